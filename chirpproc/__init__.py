@@ -1,0 +1,6 @@
+"""Antenna impulse response, gain and pattern from measured two-antenna waveforms."""
+
+from .errors import InputError
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "__version__"]

@@ -1,0 +1,229 @@
+"""Finding the direct pulse in a received record, with its prepulse, its tail and the first echo."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Mask, Real
+from .fourier import Grid, envelope, spectrum
+from .gating import Gate
+from .noise import Noise, signal_share
+from .runs import moving_mean, moving_rms
+from .waveform import Waveform
+
+_FAINT = 0.01  # of the direct pulse: a weaker echo ripples the spectrum by under 0.1 dB
+_CLEAR = 5.0  # standard deviations of noise
+
+
+@dataclass(frozen=True, eq=False)
+class Bursts:
+    """The envelope of a record's fast part, where pulses stand out and slow ringing does not.
+
+    ``floor`` is the level that noise does not reach, and ``period`` is one over the median frequency (s).
+    """
+
+    envelope: Waveform
+    floor: float
+    period: float
+
+    @property
+    def found(self) -> bool:
+        return bool(self.envelope.values.max() > self.floor)
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """The direct pulse: the ``time`` of its peak and the ``gate`` that holds it, in seconds.
+
+    ``lead`` is how long before the peak the pulse can begin. ``echo`` is the time of the echo that closed the
+    gate, and ``overlap`` that of a second pulse too close to be gated out.
+    """
+
+    time: float
+    gate: Gate
+    lead: float
+    period: float
+    echo: float | None = None
+    overlap: float | None = None
+
+
+def find_bursts(record: Waveform, noise: Noise) -> Bursts:
+    """Return the bursts of a record that has no offset."""
+    size = record.values.size
+    grid = Grid.covering(1.25 * size * record.interval, record.interval)
+    edge = 0.01 * size * record.interval
+    whole = spectrum(Gate(record.start, record.stop, edge, edge).apply(record), grid)
+    power = np.abs(whole) ** 2
+    noise_power = noise.at(grid.frequency) * size * record.interval**2
+    # A short pulse in a long record may stand out in time and nowhere in frequency, so its surroundings are tried too.
+    share = signal_share(power, noise_power, grid.count / size)
+    if not share.any() and size > 512:
+        peak = record.time[np.argmax(np.abs(record.values))]
+        near = Gate(peak - 128 * record.interval, peak + 128 * record.interval).apply(record)
+        power = np.abs(spectrum(near, grid)) ** 2
+        share = signal_share(power, noise_power * near.values.size / size, grid.count / near.values.size)
+    if not share.any():
+        return Bursts(record.with_values(np.zeros(size)), np.inf, size * record.interval)
+    # Weighting by frequency keeps drift and hum from setting the time scale.
+    energy = np.cumsum(power * share * np.sqrt(grid.frequency))
+    middle = max(grid.frequency[np.searchsorted(energy, energy[-1] / 2)], 2 / (size * record.interval))
+    # A smooth band-pass: sharp edges would ring, and the ringing would pass for echoes.
+    weight = (grid.frequency / middle) ** 2 * np.exp(1 - (grid.frequency / middle) ** 2)
+    level = envelope(whole * weight, grid, record.start).values[:size]
+    deviation = np.sqrt(np.mean(weight**2 * noise.at(grid.frequency)))
+    return Bursts(record.with_values(level), float(_CLEAR * deviation), float(1 / middle))
+
+
+def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, lookback: float = np.inf) -> Arrival:
+    """Locate the direct pulse in a record that has no offset, and choose its gate.
+
+    No echo precedes the direct pulse, so the gate opens generously: before anything that stands out of the noise
+    within ``lookback`` seconds, and at least twice as early as the sharpest feature, because a pair of IRAs
+    shows a sharp edge halfway through a prepulse that may itself be hidden in noise. It closes well after the
+    tail has sunk into the noise, or at the last quiet moment before the first echo begins.
+    """
+    if not bursts.found:
+        raise ValueError("no pulse stands out of the noise")
+    level = bursts.envelope.values
+    period = bursts.period / record.interval
+    peaks = _peaks(level, max(bursts.floor, _FAINT * level.max()))
+    earliest = max(int(np.argmax(level)) - lookback / record.interval, 0)
+    peak = _direct_peak(level, peaks[peaks >= earliest], period)
+
+    active = _active(record, noise, period)
+    onset = _onset(active, peak, earliest, period)
+    earlier = peaks[(peaks >= earliest) & (peaks < peak)]
+    sharp = earlier[np.argmax(level[earlier])] if earlier.size else peak
+    visible = peak - _onset(active & (np.abs(record.values) > _FAINT * np.ptp(record.values)), peak, earliest, period)
+    lead = max(2 * (peak - sharp), visible, period)
+    start = peak - 1.2 * max(peak - onset, lead) - period
+    tail = _tail(active, peak, max(4 * period, lead)) - peak
+    stop = peak + max(1.5 * tail, 0.5 * lead) + 2 * period
+
+    echoes = [index for index in peaks[peaks > peak] if _is_echo(level, peak, index)]
+    echo = None
+    if apart := [index for index in echoes if index - peak > visible]:
+        # What shows first may be the echo's own prepulse.
+        strongest = apart[0] + int(np.argmax(level[apart[0] : apart[0] + int(0.6 * lead) + 1]))
+        if strongest - lead - period < stop:
+            echo = strongest
+            stop = _quiet_moment(record.values[: apart[0] + 1], noise, peak, echo - lead, period)
+    close = [index for index in echoes if index < stop and level[index] > 0.1 * level[peak]]
+    if level[sharp] > 0.6 * level[peak] and peak - sharp > 2 * period and _is_echo(level, sharp, peak):
+        close.append(sharp)
+
+    def seconds(index: float) -> float:
+        return float(record.start + index * record.interval)
+
+    return Arrival(
+        time=seconds(peak),
+        gate=Gate.around(seconds(peak), seconds(start), seconds(stop)),
+        lead=float(lead * record.interval),
+        period=bursts.period,
+        echo=None if echo is None else seconds(echo),
+        overlap=seconds(close[0]) if close else None,
+    )
+
+
+def follow_arrival(bursts: Bursts, boresight: Arrival) -> tuple[Arrival, bool]:
+    """Return the arrival in another capture of a scan, and whether it lies far from the one on boresight.
+
+    Off boresight an echo can be stronger than the direct pulse, so the pulse is sought where it was on
+    boresight. Only a capture with nothing there is taken to have another time base.
+    """
+    if not bursts.found:
+        return boresight, False
+    time, level = bursts.envelope.time, bursts.envelope.values
+    reach = max(boresight.lead, 2 * boresight.period)
+    offset = time - boresight.time
+    there = level[np.abs(offset) <= reach].max(initial=0)
+    moved = bool(there < max(bursts.floor, 0.03 * level.max()))
+    latest = 2 * reach if boresight.echo is None else min(2 * reach, 0.6 * (boresight.echo - boresight.time))
+    sought = level if moved else level * ((offset >= -2 * reach) & (offset <= latest))
+    candidates = offset[_peaks(sought, 0.3 * sought.max())]
+    strongest = float(offset[np.argmax(sought)])
+    if moved:
+        return Arrival(
+            boresight.time + strongest, boresight.gate.shifted(strongest), boresight.lead, boresight.period
+        ), True
+    # The prepulse can be the strongest part off boresight, so the peak nearest to the expected one is taken.
+    shift = float(candidates[np.argmin(np.abs(candidates))])
+    later = max(shift, strongest)
+    after = boresight.gate.stop - boresight.time
+    # A later peak may be the antenna's own shape, and then neither its onset nor the room's echo has moved.
+    end = later + after if boresight.echo is None else max(after + min(later, 0), later + 0.6 * after)
+    gate = Gate.around(boresight.time + shift, boresight.gate.start + min(shift, 0), boresight.time + end)
+    return Arrival(boresight.time + shift, gate, boresight.lead, boresight.period), False
+
+
+def source_delay(received: Waveform, source: Waveform) -> float:
+    """Return the time from the source's edge to the pulse in a gated ``received`` record, to about a pulse width.
+
+    Of a source with two like edges, the first is taken.
+    """
+    interval = max(received.interval, source.interval)
+    grid = Grid.covering(received.stop - received.start + source.stop - source.start + interval, interval)
+    product = spectrum(received, grid) * spectrum(source.differences(), grid).conj()
+    correlation = envelope(product, grid, received.start - source.stop)
+    return float(correlation.time[_peaks(correlation.values, 0.7 * correlation.values.max())[-1]])
+
+
+def _peaks(level: Real, least: float) -> NDArray[np.intp]:
+    padded = np.pad(level, 1, constant_values=-np.inf)
+    return np.flatnonzero((level >= least) & (level > padded[:-2]) & (level >= padded[2:]))
+
+
+def _direct_peak(level: Real, peaks: NDArray[np.intp], period: float) -> int:
+    """Return the strongest peak, or that of a strong pulse so much earlier that it cannot be a prepulse."""
+    strongest = int(np.argmax(level))
+    early = peaks[(level[peaks] > 0.4 * level[strongest]) & (peaks < strongest - 6 * period)]
+    for index in early:
+        if _is_echo(level, index, strongest, contrast=4):
+            group = peaks[(peaks >= index) & (peaks < (index + strongest) / 2)]
+            return int(group[np.argmax(level[group])])
+    return strongest
+
+
+def _is_echo(level: Real, peak: int, index: int, contrast: float = 2) -> bool:
+    """Say whether a later peak rises out of what came before it. Ringing and beats only ever die away."""
+    delay = index - peak
+    return bool(level[index] > contrast * level[peak + int(0.45 * delay) : peak + int(0.7 * delay) + 1].max())
+
+
+def _active(record: Waveform, noise: Noise, period: float) -> Mask:
+    """Mark the samples that stand out of the noise alone or, like a long low prepulse, in a mean."""
+    # Under half the noise, a level cannot be told from an error in the baseline.
+    least = max(3e-4 * np.abs(record.values).max(), 0.5 * noise.deviation)
+    active = np.abs(record.values) > max(_CLEAR * noise.deviation, least)
+    frequency = np.linspace(0, 0.5, 2048)
+    power = noise.at(frequency / record.interval)
+    for width in (period / 4, period, 4 * period):
+        taken = 2 * (int(width) // 2) + 1
+        deviation = np.sqrt(np.mean(power * np.sinc(frequency * taken) ** 2))
+        active |= np.abs(moving_mean(record.values, width)) > max(_CLEAR * deviation, least) if taken > 1 else False
+    return active
+
+
+def _onset(active: Mask, peak: int, earliest: float, period: float) -> int:
+    """Return the first active sample after ``earliest``, or before it if the activity reaches back unbroken."""
+    onset = peak
+    for index in np.flatnonzero(active[:peak])[::-1]:
+        if index < earliest and onset - index > 2 * period:
+            break
+        onset = int(index)
+    return onset
+
+
+def _tail(active: Mask, peak: int, gap: float) -> int:
+    """Return the last active sample before the first quiet stretch of ``gap`` samples after the peak."""
+    indices = np.concatenate([[peak], peak + np.flatnonzero(active[peak:])])
+    return int(indices[np.argmax(np.diff(indices, append=np.inf) > gap)])
+
+
+def _quiet_moment(values: Real, noise: Noise, peak: int, latest: float, period: float) -> int:
+    """Return the last quiet sample from the peak to ``latest`` or, if there is none, the first one after it."""
+    level = moving_rms(values, period)[peak:]
+    quiet = peak + np.flatnonzero(level <= 1.5 * max(level.min(), noise.deviation))
+    before = quiet[quiet <= latest]
+    return max(int(before[-1] if before.size else quiet[0]), peak + 2)

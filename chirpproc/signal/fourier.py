@@ -1,0 +1,93 @@
+"""The one Fourier convention: X(f) = integral of x(t) exp(-j 2 pi f t) dt, so the time factor is exp(+j w t).
+
+Spectra are one-sided and refer to t = 0 of the record's own time axis. A record in V has a spectrum in V/Hz.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Complex, Real
+from .waveform import Waveform
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The frequencies of a ``count``-point transform of samples ``interval`` seconds apart."""
+
+    count: int
+    interval: float
+
+    @classmethod
+    def covering(cls, duration: float, interval: float) -> "Grid":
+        """Return the smallest power-of-two grid whose period is at least ``duration``."""
+        return cls(2 ** math.ceil(math.log2(max(duration / interval, 2))), interval)
+
+    @property
+    def period(self) -> float:
+        return self.count * self.interval
+
+    @property
+    def frequency(self) -> Real:
+        return np.fft.rfftfreq(self.count, self.interval)
+
+
+def delay_factor(frequency: Real, delay: float) -> Complex:
+    """Return exp(-j 2 pi f delay), which delays a signal by ``delay`` seconds."""
+    return np.exp(-2j * np.pi * frequency * delay)
+
+
+def spectrum(waveform: Waveform, grid: Grid) -> Complex:
+    """Return X(f) = dt sum x[k] exp(-j 2 pi f t[k]) on the grid, and zero above the record's Nyquist frequency.
+
+    The record may have any start, length and sample interval; it is never interpolated.
+    """
+    frequency = grid.frequency
+    count = round(grid.period / waveform.interval)
+    kept = int(np.count_nonzero(frequency * waveform.interval <= 0.5 + 1e-9))
+    summed = np.zeros(frequency.size, dtype=complex)
+    if count >= waveform.values.size and abs(grid.period / waveform.interval - count) < 1e-5:
+        kept = min(kept, count // 2 + 1)
+        summed[:kept] = np.fft.rfft(waveform.values, count)[:kept]
+    else:
+        from scipy.signal import czt  # slow to import, and seldom needed
+
+        summed[:kept] = czt(waveform.values, kept, np.exp(-2j * np.pi * waveform.interval / grid.period))
+    return waveform.interval * summed * delay_factor(frequency, waveform.start)
+
+
+def slope_spectrum(differences: Waveform, grid: Grid) -> Complex:
+    """Return j w X(f), the spectrum of dx/dt, from ``x.differences()``.
+
+    It holds for a step, which a plain transform would turn into a rectangle, and ignores any offset.
+    A difference has the response j w dt sinc(f dt), which is divided out.
+    """
+    response = np.sinc(np.minimum(grid.frequency * differences.interval, 0.5))
+    slope: Complex = spectrum(differences, grid) / (differences.interval * response)
+    return slope
+
+
+def inverse(values: Complex, grid: Grid, start: float, oversampling: int = 1) -> Waveform:
+    """Return one period of x(t) from ``start`` on, sampled ``oversampling`` times as finely as the grid."""
+    shifted = values * delay_factor(grid.frequency, -start)
+    if oversampling > 1 and grid.count % 2 == 0:
+        shifted[-1] /= 2  # the Nyquist term gains a mirror image on the finer grid
+    interval = grid.interval / oversampling
+    return Waveform(np.fft.irfft(shifted, grid.count * oversampling) / interval, interval, start)
+
+
+def envelope(values: Complex, grid: Grid, start: float) -> Waveform:
+    """Return the magnitude of the analytic signal over one period from ``start`` on."""
+    analytic = 2 * np.fft.ifft(values * delay_factor(grid.frequency, -start), grid.count) / grid.interval
+    return Waveform(np.abs(analytic), grid.interval, start)
+
+
+def peak_time(values: Complex, grid: Grid, start: float) -> float:
+    """Return the time of the largest |x(t)| in the period from ``start`` on, to a small part of a sample."""
+    fine = inverse(values, grid, start, oversampling=4)
+    size = np.abs(fine.values)
+    index = int(np.argmax(size))
+    before, top, after = size.take([index - 1, index, index + 1], mode="wrap")
+    curvature = before - 2 * top + after
+    return float(start + fine.interval * (index + ((before - after) / (2 * curvature) if curvature else 0.0)))

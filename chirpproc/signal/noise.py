@@ -1,0 +1,95 @@
+"""A record's noise, estimated from the record itself."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..arrays import Real
+from .runs import moving_mean
+from .waveform import Waveform
+
+MINIMUM_SAMPLES = 32
+_SMOOTHING = 17  # independent bins that are averaged to tell signal from noise
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """Noise ``power`` against ``frequency`` (Hz), scaled so that white noise has its variance everywhere."""
+
+    frequency: Real
+    power: Real
+
+    @classmethod
+    def white(cls, deviation: float) -> "Noise":
+        return cls(np.zeros(1), np.array([deviation**2]))
+
+    def at(self, frequency: Real) -> Real:
+        return np.interp(frequency, self.frequency, self.power)
+
+    @property
+    def deviation(self) -> float:
+        """The standard deviation of one sample."""
+        return float(np.sqrt(self.power.mean()))
+
+
+def resolution(values: Real) -> float:
+    """Return the smallest step between the record's distinct values: the digitiser's step, if it shows."""
+    levels = np.unique(values)
+    return float(np.diff(levels).min()) if levels.size > 1 else 0.0
+
+
+def estimate_noise(waveform: Waveform) -> Noise:
+    """Estimate the noise spectrum by Welch's method from the quiet parts of a record that holds a pulse or step.
+
+    Oscilloscope noise is seldom white, so one variance would misjudge both ends of the band. A segment is
+    quiet when it has at most four times the power of the lower quartile, so the signal may fill up to three
+    quarters of the record. Beyond that the estimate is too high.
+    """
+    power = _segment_power(waveform.values)
+    totals = power.sum(axis=1)
+    quiet = power[totals <= 4 * np.quantile(totals, 0.25)].mean(axis=0)
+    quiet[:2] = np.maximum(quiet[:2], quiet[2])  # removing each segment's trend drains these two bins
+    frequency = np.linspace(0, 0.5 / waveform.interval, quiet.size)
+    return Noise(frequency, np.maximum(quiet, _rounding_power(waveform.values, totals)))
+
+
+def estimate_any_noise(waveform: Waveform) -> Noise:
+    """Estimate noise as ``estimate_noise`` does or, if no part of the record is quiet, as its spectrum's floor."""
+    power = _segment_power(waveform.values)
+    totals = power.sum(axis=1)
+    if totals.max() > 10 * np.quantile(totals, 0.25):
+        return estimate_noise(waveform)
+    return Noise.white(np.sqrt(max(np.quantile(power.mean(axis=0), 0.3), _rounding_power(waveform.values, totals))))
+
+
+def signal_share(power: Real, noise_power: Real, oversampling: float = 1.0) -> Real:
+    """Return the part of each bin's measured ``power`` that is signal, S / (S + N), and zero where none shows.
+
+    ``oversampling`` is the number of bins per independent one: the padded length over the record's length.
+    """
+    # The cap keeps the running sum precise; a share that near to one is one.
+    ratio = moving_mean(np.minimum(power / noise_power, 1e10), _SMOOTHING * oversampling)
+    detected = ratio > 1 + 7 / np.sqrt(_SMOOTHING)  # seven standard deviations of noise alone
+    return np.where(detected, 1 - 1 / np.maximum(ratio, 1), 0.0)
+
+
+def _segment_power(values: Real) -> Real:
+    if values.size < MINIMUM_SAMPLES:
+        raise ValueError(f"{values.size} samples are too few to estimate noise; {MINIMUM_SAMPLES} are needed")
+    length = 2 * int(np.clip(values.size // 32, 8, 128))
+    segments = sliding_window_view(values, length)[:: length // 2]
+    ramp = np.linspace(-1, 1, length)
+    level = segments - segments.mean(axis=1, keepdims=True)
+    level -= np.outer(level @ ramp / (ramp @ ramp), ramp)
+    window = np.hanning(length + 2)[1:-1]
+    power: Real = np.abs(np.fft.rfft(level * window)) ** 2 / (window @ window)
+    return power
+
+
+def _rounding_power(values: Real, totals: Real) -> float:
+    """Return the least noise that a record can have: a digitiser can show a flat baseline and still round the pulse."""
+    step = resolution(values) if np.quantile(totals, 0.25) < resolution(values) ** 2 else 0.0
+    span = float(np.ptp(values))
+    digitised = step < span / 16  # fewer levels than this are an ideal shape
+    return max(step**2 / 12 if digitised else 0.0, (1e-8 * span) ** 2, 1e-100)

@@ -1,0 +1,42 @@
+"""Sliding means and runs of neighbouring samples."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Mask, Real
+
+
+def moving_mean(values: Real, width: float) -> Real:
+    """Return the centred mean over about ``width`` samples, mirrored at the ends."""
+    half = min(int(width) // 2, values.size - 1)
+    total: Real = np.concatenate([[0.0], np.cumsum(np.pad(values, half, mode="reflect"))])
+    return (total[2 * half + 1 :] - total[: values.size]) / (2 * half + 1)
+
+
+def moving_rms(values: Real, width: float) -> Real:
+    """Return the centred root mean square over about ``width`` samples."""
+    return np.sqrt(np.maximum(moving_mean(values**2, width), 0))
+
+
+def runs(mask: Mask) -> list[tuple[int, int]]:
+    """Return each run of true values as (first index, last index + 1)."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
+
+
+def without_short_runs(mask: Mask, shortest: float) -> Mask:
+    """Return the mask with every run of fewer than ``shortest`` true values cleared."""
+    kept = mask.copy()
+    for first, end in runs(mask):
+        kept[first:end] = end - first >= shortest
+    return kept
+
+
+def extremes(values: Real, most: int) -> NDArray[np.intp]:
+    """Return at most ``most`` indices that keep the outline of a long trace: each stretch's lowest and highest."""
+    if values.size <= most:
+        return np.arange(values.size)
+    width = -(-values.size // (most // 2))
+    blocks = np.pad(values, (0, -values.size % width), mode="edge").reshape(-1, width)
+    picked = np.arange(0, values.size, width) + np.array([blocks.argmin(axis=1), blocks.argmax(axis=1)])
+    return np.unique(picked)

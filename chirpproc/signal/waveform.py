@@ -1,0 +1,47 @@
+"""An evenly sampled record."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Real
+
+
+@dataclass(frozen=True, eq=False)
+class Waveform:
+    """Samples ``values[k]`` taken at ``start + k * interval``, both in seconds."""
+
+    values: Real
+    interval: float
+    start: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", np.asarray(self.values, dtype=float))
+        if self.values.ndim != 1 or self.values.size < 2:
+            raise ValueError("a waveform is a one-dimensional array of at least two samples")
+        if not np.isfinite(self.values).all():
+            raise ValueError("a waveform cannot hold NaN or infinite samples")
+        if not 0 < self.interval < np.inf:
+            raise ValueError(f"the sample interval must be positive, not {self.interval}")
+
+    @property
+    def time(self) -> Real:
+        return self.start + self.interval * np.arange(self.values.size)
+
+    @property
+    def stop(self) -> float:
+        """The time of the last sample."""
+        return self.start + self.interval * (self.values.size - 1)
+
+    def with_values(self, values: Real) -> "Waveform":
+        return Waveform(values, self.interval, self.start)
+
+    def differences(self) -> "Waveform":
+        """Return x[k+1] - x[k], each placed midway between its two samples. A step becomes a pulse."""
+        return Waveform(np.diff(self.values), self.interval, self.start + self.interval / 2)
+
+    def is_step(self) -> bool:
+        """Say whether the record ends at another level than it starts at, by over half its span."""
+        edge = max(self.values.size // 50, 1)
+        change = np.median(self.values[-edge:]) - np.median(self.values[:edge])
+        return bool(abs(change) > np.ptp(self.values) / 2)
