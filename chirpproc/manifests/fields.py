@@ -1,0 +1,78 @@
+"""The types of manifest values. Each is read with its unit and written back in SI."""
+
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
+
+from ..units import UNITS, parse_quantity, unit_factor
+
+_RESERVED_NAMES = {"index", "con", "prn", "aux", "nul"} | {
+    f"{port}{n}" for port in ("com", "lpt") for n in range(1, 10)
+}
+
+
+class Section(BaseModel):
+    """A mapping in a manifest. Unknown keys are errors."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+def _reads(dimension: str) -> BeforeValidator:
+    return BeforeValidator(partial(parse_quantity, dimension=dimension))
+
+
+def _writes(dimension: str) -> PlainSerializer:
+    return PlainSerializer(lambda value: f"{value:.15g} {next(iter(UNITS[dimension]))}", when_used="json")
+
+
+def _unit_of(dimension: str) -> AfterValidator:
+    def check(unit: str) -> str:
+        if unit_factor(unit, dimension) is None:
+            raise ValueError(f"{unit!r} is not a unit of {dimension}; use one of {', '.join(UNITS[dimension])}")
+        return unit
+
+    return AfterValidator(check)
+
+
+def _check_name(name: str) -> str:
+    """Accept only what is one plain file name on every system, so that a report stays in the output folder."""
+    if name.startswith(".") or any(character in '/\\:*?"<>|' or not character.isprintable() for character in name):
+        raise ValueError(
+            f'{name!r} cannot name a report inside the output folder; leave out / \\ : * ? " < > | and a leading point'
+        )
+    if name.lower() in _RESERVED_NAMES:
+        raise ValueError(f"{name!r} is reserved; choose another name")
+    if not 0 < len(name.encode()) <= 200 or name != name.strip():
+        raise ValueError("a name has 1 to 200 characters, with no space at either end")
+    return name
+
+
+def _forward_slashes(value: Any) -> Any:
+    return value.replace("\\", "/") if isinstance(value, str) else value
+
+
+def _check_path(value: str) -> str:
+    if not value or "\0" in value:
+        raise ValueError("this must be a file name")
+    return value
+
+
+def as_list(value: Any) -> Any:
+    """Let one item stand for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Length = Annotated[float, Field(gt=0), _reads("length"), _writes("length")]
+Time = Annotated[float, _reads("time"), _writes("time")]
+Frequency = Annotated[float, Field(gt=0), _reads("frequency"), _writes("frequency")]
+Angle = Annotated[float, Field(ge=-360, le=360), _reads("angle"), _writes("angle")]
+Level = Annotated[float, Field(ge=-200, le=200), _reads("level"), _writes("level")]
+Impedance = Annotated[float, Field(gt=0), _reads("impedance"), _writes("impedance")]
+Conductivity = Annotated[float, Field(gt=0), _reads("conductivity"), _writes("conductivity")]
+LossPerLength = Annotated[float, Field(gt=0), _reads("loss per length"), _writes("loss per length")]
+TimeUnit = Annotated[str, _unit_of("time")]
+FrequencyUnit = Annotated[str, _unit_of("frequency")]
+VoltageUnit = Annotated[str, _unit_of("voltage")]
+Name = Annotated[str, AfterValidator(_check_name)]
+FileName = Annotated[str, BeforeValidator(_forward_slashes), AfterValidator(_check_path)]
