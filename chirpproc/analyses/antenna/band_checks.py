@@ -1,0 +1,44 @@
+"""Warnings about the valid band: none at all, too short a range, or cables known over too little of it."""
+
+import numpy as np
+
+from ...manifests.antenna import AntennaManifest
+from ...signal.antenna import far_field_limit
+from ...units import format_quantity
+from ..cables import CableRun
+from ..cautions import Cautions
+from .captures import Capture
+from .response import Response
+
+
+def check_band(
+    manifest: AntennaManifest, response: Response, captures: list[Capture], cables: CableRun, cautions: Cautions
+) -> None:
+    for capture, valid in zip(captures, response.valid, strict=True):
+        if not valid.any():
+            cautions.add("no frequency is valid, so none of its results can be trusted", capture.record.name)
+    if not response.valid.any():
+        return
+    top = response.grid.frequency[response.valid.any(axis=0)][-1]
+    _check_range(manifest, response, top, cautions)
+    if top > 2 * cables.known_up_to:
+        known, reach = format_quantity(cables.known_up_to, "Hz"), format_quantity(top, "Hz")
+        cautions.add(f"The cable loss is known up to {known}; its fitted model is extended from there to {reach}.")
+
+
+def _check_range(manifest: AntennaManifest, response: Response, top: float, cautions: Cautions) -> None:
+    if manifest.aperture:
+        size, basis = manifest.aperture, ""
+    else:
+        # No aperture is smaller than its effective area, which is |h_N|^2.
+        frequency = response.grid.frequency
+        area = np.where(response.valid, np.abs(response.plain) ** 2, 0).max(axis=0)
+        worst = int(np.argmax(area * frequency))
+        size, top = float(2 * np.sqrt(area[worst] / np.pi)), frequency[worst]
+        basis = " (the least that gives this gain; set `aperture` to the true size)"
+    limit = far_field_limit(manifest.distance, size)
+    if limit < top:
+        cautions.add(
+            f"The range of {manifest.distance:.4g} m is too short for the far field above "
+            f"{format_quantity(limit, 'Hz')}, for an aperture of {size:.3g} m{basis}. The gain reads low there."
+        )

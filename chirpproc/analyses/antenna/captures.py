@@ -1,0 +1,118 @@
+"""Reading a measurement's waveforms: scaled for their pads, checked for clipping, and averaged over repeats."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError
+from ...manifests.antenna import AntennaManifest, Received, Recording
+from ...readers import read, select_waveform
+from ...signal.averaging import average
+from ...signal.faults import clipped_samples
+from ...signal.noise import MINIMUM_SAMPLES, Noise, estimate_noise
+from ...signal.waveform import Waveform
+from ..cautions import Cautions
+
+# The relative rms difference at which repeats are doubted, and at which they cannot be repeats.
+_DOUBTFUL_REPEAT = 0.1
+_FALSE_REPEAT = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """The mean of ``repeats`` files, in volts ahead of any pad. ``name`` and ``path`` are the first file's."""
+
+    name: str
+    path: Path
+    waveform: Waveform
+    noise: Noise
+    repeats: int
+    clipped: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    """What was received in one plane, at one angle (degrees), in one polarization."""
+
+    record: Record
+    plane: str
+    angle: float
+    polarization: str
+
+    @property
+    def is_boresight(self) -> bool:
+        return self.angle == 0 and self.polarization == "co"
+
+
+def load_source(manifest: AntennaManifest, cautions: Cautions) -> Record:
+    record = _load([manifest.source], manifest, cautions)
+    if np.ptp(record.waveform.values) < 10 * record.noise.deviation:
+        cause = "no step or pulse stands out of the source's noise"
+        raise InputError(record.path, cause, "Record the pulser's output, with some baseline before it")
+    return record
+
+
+def load_captures(manifest: AntennaManifest, cautions: Cautions) -> list[Capture]:
+    """Return the captures in manifest order. Entries of one plane, angle and polarization are repeats."""
+    groups: dict[tuple[str, float, str], list[Recording]] = {}
+    for entry in manifest.received:
+        _check_not_source(entry, manifest)
+        groups.setdefault((entry.plane, round(entry.angle, 9), entry.polarization), []).append(entry)
+    return [Capture(_load(entries, manifest, cautions), *place) for place, entries in groups.items()]
+
+
+def _check_not_source(entry: Received, manifest: AntennaManifest) -> None:
+    source = manifest.source
+    if entry.channel == source.channel and Path(entry.names[0]) in map(Path, source.names):
+        cause = f"{entry.names[0]} is both the source and a received waveform"
+        raise InputError(manifest.path, cause, "Name different files or channels for them")
+
+
+def _load(entries: list[Recording], manifest: AntennaManifest, cautions: Cautions) -> Record:
+    # A file that is named singly and also fits a pattern counts once.
+    files = list(
+        {(name, entry.channel, entry.attenuation): (name, entry) for entry in entries for name in entry.names}.values()
+    )
+    waveforms = [_read(name, entry, manifest, cautions) for name, entry in files]
+    names = [name for name, _ in files]
+    path = manifest.locate(names[0])
+
+    clipped = [name for name, one in zip(names, waveforms, strict=True) if clipped_samples(one, estimate_noise(one))]
+    for name in clipped:
+        message = (
+            "the waveform is clipped, so no result that depends on it is valid; record it with a wider voltage range"
+        )
+        cautions.add(message, name)
+
+    mend = "Give each its own `angle`, `plane`, `polarization` or `attenuation`, or remove the stray one"
+    try:
+        mean = average(waveforms)
+    except ValueError as error:
+        raise InputError(path, str(error), mend) from error
+    for name, misfit in zip(names, mean.misfit, strict=True):
+        difference = (
+            f"it is averaged as a repeat of {names[0]}, but differs from it by {misfit:.0%} rms beyond the noise"
+        )
+        if misfit > _FALSE_REPEAT:
+            raise InputError(manifest.locate(name), difference.replace("is averaged", "is listed"), mend)
+        if misfit > _DOUBTFUL_REPEAT:
+            cautions.add(difference, name)
+    return Record(names[0], path, mean.waveform, estimate_noise(mean.waveform), len(files), bool(clipped))
+
+
+def _read(name: str, entry: Recording, manifest: AntennaManifest, cautions: Cautions) -> Waveform:
+    path = manifest.locate(name)
+    dataset = read(path, time_unit=entry.time_unit, voltage_unit=entry.voltage_unit)
+    trace = select_waveform(dataset, path, entry.channel)
+    for note in dataset.attrs["notes"]:
+        cautions.add(note, name)
+    time, values = trace["time"].values, trace.values
+    if values.size < MINIMUM_SAMPLES:
+        cause = f"the record has {values.size} samples, and {MINIMUM_SAMPLES} are needed"
+        raise InputError(path, cause, "Save the whole record, or copy the file again")
+    if np.ptp(values) == 0:
+        cause = f"every sample is {'zero' if values[0] == 0 else 'the same'}, so there is no signal"
+        raise InputError(path, cause, "Check the channel and the trigger, and record it again")
+    interval = float(time[-1] - time[0]) / (time.size - 1)
+    return Waveform(values * 10 ** (entry.attenuation / 20), interval, float(time[0]))

@@ -1,0 +1,60 @@
+"""The known antenna of the reference method."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Complex, Mask, Real
+from ...errors import InputError
+from ...manifests.antenna import AntennaManifest
+from ...readers import read, select_gain
+from ...signal.antenna import response_magnitude
+from ...units import format_quantity
+from ..cautions import Cautions
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The known antenna's h_N in m, held constant outside its table, and where the table ``covers``.
+
+    ``window`` is one inside the table and falls smoothly to zero outside it, for the response in time.
+    """
+
+    response: Complex
+    covers: Mask
+    window: Real
+    has_phase: bool
+
+
+def load_reference(manifest: AntennaManifest, frequency: Real, cautions: Cautions) -> Reference | None:
+    entry = manifest.reference_gain
+    if entry is None:
+        return None
+    path = manifest.locate(entry.file)
+    table = select_gain(read(path, frequency_unit=entry.frequency_unit), path, entry.channel)
+    for note in table.attrs["notes"]:
+        cautions.add(note, entry.file)
+    if np.abs(table["gain"].values).max() > 200:
+        raise InputError(path, "a gain is beyond 200 dB", "Give the realized gain in dBi in the second column")
+    known = table["frequency"].values
+    low, high = known[known > 0][0], known[-1]
+    covers = (frequency >= low) & (frequency <= high)
+    if covers.sum() < 2:
+        cause = (
+            f"the table covers {format_quantity(low, 'Hz')} to {format_quantity(high, 'Hz')}, and the waveforms "
+            f"{format_quantity(frequency[1], 'Hz')} to {format_quantity(frequency[-1], 'Hz')}"
+        )
+        raise InputError(path, cause, "Check `frequency_unit` and the waveforms' time unit")
+
+    held = np.clip(frequency, low, high)
+    response = response_magnitude(held, np.interp(held, known, table["gain"].values)).astype(complex)
+    if "phase" in table:
+        response *= np.exp(1j * np.interp(held, known, np.unwrap(np.radians(table["phase"].values))))
+    else:
+        message = (
+            "only the magnitude of the reference antenna is known, so the gain is unaffected but the phase, "
+            "group delay and pulse shape are those of both antennas together"
+        )
+        cautions.add(message, entry.file)
+    outside = np.clip(np.maximum((low - frequency) / (0.5 * low), (frequency - high) / (0.2 * high)), 0, 1)
+    return Reference(response, covers, np.cos(np.pi / 2 * outside) ** 2, "phase" in table)

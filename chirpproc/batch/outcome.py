@@ -1,0 +1,36 @@
+"""What became of each measurement in a batch."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from ..errors import InputError
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The ``state`` of one manifest: its report was ``written``, was already ``current``, or met an ``error``.
+
+    ``message`` is the report's summary, or the error.
+    """
+
+    manifest: Path
+    name: str
+    state: Literal["written", "current", "error"]
+    message: str
+    verdict: str = "none"
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def failed(cls, manifest: Path, name: str, error: Exception) -> "Outcome":
+        if not isinstance(error, InputError):
+            cause = f"processing stopped unexpectedly ({type(error).__name__}: {error})"
+            error = InputError(manifest, cause, "Check the files with `chirpproc inspect`, and report this as a bug")
+        return cls(manifest, name, "error", str(error))
+
+
+def exit_status(outcomes: Iterable[Outcome]) -> int:
+    """Return 2 if any input could not be processed, else 1 for a failed verdict, 3 for an inconclusive one, or 0."""
+    found = {word for outcome in outcomes for word in (outcome.state, outcome.verdict)}
+    return next((status for word, status in (("error", 2), ("fail", 1), ("inconclusive", 3)) if word in found), 0)
