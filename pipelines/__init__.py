@@ -1,0 +1,7 @@
+"""The command line, Prefect flows and dask clusters around the chirpproc library."""
+
+import os
+
+# Prefect reads these when it is imported. Lab data is often confidential, so its analytics are off unless asked for.
+os.environ.setdefault("DO_NOT_TRACK", "1")
+os.environ.setdefault("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
