@@ -1,5 +1,6 @@
 """The Prefect flow. It only calls the library, so it writes the same reports as ``chirpproc run``."""
 
+import logging
 import os
 import re
 from collections.abc import Sequence
@@ -8,6 +9,7 @@ from pathlib import Path
 from prefect import flow, get_run_logger
 from prefect.artifacts import create_markdown_artifact
 from prefect.client.schemas.objects import State
+from prefect.exceptions import FailedRun
 from prefect.states import Completed, Failed
 
 from chirpproc import InputError, batch
@@ -17,6 +19,14 @@ from .terminal import printable
 # A run starts in a folder of Prefect's choosing, so `serve` passes on its own folders in these variables.
 INBOX_VARIABLE = "CHIRPPROC_INBOX"
 FOLDER_VARIABLE = "CHIRPPROC_FOLDER"
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """Drop the traceback that Prefect adds to a run that returns Failed: the bad input is already logged."""
+    return not (record.exc_info and isinstance(record.exc_info[1], FailedRun))
+
+
+logging.getLogger("prefect.flow_runs").addFilter(_is_news)
 
 
 @flow(name="process-lab-data")

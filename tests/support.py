@@ -1,5 +1,7 @@
 """A simulated range for the tests, written from the equations and sharing no code with the product."""
 
+import subprocess
+import sysconfig
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -166,3 +168,13 @@ def rms(values):
 
 def transfer_function(report):
     return report["transfer_function_real"].values + 1j * report["transfer_function_imaginary"].values
+
+
+def script(name):
+    return str(Path(sysconfig.get_path("scripts")) / name)
+
+
+def chirpproc(*arguments, **options):
+    """Run the installed command."""
+    command = [script("chirpproc"), *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)

@@ -14,7 +14,7 @@ _MOST_SHOWN = 4
 
 def explain(path: Path, error: ValidationError, model: type[BaseModel]) -> InputError:
     """Return one error that names each faulty key and its mend."""
-    details = error.errors(include_input=False)
+    details = sorted(error.errors(include_input=False), key=lambda detail: detail["type"] == "missing")
     # A misspelt key is also a missing one, and saying so once is enough.
     meant = {
         (*detail["loc"][:-1], _nearest(detail, model)) for detail in details if detail["type"] == "extra_forbidden"

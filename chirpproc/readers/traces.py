@@ -13,6 +13,7 @@ import xarray as xr
 
 from ..arrays import Real
 from ..errors import InputError
+from ..units import UNITS
 from .columns import Column
 
 # An axis without a unit and with steps under this can only be in seconds.
@@ -101,7 +102,9 @@ def _trace_unit(path: Path, column: Column, units: Units, notes: list[str]) -> t
 def _given_factor(unit: str, dimension: str) -> float:
     factor = Column(unit=unit).factor(dimension)
     if factor is None:
-        raise ValueError(f"{unit!r} is not a unit of {dimension}")
+        raise InputError(
+            f"{dimension}_unit", f"{unit!r} is not a unit of {dimension}", f"Use one of {', '.join(UNITS[dimension])}"
+        )
     return factor
 
 

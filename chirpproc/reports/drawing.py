@@ -2,6 +2,9 @@
 
 import base64
 import io
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +29,7 @@ _STYLE: Any = {
     "svg.hashsalt": "chirpproc",
     "text.parse_math": False,
 }
+_LOCK = threading.Lock()
 _MOST_POINTS = 1500
 _WIDTH, _HEIGHT = 11.0, 3.7
 
@@ -52,9 +56,11 @@ class Scale:
         return cls(("p", "n", "µ", "m", "", "k", "M", "G")[power + 4] + unit, 1000.0**power)
 
 
-def style() -> Any:
-    """Return the context in which plots are drawn, which leaves a notebook's own settings alone."""
-    return mpl.rc_context(_STYLE)
+@contextmanager
+def style() -> Iterator[None]:
+    """Draw with our settings and leave a notebook's alone. They are global, so threads take turns."""
+    with _LOCK, mpl.rc_context(_STYLE):
+        yield
 
 
 def canvas(panels: int) -> tuple[Figure, list[Axes]]:

@@ -1,5 +1,6 @@
 """Deconvolution of any pair of signals, or of a signal by a known response (Farr and Frost 1996, section IV)."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
@@ -32,8 +33,8 @@ class Deconvolution:
 
 
 def divide(numerator: Complex, denominator: Complex) -> Complex:
-    """Return the ratio of two spectra, and zero where the denominator is zero."""
-    usable = np.abs(denominator) > 1e-100
+    """Return the ratio of two spectra, and zero where the denominator is lost in its own rounding."""
+    usable = np.abs(denominator) > 1e-15 * np.abs(denominator).max()
     ratio: Complex = np.divide(numerator, denominator, out=np.zeros(numerator.shape, complex), where=usable)
     return ratio
 
@@ -77,7 +78,7 @@ def deconvolve(
             input_noise=scale**2 * _noise_power(excitation, _excitation_noise(excitation), grid, step),
             oversampling=grid.period / (output.stop - output.start),
         )
-        strength = _usable_strength(curve, filter)
+        strength = _chosen(curve)
     gain = filter_gain(penalties, strength)
     result = gain * divide(above, below)
     # Starting on a whole sample keeps t = 0 among the samples.
@@ -134,7 +135,7 @@ def deconvolve_known(
             input_uncertainty=response_uncertainty,
             oversampling=grid.count / measured.values.size,
         )
-        strength = _usable_strength(curve, filter)
+        strength = _chosen(curve)
     gain = filter_gain(penalties, strength)
     result: Complex = gain * divide(above, below)
     values = inverse(result, grid, record.start).values[: record.values.size]
@@ -144,12 +145,13 @@ def deconvolve_known(
     return Deconvolution(output.with_values(values), grid.frequency, result, gain, strength, curve)
 
 
-def _usable_strength(curve: StrengthCurve, filter: FilterName) -> float:
-    """Refuse a choice whose error is as large as the result. Riad's constant filter alone acts at every frequency."""
-    if filter != "riad" and curve.error.min() > 0.99:
-        raise ValueError(
-            f"no strength of the {filter} filter brings the error under the result, as the input has nothing at "
-            "low frequencies or falls too steeply; use the filter 'riad'"
+def _chosen(curve: StrengthCurve) -> float:
+    if curve.error.min() > 0.5:
+        warnings.warn(
+            f"even at the best strength the error is about {curve.error.min():.0%} of the result; "
+            "average more records, or try the filter 'riad', which alone acts at every frequency",
+            RuntimeWarning,
+            stacklevel=3,
         )
     return curve.chosen
 
@@ -184,6 +186,8 @@ def _noise_power(record: Waveform, noise: Noise, grid: Grid, slope: bool) -> Rea
     spread = power * record.values.size * record.interval**2
     if slope:
         return spread * angular**2 + 2 * power
-    jumps = record.values[0] ** 2 + record.values[-1] ** 2
+    first, last = record.values[[0, -1]]
+    # Without padding the two ends meet.
+    jumps = (first - last) ** 2 if record.values.size == grid.count else first**2 + last**2
     truncation: Real = jumps / (angular * np.sinc(grid.frequency * record.interval)) ** 2
     return spread + truncation

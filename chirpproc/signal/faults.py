@@ -12,28 +12,47 @@ from .waveform import Waveform
 def clipped_samples(record: Waveform, noise: Noise) -> int:
     """Return the number of samples stuck at the digitiser's limit, or zero.
 
-    A rounded peak also repeats its highest value, but leaves it by about one step of the digitiser.
-    A clipped one runs into the limit at full slope.
+    A rounded peak or the top of a step also repeats its highest value. It is clipped if the signal runs into
+    that value without slowing down, or if its noise stops there.
     """
     values = record.values
-    step = resolution(values)
+    span = float(np.ptp(values))
+    # Anything finer is the rounding of a simulation or of its export.
+    step = max(resolution(values), 1e-6 * span)
     baseline = np.median(values[: max(values.size // 50, 1)])
-    # Two equal samples happen by chance unless the steps are far finer than the noise.
-    shortest = 2 if 100 * step < noise.deviation and noise.deviation > 1e-6 * np.ptp(values) else 3
     count = 0
     for limit in (values.min(), values.max()):
-        if abs(limit - baseline) < max(0.2 * np.ptp(values), 6 * noise.deviation):
+        if abs(limit - baseline) < max(0.2 * span, 6 * noise.deviation):
             continue
-        stuck = values == limit
-        for first, end in runs(stuck):
-            beside = values[[index for index in (first - 2, end + 1) if 0 <= index < values.size]]
-            drop = np.abs(beside - limit).min(initial=np.inf)
-            # A parabola flat to one step over n samples falls ((n + 5) / (n - 1))^2 steps in the next two.
-            rounded = step * ((end - first + 5) / max(end - first - 1, 1)) ** 2
-            if end - first >= shortest and drop > max(rounded + 2 * step, 1e-3 * np.ptp(values)):
-                count += int(stuck.sum())
-                break
+        depth = np.abs(values - limit)
+        # Two equal samples happen by chance unless the steps are far finer than the noise.
+        shortest = 2 if noise.deviation > 100 * step else 3
+        stuck = [(first, end) for first, end in runs(depth == 0) if end - first >= shortest]
+        if not stuck:
+            continue
+        longest = max(end - first for first, end in stuck)
+        elsewhere = max((end - first + 1 for first, end in runs((np.diff(values) == 0) & (depth[1:] > 0))), default=1)
+        silenced = noise.deviation > 0.7 * step and longest >= max(3 * elsewhere, 8)
+        if silenced or _arrives_steadily(depth, step) or any(_arrives_steeply(depth, *run, step) for run in stuck):
+            count += int(np.count_nonzero(depth == 0))
     return count
+
+
+def _arrives_steeply(depth: Real, first: int, end: int, step: float) -> bool:
+    """Say whether the signal is further down, two samples from a flat top, than a rounded peak could be."""
+    beside = depth[[index for index in (first - 2, end + 1) if 0 <= index < depth.size]]
+    # A parabola flat to one step over n samples falls ((n + 5) / (n - 1))^2 steps in the next two.
+    rounded = step * ((end - first + 5) / (end - first - 1)) ** 2
+    return bool(beside.min(initial=np.inf) > max(rounded + 2 * step, 1e-3 * depth.max()))
+
+
+def _arrives_steadily(depth: Real, step: float) -> bool:
+    """Say whether a slow signal crosses the four steps under its top as fast as the four below those.
+
+    A parabola takes at least 1.6 times as long, and then does not stay at the top.
+    """
+    top, near, far = np.histogram(depth, step * np.array([-0.5, 0.5, 4.5, 8.5]))[0]
+    return bool(far >= 8 and near < 1.3 * far and top > 3 * near)
 
 
 def cut_ends(record: Waveform, deviation: float, gate: Gate) -> list[str]:

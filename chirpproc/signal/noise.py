@@ -58,7 +58,7 @@ def estimate_any_noise(waveform: Waveform) -> Noise:
     """Estimate noise as ``estimate_noise`` does or, if no part of the record is quiet, as its spectrum's floor."""
     power = _segment_power(waveform.values)
     totals = power.sum(axis=1)
-    if totals.max() > 10 * np.quantile(totals, 0.25):
+    if totals.max() > 50 * np.quantile(totals, 0.25):
         return estimate_noise(waveform)
     return Noise.white(np.sqrt(max(np.quantile(power.mean(axis=0), 0.3), _rounding_power(waveform.values, totals))))
 

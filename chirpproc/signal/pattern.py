@@ -26,13 +26,18 @@ def beamwidth(angle: Real, level: Real, valid: Mask | None = None) -> float:
     if np.isnan(level).all():
         return np.nan
     top = int(np.nanargmax(level))
-    # A main lobe is nearly a parabola in dB, so the root of the drop is nearly straight between coarse angles.
-    drop = np.sqrt((level[top] - level) / _HALF_POWER)
-    return _edge(angle[top:], drop[top:]) - _edge(angle[top::-1], drop[top::-1])
+    drop = (level[top] - level) / _HALF_POWER
+    return _reach(angle[top:] - angle[top], drop[top:]) + _reach(angle[top] - angle[top::-1], drop[top::-1])
 
 
-def _edge(angle: Real, drop: Real) -> float:
+def _reach(offset: Real, drop: Real) -> float:
+    """Return the offset from the top at which the drop is one, taking it as a power of the offset between samples.
+
+    The power is two for a beam at one frequency, and less for the pointed patterns of a pulse.
+    """
     outside = int(np.argmax(~(drop < 1)))
     if outside == 0 or np.isnan(drop[outside]):
         return np.nan
-    return float(np.interp(1, drop[outside - 1 : outside + 1], angle[outside - 1 : outside + 1]))
+    offset, drop = offset[outside - 1 : outside + 1], drop[outside - 1 : outside + 1]
+    power = np.clip(np.log(drop[1] / drop[0]) / np.log(offset[1] / offset[0]), 0.5, 2.5) if drop[0] > 0 else 2
+    return float(np.interp(1, drop ** (1 / power), offset))

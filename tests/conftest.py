@@ -1,0 +1,23 @@
+import shutil
+
+import pytest
+
+from support import Range, chirpproc, write_manifest
+
+HOSTILE = "<script>alert(1)</script> | [x](http://x.invalid) $\\frac$ \x1b[31m"
+
+
+@pytest.fixture(scope="session")
+def processed(tmp_path_factory):
+    """A folder with ``inbox`` and ``out``: the examples, one measurement full of markup, and one that is broken."""
+    folder = tmp_path_factory.mktemp("processed")
+    assert chirpproc("init", "inbox", cwd=folder).returncode == 0
+    odd = Range().write(
+        folder / "inbox" / "odd", name="a&b 'ü' #1 [x]", description=HOSTILE, source={"file": "<b>.csv"}
+    )
+    shutil.move(odd.with_name("source.csv"), odd.with_name("<b>.csv"))
+    write_manifest(folder / "inbox" / "broken", {"kind": "antenna", HOSTILE: 1})
+    result = chirpproc("run", "inbox", "--out", "out", cwd=folder)
+    assert result.returncode == 2, result.stderr
+    (folder / "terminal.txt").write_text(result.stdout + result.stderr, encoding="utf-8")
+    return folder

@@ -1,0 +1,123 @@
+import pytest
+
+from chirpproc import InputError
+from chirpproc.manifests import load_manifest
+from chirpproc.units import parse_quantity
+
+GOOD = """\
+kind: antenna
+name: pair
+method: identical
+distance: 3 m
+source: {file: source.csv, attenuation: 20 dB}
+received:
+  - {file: e_0.csv}
+"""
+
+
+@pytest.fixture
+def load(tmp_path):
+    def write_and_load(text, files=()):
+        for name in files:
+            (tmp_path / name).parent.mkdir(exist_ok=True)
+            (tmp_path / name).touch()
+        (tmp_path / "m.yaml").write_text(text, encoding="utf-8")
+        return load_manifest(tmp_path / "m.yaml")
+
+    return write_and_load
+
+
+@pytest.mark.parametrize(
+    ("text", "dimension", "value"),
+    [
+        ("3m", "length", 3),
+        ("10 ft", "length", 3.048),
+        ("2 us", "time", 2e-6),
+        ("2 \N{MICRO SIGN}s", "time", 2e-6),
+        ("2\N{GREEK SMALL LETTER MU}s", "time", 2e-6),
+        ("6.1e7 S/m", "conductivity", 6.1e7),
+        ("−30°", "angle", -30),
+        ("1 rad", "angle", 57.29578),
+        ("30.48 dB/100 ft", "loss per length", 1),
+    ],
+)
+def test_quantities(text, dimension, value):
+    assert parse_quantity(text, dimension) == pytest.approx(value)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("distance", "distanse", "unknown key `distanse`; the nearest is `distance`. Correct"),
+        ("{file: e_0.csv}", "{file: e_0.csv, colour: red}", r"unknown key `received\[1\].colour`; the keys are file"),
+        ("3 m", "3", "`distance`: '3' has no unit; add one of m, cm"),
+        ("3 m", "3 GHz", "'GHz' is not a unit of length"),
+        ("3 m", "1,5 m", "decimal point"),
+        ("3 m", "-3 m", "greater than 0"),
+        ("3 m", "1e999 m", "not a number"),
+        ("3 m", "3 m\ndistance: 4 m", "given twice"),
+        ("distance: 3 m\n", "", "`distance` is missing"),
+        ("20 dB", "20", "`source.attenuation`: '20' has no unit"),
+        ("name: pair", "name: ../escape", "inside the output folder"),
+        ("name: pair", "name: /tmp/x", "inside the output folder"),
+        ("name: pair", "name: a\\b", "inside the output folder"),
+        ("name: pair", "name: Index", "reserved"),
+        ("identical", "reference", "needs `reference_gain`"),
+        ("identical", "same", "'identical' or 'reference'"),
+        ("antenna", "toaster", "'toaster' is not known"),
+        ("{file: e_0.csv}", "e_0.csv", "must be a mapping"),
+        ("{file: e_0.csv}", "{file: e_0.csv", "YAML is broken in line"),
+        ("{file: e_0.csv}", '{files: "x_{angle}.csv"}', "no file matches"),
+        ("{file: e_0.csv}", '{files: "x_{angle}.csv", angle: 3 deg}', "remove `angle`"),
+        ("3 m", "3 m\ngate: {start: 2 ns, stop: 1 ns}", "a later `stop`"),
+        ("3 m", "3 m\ngate: tight", "write `auto`, `none`"),
+        ("3 m", "3 m\ndeconvolution: {strength: -1}", "not negative"),
+        ("3 m", "3 m\ndeconvolution: {cutoff: 1 GHz}", "need `filter: butterworth`"),
+        ("3 m", "3 m\ncables: [{length: 1 m, inner_radius: 1 mm}]", "also needs `conductivity`"),
+        ("3 m", "3 m\ncables: [{length: 1 m, file: a.s2p}]", "takes no `length`"),
+        ("3 m", "!!python/object/apply:os.getcwd []", "YAML is broken"),
+        ("3 m", "&loop [*loop, *loop]", "expands to over"),
+        ("3 m", "[" * 5000, "not plain YAML"),
+    ],
+    ids=range(30),
+)
+def test_a_bad_manifest_names_the_file_the_key_and_the_mend(load, old, new, message):
+    with pytest.raises(InputError, match=r"m\.yaml: .*" + message):
+        load(GOOD.replace(old, new))
+
+
+@pytest.mark.parametrize("name", ["NO", "20240101", "007", "2024-01-01", "1e3"])
+def test_a_name_stays_text(load, name):
+    assert load(GOOD.replace("pair", name)).name == name
+
+
+def test_a_pattern_names_a_scan_in_rising_angle(load):
+    angles = {
+        "NEG100": -100,
+        "NEG30": -30,
+        "m20": -20,
+        "-7.5": -7.5,
+        "neg0": 0,
+        "2p5": 2.5,
+        "010": 10,
+        "POS15": 15,
+        "+20": 20,
+    }
+    files = [f"run [1]/h_{word}_01.csv" for word in [*angles, "notes"]]
+    manifest = load(GOOD.replace("{file: e_0.csv}", r"{files: 'run [1]\h_{angle}_*.csv', plane: h}"), files)
+    assert [entry.angle for entry in manifest.received] == list(angles.values())
+    assert {entry.plane for entry in manifest.received} == {"H"}
+    assert "h_notes_01.csv is left out" in manifest.notes[0]
+
+
+def test_the_resolved_manifest_is_a_manifest_of_the_same_meaning(load):
+    text = GOOD.replace("{file: e_0.csv}", '{files: "e_{angle}.csv"}') + (
+        "cables: [{length: 10 ft, loss: {1 GHz: 10 dB/100ft}}]\n"
+        "gate: {start: -2 ns, stop: 1 ns, relative_to: peak}\n"
+        "deconvolution: {filter: riad, strength: 1e-3}\n"
+    )
+    first = load(text, ["e_0.csv", "e_NEG5.csv"])
+    second = load(first.to_yaml())
+    assert second.to_yaml() == first.to_yaml()
+    assert second.cables[0].length == pytest.approx(3.048)
+    assert (second.gate.start, second.deconvolution.strength, second.received[0].angle) == (-2e-9, 1e-3, -5)

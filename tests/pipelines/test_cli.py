@@ -1,0 +1,153 @@
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import xarray as xr
+from distributed import LocalCluster
+
+from chirpproc.reports import open_report
+from support import Range, chirpproc, horn_error, needs_shared, write_horn_manifest, write_waveform
+
+
+@needs_shared
+def test_the_horn_scan_by_command(tmp_path):
+    result = chirpproc("run", write_horn_manifest(tmp_path), "--out", tmp_path / "out")
+    assert result.returncode == 0, result.stderr
+    report = open_report(tmp_path / "out" / "horn.nc")
+    assert report.sizes["capture"] == 20
+    assert horn_error(report) <= 1.6
+
+
+def test_each_bad_input_gets_one_message_and_the_rest_is_done(tmp_path):
+    inbox, setup = tmp_path / "inbox", Range()
+    time, values = setup.received()
+    causes = {
+        "missing": "e_0.csv: there is no such file",
+        "empty": "e_0.csv: the file is empty",
+        "cut": "e_0.csv: the file is cut off",
+        "nan": "e_0.csv: line 9, column 2 holds nan",
+        "uneven": "e_0.csv: the time axis is uneven",
+        "spectrum": "e_0.csv: the file holds a spectrum",
+        "zero": "source.csv: every sample is zero",
+        "key": "measurement.yaml: unknown key `gait`",
+        "unit": "measurement.yaml: `distance`: '3' has no unit",
+        "twin-a": "measurement.yaml: the name 'twin' is also used by",
+        "twin-b": "measurement.yaml: the name 'Twin' is also used by",
+        "escape": "measurement.yaml: `name`: '../escaped' cannot name a report inside the output folder",
+    }
+    keys = {
+        "key": {"gait": "auto"},
+        "unit": {"distance": 3},
+        "twin-a": {"name": "twin"},
+        "twin-b": {"name": "Twin"},
+        "escape": {"name": "../escaped"},
+    }
+    for name in [*causes, "good"]:
+        setup.write(inbox / name, **keys.get(name, {}))
+    (inbox / "missing" / "e_0.csv").unlink()
+    (inbox / "empty" / "e_0.csv").write_text("")
+    (inbox / "cut" / "e_0.csv").write_text((inbox / "good" / "e_0.csv").read_text()[:-7])
+    write_waveform(inbox / "nan" / "e_0.csv", time, np.where(time == time[7], np.nan, values))
+    write_waveform(inbox / "uneven" / "e_0.csv", np.delete(time, 500), np.delete(values, 500))
+    write_waveform(inbox / "spectrum" / "e_0.csv", time * 1e18, values, "frequency (Hz),level (dBm)")
+    write_waveform(inbox / "zero" / "source.csv", time, 0 * values)
+
+    def inputs():
+        return {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in inbox.rglob("*.*")}
+
+    before = inputs()
+    result = chirpproc("run", "inbox", "--out", "out", cwd=tmp_path)
+    assert result.returncode == 2
+    lines = result.stderr.splitlines()
+    assert len(lines) == len(causes)
+    for line, (name, cause) in zip(lines, sorted(causes.items()), strict=True):
+        assert line.startswith(f"error: inbox{os.sep}{name}{os.sep}{cause}")
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["good.html", "good.nc", "index.html"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["inbox", "out"]
+    assert inputs() == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["run", "nowhere", "--out", "out"], "nowhere: there is no such file or folder"),
+        (["run", "measurement.yaml", "--out", "source.csv"], "source.csv: it cannot be written"),
+        (["run", "."], "--out"),
+        (["inspect", "nothing.csv"], "nothing.csv: there is no such file"),
+        (["inspect", "e_0.csv", "--time-unit", "parsec"], "parsec"),
+        (["serve", "--inbox", ".", "--out", "out", "--every", "often"], "'often' is not a schedule"),
+    ],
+)
+def test_a_bad_command_ends_with_status_2(tmp_path, arguments, words):
+    Range().write(tmp_path)
+    result = chirpproc(*arguments, cwd=tmp_path)
+    assert result.returncode == 2
+    assert words in result.stderr
+    assert "Traceback" not in result.stderr
+
+
+def test_a_full_disk_leaves_no_partial_report(tmp_path):
+    resource = pytest.importorskip("resource")
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
+
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+    result = chirpproc(
+        "run", Range().write(tmp_path / "pair"), "--out", tmp_path / "out", preexec_fn=limit, env=environment
+    )
+    assert result.returncode == 2
+    assert "pair.nc: it cannot be written" in result.stderr
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["index.html"]
+
+
+def test_text_from_files_cannot_steer_the_terminal(processed):
+    output = (processed / "terminal.txt").read_text(encoding="utf-8")
+    assert "\x1b" not in output
+    assert r"\x1b[31m" in output
+
+
+def test_inspect(processed):
+    source = processed / "inbox" / "against-reference" / "source.csv"
+    millivolts = np.loadtxt(source, delimiter=",", skiprows=2)[:, 1]
+    seen = json.loads(chirpproc("inspect", source, "--json").stdout)
+    assert (seen["format"], seen["kind"]) == ("delimited-text", "waveform")
+    (trace,) = seen["traces"]
+    assert (trace.pop("name"), trace.pop("unit")) == ("voltage", "V")
+    expected = {"points": 1000, "x_first": 0, "x_last": 7.992e-9}
+    expected |= {"y_min": millivolts.min() / 1e3, "y_max": millivolts.max() / 1e3}
+    assert trace == pytest.approx(expected, rel=1e-9, abs=1e-20)
+    assert "7.992e-09" in chirpproc("inspect", source).stdout
+
+    report = processed / "out" / "reflector-pair.nc"
+    assert json.loads(chirpproc("inspect", report, "--json").stdout)["kind"] == "antenna"
+    assert "Half-power beamwidths" in chirpproc("inspect", report).stdout
+
+
+def test_run_and_the_library_do_not_import_prefect(tmp_path):
+    Range().write(tmp_path / "pair")
+    code = "import atexit, sys; atexit.register(lambda: print('prefect' in sys.modules))"
+    code += "; from chirpproc_pipelines.cli import main; main()"
+    command = [sys.executable, "-c", code, "run", "pair", "--out", "out"]
+    assert subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout.endswith("False\n")
+
+
+def assert_same_reports(processed, out):
+    for name in ("reflector-pair.nc", "against-reference.nc"):
+        xr.testing.assert_allclose(open_report(out / name), open_report(processed / "out" / name))
+
+
+def test_local_workers_give_the_same_reports(processed, tmp_path):
+    result = chirpproc("run", "inbox", "--out", tmp_path, "--workers", 2, cwd=processed)
+    assert len(result.stderr.splitlines()) == 1, result.stderr
+    assert_same_reports(processed, tmp_path)
+
+
+def test_an_existing_cluster_gives_the_same_reports(processed, tmp_path):
+    with LocalCluster(n_workers=1, threads_per_worker=4, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+        result = chirpproc("run", "inbox", "--out", tmp_path, "--scheduler", cluster.scheduler_address, cwd=processed)
+    assert len(result.stderr.splitlines()) == 1, result.stderr
+    assert_same_reports(processed, tmp_path)

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from chirpproc import InputError
+from chirpproc.examples import write_examples
+from chirpproc.reports import open_report, warnings_of
+from support import ROOT, ROUND_TRIP, gain_of, ira
+
+
+def test_the_data_folder_is_what_init_writes_and_is_labelled_simulated(processed):
+    files = list((ROOT / "data").glob("*/*"))
+    assert len(files) == 20
+    for path in files:
+        text = path.read_text(encoding="utf-8")
+        written = processed / "inbox" / path.relative_to(ROOT / "data")
+        assert text.startswith("# Simulated")
+        if path.suffix == ".yaml":
+            assert written.read_text(encoding="utf-8") == text
+        else:
+            np.testing.assert_allclose(
+                *(np.loadtxt(one, delimiter=",", skiprows=2) for one in (path, written)), atol=0.011
+            )
+
+
+@pytest.mark.parametrize(("name", "size"), [("reflector-pair", 1), ("against-reference", 2)])
+def test_an_example_gives_its_antennas_gain_without_warnings(processed, name, size):
+    report = open_report(processed / "out" / f"{name}.nc").isel(capture=0).sel(frequency=slice(1e9, 10e9))
+    frequency = report["frequency"].values
+    truth = gain_of(frequency, size * ira(frequency, round_trip=size * ROUND_TRIP))
+    np.testing.assert_allclose(report["realized_gain"], truth, atol=0.25)
+    assert warnings_of(report.attrs) == []
+
+
+def test_an_edited_example_is_not_replaced(tmp_path):
+    manifests = write_examples(tmp_path)
+    assert write_examples(tmp_path) == manifests
+    manifests[0].write_text("edited")
+    with pytest.raises(InputError, match="differs from the example"):
+        write_examples(tmp_path)
+    assert manifests[0].read_text() == "edited"
