@@ -13,6 +13,7 @@ from .runs import moving_mean, moving_rms
 from .waveform import Waveform
 
 _FAINT = 0.01  # of the direct pulse: a weaker echo ripples the spectrum by under 0.1 dB
+_SOON = 12  # periods
 _CLEAR = 5.0  # standard deviations of noise
 
 
@@ -75,20 +76,23 @@ def find_bursts(record: Waveform, noise: Noise) -> Bursts:
     return Bursts(record.with_values(level), float(_CLEAR * deviation), float(1 / middle))
 
 
-def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, lookback: float = np.inf) -> Arrival:
+def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float = np.inf) -> Arrival:
     """Locate the direct pulse in a record that has no offset, and choose its gate.
 
-    No echo precedes the direct pulse, so the gate opens generously: before anything that stands out of the noise
-    within ``lookback`` seconds, and at least twice as early as the sharpest feature, because a pair of IRAs
-    shows a sharp edge halfway through a prepulse that may itself be hidden in noise. It closes well after the
-    tail has sunk into the noise, or at the last quiet moment before the first echo begins.
+    No echo precedes the direct pulse, so the gate opens generously: before anything that stands out of the noise,
+    and twice as early as the sharpest feature, because a pair of IRAs shows a sharp edge halfway through a prepulse
+    that may itself be hidden in noise. It closes well after the tail has sunk into the noise, or at the last quiet
+    moment before the first echo begins.
+
+    The ``flight`` time between the antennas (s) bounds both ends: pick-up from the pulser comes that much before
+    the pulse, and the bounce between the antennas twice that much after it.
     """
     if not bursts.found:
         raise ValueError("no pulse stands out of the noise")
     level = bursts.envelope.values
     period = bursts.period / record.interval
     peaks = _peaks(level, max(bursts.floor, _FAINT * level.max()))
-    earliest = max(int(np.argmax(level)) - lookback / record.interval, 0)
+    earliest = max(int(np.argmax(level)) - 0.75 * flight / record.interval, 0)
     peak = _direct_peak(level, peaks[peaks >= earliest], period)
 
     active = _active(record, noise, period)
@@ -100,8 +104,10 @@ def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, lookback: float
     start = peak - 1.2 * max(peak - onset, lead) - period
     tail = _tail(active, peak, max(4 * period, lead)) - peak
     stop = peak + max(1.5 * tail, 0.5 * lead) + 2 * period
+    if 2 * flight / record.interval - lead > _SOON * period:
+        stop = min(stop, peak + 2 * flight / record.interval - lead)
 
-    echoes = [index for index in peaks[peaks > peak] if _is_echo(level, peak, index)]
+    echoes = [index for index in peaks[peaks > peak] if _is_echo(level, peak, index, period)]
     echo = None
     if apart := [index for index in echoes if index - peak > visible]:
         # What shows first may be the echo's own prepulse.
@@ -110,7 +116,7 @@ def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, lookback: float
             echo = strongest
             stop = _quiet_moment(record.values[: apart[0] + 1], noise, peak, echo - lead, period)
     close = [index for index in echoes if index < stop and level[index] > 0.1 * level[peak]]
-    if level[sharp] > 0.6 * level[peak] and peak - sharp > 2 * period and _is_echo(level, sharp, peak):
+    if level[sharp] > 0.6 * level[peak] and peak - sharp > 2 * period and _is_echo(level, sharp, peak, period):
         close.append(sharp)
 
     def seconds(index: float) -> float:
@@ -179,16 +185,25 @@ def _direct_peak(level: Real, peaks: NDArray[np.intp], period: float) -> int:
     strongest = int(np.argmax(level))
     early = peaks[(level[peaks] > 0.4 * level[strongest]) & (peaks < strongest - 6 * period)]
     for index in early:
-        if _is_echo(level, index, strongest, contrast=4):
+        if _is_echo(level, index, strongest, np.inf):
             group = peaks[(peaks >= index) & (peaks < (index + strongest) / 2)]
             return int(group[np.argmax(level[group])])
     return strongest
 
 
-def _is_echo(level: Real, peak: int, index: int, contrast: float = 2) -> bool:
-    """Say whether a later peak rises out of what came before it. Ringing and beats only ever die away."""
+def _is_echo(level: Real, peak: int, index: int, period: float) -> bool:
+    """Say whether a later peak rises out of what came before it. Ringing and beats only ever die away.
+
+    Soon after the pulse an antenna's own reflections do that too, so a clearer rise is asked for there.
+    """
     delay = index - peak
-    return bool(level[index] > contrast * level[peak + int(0.45 * delay) : peak + int(0.7 * delay) + 1].max())
+
+    def rise(first: float, last: float) -> float:
+        return float(level[index] / max(level[peak + int(first * delay) : peak + int(last * delay) + 1].max(), 1e-300))
+
+    if delay < _SOON * period:
+        return rise(0.45, 0.7) > 3
+    return rise(0.45, 0.7) > 2 or rise(0.6, 0.88) > 1.5
 
 
 def _active(record: Waveform, noise: Noise, period: float) -> Mask:

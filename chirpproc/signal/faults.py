@@ -60,8 +60,9 @@ def cut_ends(record: Waveform, deviation: float, gate: Gate) -> list[str]:
 
     ``deviation`` is the standard deviation of its noise.
     """
-    count = max(record.values.size // 200, 3)
-    limit = max(0.02 * np.abs(record.values).max(), 3 * deviation)
+    size = np.abs(record.values)
+    count = max(min(size.size // 200, np.count_nonzero(size > size.max() / 2) // 2), 3)
+    limit = max(0.02 * size.max(), 4 * deviation)
     ends = {
         "start": (gate.start <= record.start, record.values[:count]),
         "end": (gate.stop >= record.stop, record.values[-count:]),

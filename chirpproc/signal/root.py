@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import Complex, Mask, Real
-from .fourier import Grid, inverse
+from .fourier import Grid
 from .runs import runs
 
 
@@ -29,11 +29,19 @@ def square_root(product: Complex, reliable: Mask) -> Complex:
 def is_inverted(root: Complex, weight: Real, grid: Grid) -> bool:
     """Say whether the pair was measured with reversed polarity, as when one antenna is upside down.
 
-    The root of -h^2 is the Hilbert transform of h, which has the same gain and long tails on both sides.
-    So the more compact of the two roots, by the integral of |h(t)|, is the antenna's. ``weight`` suppresses noise.
+    The root of -h^2 is the Hilbert transform of h, which has the same gain and another shape. An antenna that is
+    flat over a band of six to one sends an impulse, whose square is positive. The pair is inverted if that impulse
+    is negative and turning it over makes h more compact, by the integral of |h(t)|. Any other antenna is taken as
+    it was measured. ``weight`` suppresses noise.
     """
-    direct, turned = (np.abs(inverse(factor * root * weight, grid, 0.0, 2).values).sum() for factor in (1, 1j))
-    return bool(turned < 0.95 * direct)
+    size = np.abs(root) * weight
+    flat = grid.frequency[size > size.max() / 2]
+    if not flat.size or flat[-1] < 6 * flat[0]:
+        return False
+    analytic = np.fft.ifft(root * weight, 4 * grid.count)
+    impulse = analytic[np.argmax(np.abs(analytic))]
+    negative = abs(np.angle(-(impulse**2))) < np.pi / 3
+    return bool(negative and np.abs(analytic.imag).sum() < np.abs(analytic.real).sum())
 
 
 def _jumps(root: Complex, below: tuple[int, int], above: tuple[int, int]) -> bool:

@@ -165,7 +165,7 @@ def test_the_root_keeps_its_phase_through_nulls_and_dispersion(tmp_path, antenna
 
 
 def test_an_antenna_upside_down_is_noticed(tmp_path):
-    setup = RANGE.but(path=lambda frequency: -1 + 0 * frequency)
+    setup = RANGE.but(path=lambda frequency: -1 + 0 * frequency, signal_to_noise=58)
     report = analyse(setup.write(tmp_path, (0, 5)))
     assert any("inverted" in warning for warning in warnings_of(report.attrs))
     assert_response(report)
@@ -272,3 +272,13 @@ def test_the_far_field_warning(tmp_path):
     assert f"above {3 * C / (2 * 0.23**2) / 1e9:.4g} GHz" in warned(3, aperture="23 cm")
     assert "set `aperture`" in warned(0.8)
     assert not warned(20, aperture="23 cm")
+
+
+@pytest.mark.parametrize("step", [True, False])
+def test_an_antenna_with_a_long_tail_is_not_taken_for_inverted(tmp_path, step):
+    def horn(frequency, angle=0):
+        return 0.1 * (1j * frequency / 0.3e9) / (1 + 1j * frequency / 0.3e9) / (1 + 1j * frequency / 10e9)
+
+    report = analyse(Range(horn, step=step, distance=30, sampling=Sampling(10e-9, count=4000)).write(tmp_path))
+    assert warnings_of(report.attrs) == []
+    assert up_to_delay_and_sign(report, horn) < 0.04

@@ -62,3 +62,9 @@ def test_the_simulated_reflectors():
     )
     assert slope == pytest.approx(-HEIGHT / ROUND_TRIP, rel=0.05)
     assert intercept / slope == pytest.approx(ROUND_TRIP, rel=0.05)
+
+
+@pytest.mark.parametrize("angle", ["NEG50", "NEG30", "NEG10", "10", "20", "40"])
+def test_the_echo_is_found_in_a_reverberant_record(tmp_path, angle):
+    received = [{"file": str(HORN / f"UCLA_to_R2A_VPOL_E_{angle}_01_Ch1.csv")}]
+    assert 544e-9 < analyse(write_horn_manifest(tmp_path, received=received))["gate_stop"] < 580e-9

@@ -53,9 +53,7 @@ def choose_gates(
     if not bursts[main].found:
         cause = "no pulse stands out of the noise"
         raise InputError(records[main].path, cause, "Check the channel and the trigger delay, or average more captures")
-    # Pick-up from the pulser comes a flight time before the pulse, and is no prepulse.
-    lookback = 0.75 * manifest.distance / SPEED_OF_LIGHT
-    direct = find_arrival(levelled[main], records[main].noise, bursts[main], lookback)
+    direct = find_arrival(levelled[main], records[main].noise, bursts[main], manifest.distance / SPEED_OF_LIGHT)
     manual, from_peak = _manual_gate(manifest, records[main], direct, cautions)
 
     received = []

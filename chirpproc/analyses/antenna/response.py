@@ -83,7 +83,7 @@ def solve(
         members = np.flatnonzero(np.array(anchors) == anchor)
         reliable = above_noise(received[anchor], source, grid.period / duration)
         if reference is None:
-            weight = shaping * moving_mean(reliable * 1.0, grid.period / duration)
+            weight = shaping * reliable * moving_mean(reliable * 1.0, grid.period / duration)
             root, sign = _root(manifest, plain[anchor], reliable, weight, grid, cautions)
             # In the noise the root is small by chance, and dividing by it would make spikes.
             least = np.abs(root) * np.sqrt(np.maximum(2 * received[anchor].relative_noise, 1))
