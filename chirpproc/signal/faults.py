@@ -61,7 +61,7 @@ def cut_ends(record: Waveform, deviation: float, gate: Gate) -> list[str]:
     ``deviation`` is the standard deviation of its noise.
     """
     size = np.abs(record.values)
-    count = max(min(size.size // 200, np.count_nonzero(size > size.max() / 2) // 2), 3)
+    count = max(min(size.size // 200, int(np.count_nonzero(size > size.max() / 2)) // 2), 3)
     limit = max(0.02 * size.max(), 4 * deviation)
     ends = {
         "start": (gate.start <= record.start, record.values[:count]),
