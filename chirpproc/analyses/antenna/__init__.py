@@ -19,7 +19,7 @@ from .results import frequency_results, pattern_results, record_results, summary
 def analyse(manifest: AntennaManifest) -> xr.Dataset:
     cautions = Cautions(manifest.notes)
     source = load_source(manifest, cautions)
-    captures = load_captures(manifest, cautions)
+    captures = load_captures(manifest, source, cautions)
     cables = model_cables(manifest.cables, manifest, cautions)
     main, anchors = find_anchors(manifest, captures)
     gating = choose_gates(manifest, source, captures, main, cautions)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...constants import SPEED_OF_LIGHT
 from ...manifests.antenna import AntennaManifest
 from ...signal.antenna import far_field_limit
 from ...units import format_quantity
@@ -20,6 +21,11 @@ def check_band(
     if not response.valid.any():
         return
     top = response.grid.frequency[response.valid.any(axis=0)][-1]
+    if manifest.distance < SPEED_OF_LIGHT / top:
+        cautions.add(
+            f"The range of {manifest.distance:.4g} m is under one wavelength even at {format_quantity(top, 'Hz')}, "
+            "so it is not in the far field. Check `distance` and the files' time unit."
+        )
     _check_range(manifest, response, top, cautions)
     if top > 2 * cables.known_up_to:
         known, reach = format_quantity(cables.known_up_to, "Hz"), format_quantity(top, "Hz")

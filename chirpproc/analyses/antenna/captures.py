@@ -12,11 +12,14 @@ from ...signal.averaging import average
 from ...signal.faults import clipped_samples
 from ...signal.noise import MINIMUM_SAMPLES, Noise, estimate_noise
 from ...signal.waveform import Waveform
+from ...units import format_quantity
 from ..cautions import Cautions
 
 # The relative rms difference at which repeats are doubted, and at which they cannot be repeats.
 _DOUBTFUL_REPEAT = 0.1
 _FALSE_REPEAT = 0.5
+# Sample intervals this many times apart mean that one file's time unit is wrong.
+_WRONG_UNIT = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +56,24 @@ def load_source(manifest: AntennaManifest, cautions: Cautions) -> Record:
     return record
 
 
-def load_captures(manifest: AntennaManifest, cautions: Cautions) -> list[Capture]:
+def load_captures(manifest: AntennaManifest, source: Record, cautions: Cautions) -> list[Capture]:
     """Return the captures in manifest order. Entries of one plane, angle and polarization are repeats."""
     groups: dict[tuple[str, float, str], list[Recording]] = {}
     for entry in manifest.received:
         _check_not_source(entry, manifest)
         groups.setdefault((entry.plane, round(entry.angle, 9), entry.polarization), []).append(entry)
-    return [Capture(_load(entries, manifest, cautions), *place) for place, entries in groups.items()]
+    captures = [Capture(_load(entries, manifest, cautions), *place) for place, entries in groups.items()]
+    for capture in captures:
+        _check_interval(capture.record, source)
+    return captures
+
+
+def _check_interval(record: Record, source: Record) -> None:
+    intervals = record.waveform.interval, source.waveform.interval
+    if max(intervals) > _WRONG_UNIT * min(intervals):
+        own, other = (format_quantity(interval, "s") for interval in intervals)
+        cause = f"its samples are {own} apart, and those of {source.name} {other}"
+        raise InputError(record.path, cause, "Check the time unit of both files")
 
 
 def _check_not_source(entry: Received, manifest: AntennaManifest) -> None:

@@ -133,6 +133,7 @@ def summary(results: Variables, main: int) -> str:
     """Return the main capture's result in one sentence."""
     valid = results["valid"][main]
     place = "Boresight" if results["angle"][main] == 0 else f"At {results['angle'][main]:g} deg the"
+    place += " cross-polar" if results["polarization"][main] == "cross" else ""
     if not valid.any():
         return f"{place} gain is valid at no frequency."
     frequency, gain = results["frequency"][valid], results["realized_gain"][main][valid]

@@ -178,3 +178,14 @@ def test_captures_that_are_no_repeats_are_not_averaged(tmp_path):
 def test_identical_antennas_need_boresight(tmp_path):
     with pytest.raises(InputError, match="needs a co-polar capture at 0 deg"):
         analyse(RANGE.write(tmp_path, (5, 10)))
+
+
+def test_nanoseconds_headed_as_seconds_are_noticed(tmp_path):
+    path = RANGE.write(tmp_path)
+    time, values = RANGE.source()
+    write_waveform(tmp_path / "source.csv", time * 1e9, values)
+    with pytest.raises(InputError, match=r"e_0\.csv: its samples are 4 ps apart, and those of source\.csv 4 ms"):
+        analyse(path)
+    time, values = RANGE.received()
+    write_waveform(tmp_path / "e_0.csv", time * 1e9, values)
+    assert warned(analyse(path), "under one wavelength")
