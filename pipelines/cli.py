@@ -48,8 +48,6 @@ def run(
     force
         Redo reports that are current, and replace files that are in the way.
     """
-    if workers == 1 and scheduler is None:
-        _hide_dask()
     from chirpproc import batch
 
     from .cluster import spread
@@ -94,7 +92,6 @@ def inspect(
     frequency_unit
         The first column's unit, such as MHz, for a table that states none.
     """
-    _hide_dask()
     from chirpproc.inspection import describe
 
     description = describe(file, time_unit=time_unit, frequency_unit=frequency_unit)
@@ -133,12 +130,6 @@ def serve(
     from .serving import serve_deployments
 
     serve_deployments(inbox, out, cron=cron, every=every, port=port)
-
-
-def _hide_dask() -> None:
-    """Keep xarray from importing dask, as it does wherever dask is installed: that takes a fifth of a run."""
-    if "xarray" not in sys.modules:
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
 
 
 def main() -> None:
