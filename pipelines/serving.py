@@ -34,9 +34,11 @@ def serve_deployments(inbox: Path, out: Path, *, cron: str | None, every: str | 
         raise InputError(inbox, "the inbox is not a folder", "Make it, or fill one with `chirpproc init`")
     schedule = _schedule(cron, every)
     parameters = {"path": str(inbox.absolute()), "out": str(out.absolute())}
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.default_int_handler)
+    # The server has a session of its own, so each of these must unwind to the code that stops it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup ignores it on purpose
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
 
     with suppress(KeyboardInterrupt), prefect_server(port) as address, temporary_settings({PREFECT_API_URL: address}):
         os.environ |= {INBOX_VARIABLE: parameters["path"], FOLDER_VARIABLE: str(Path.cwd())}

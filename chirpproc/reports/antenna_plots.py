@@ -23,7 +23,7 @@ def draw(report: xr.Dataset) -> list[Plot]:
     view = _View(report)
     with style():
         plots = [_gain(view), _impulse_response(view)]
-        plots += [_pattern(view, index, str(plane)) for index, plane in enumerate(view.get("cut"))]
+        plots += [_pattern(view, index, str(plane)) for index, plane in enumerate(view.get("cut_plane"))]
         return [*plots, _receiving(view), _waveforms(view), _spectra(view)]
 
 

@@ -40,7 +40,7 @@ ANTENNA = {
     "pattern": Variable(_SPECTRUM, "dB", "realized gain relative to boresight"),
     "peak_pattern": Variable("capture", "dB", "peak of h_N relative to boresight"),
     "energy_pattern": Variable("capture", "dB", "energy of h_N relative to boresight"),
-    "cut": Variable("cut", "1", "plane of a beamwidth"),
+    "cut_plane": Variable("cut", "1", "plane of a beamwidth", True),
     "beamwidth": Variable("cut frequency", "degree", "half-power beamwidth"),
     "peak_beamwidth": Variable("cut", "degree", "half-power beamwidth of the peak pattern"),
     "energy_beamwidth": Variable("cut", "degree", "half-power beamwidth of the energy pattern"),

@@ -21,10 +21,10 @@ class Table:
 
 def antenna_tables(report: xr.Dataset) -> list[Table]:
     tables = [_captures(report), _gains(report)]
-    if "cut" in report.coords:
+    if "cut" in report.dims:
         rows = [
             [
-                str(cut["cut"].item()),
+                str(cut["cut_plane"].item()),
                 _number(cut["peak_beamwidth"].item(), ".3g"),
                 _number(cut["energy_beamwidth"].item(), ".3g"),
                 "one, mirrored" if cut["beamwidth_mirrored"] else "both",

@@ -207,9 +207,7 @@ def test_patterns_and_beamwidths(tmp_path):
         return 20 * np.log10(np.abs(ira(frequency, angle) / ira(frequency)))
 
     np.testing.assert_allclose(at["pattern"], pattern(np.array(angles)), atol=0.1)
-    assert at["beamwidth"].sel(cut="E") == pytest.approx(
-        2 * brentq(lambda angle: pattern(angle) + 3.0103, 1, 12), rel=0.01
-    )
+    assert at["beamwidth"].item() == pytest.approx(2 * brentq(lambda angle: pattern(angle) + 3.0103, 1, 12), rel=0.01)
 
     frequency, shaping = report["frequency"].values, 10 ** (report["filter_gain"].values / 20)
     fine = np.arange(0, 12.1, 0.25)
@@ -230,7 +228,7 @@ def test_a_second_plane_borrows_boresight_and_a_cross_polar_capture_has_its_leve
     time, values = RANGE.received(draw=1)
     write_waveform(tmp_path / "cross.csv", time, -0.1 * values)
     report = analyse(path)
-    assert list(report["cut"].values) == ["H"]
+    assert list(report["cut_plane"].values) == ["H"]
     assert report["beamwidth_mirrored"].all()
     np.testing.assert_allclose(report["cross_polar_level"][2].sel(frequency=slice(1e9, 10e9)), -20, atol=0.1)
     np.testing.assert_allclose(report["peak_cross_polar_level"], [np.nan, np.nan, -20], atol=0.1)

@@ -124,8 +124,8 @@ def test_a_port_in_use_is_a_clear_error(server, tmp_path):
 def test_a_schedule_on_a_configured_server(server, tmp_path):
     Range().write(tmp_path / "inbox" / "scheduled")
     address = f"http://127.0.0.1:{server.port}/api"
-    with serving(tmp_path, ["--every", "20s"], signal.SIGINT, PREFECT_API_URL=address) as (log, family):
+    with serving(tmp_path, ["--every", "40s"], signal.SIGINT, PREFECT_API_URL=address) as (log, family):
         assert len(family) == 1
-        wait_for((tmp_path / "out" / "index.html").exists, log)
-        time.sleep(3)
+        wait_for(lambda: "Finished in state Completed" in log.read_text(), log)
+        time.sleep(3)  # the run's process ends a moment after it says so
     assert open_report(tmp_path / "out" / "scheduled.nc").attrs["title"] == "scheduled"

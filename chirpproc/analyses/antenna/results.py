@@ -85,7 +85,7 @@ def pattern_results(results: Variables, captures: list[Capture], anchors: list[i
         # A clipped capture has no valid frequency, and its pulse figures are as wrong as its gain.
         usable = valid.any(axis=1)
         variables |= {
-            "cut": list(cuts),
+            "cut_plane": list(cuts),
             "beamwidth_mirrored": np.array([is_one_sided(angle[cut]) for cut in cuts.values()]),
             "beamwidth": [_beamwidths(angle[cut], variables["pattern"][cut], valid[cut]) for cut in cuts.values()],
             "peak_beamwidth": [
