@@ -10,7 +10,7 @@ from cyclopts import App, CycloptsError, Parameter, validators
 
 from chirpproc import InputError, __version__
 
-from .terminal import say, show_description, show_outcome
+from .terminal import say, show_description, show_outcome, tally
 
 app = App(
     name="chirpproc",
@@ -54,8 +54,7 @@ def run(
 
     with spread(workers, scheduler) as mapper:
         outcomes = batch.run(path, out, force=force, mapper=mapper, notify=show_outcome)
-    errors = sum(outcome.state == "error" for outcome in outcomes)
-    say(f"{len(outcomes) - errors} of {len(outcomes)} measurements done. Open {out / 'index.html'}")
+    say(f"{tally(outcomes)}. Open {out / 'index.html'}")
     return batch.exit_status(outcomes)
 
 

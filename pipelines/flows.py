@@ -14,7 +14,7 @@ from prefect.states import Completed, Failed
 
 from chirpproc import InputError, batch
 
-from .terminal import printable
+from .terminal import printable, tally
 
 # A run starts in a folder of Prefect's choosing, so `serve` passes on its own folders in these variables.
 INBOX_VARIABLE = "CHIRPPROC_INBOX"
@@ -59,10 +59,9 @@ def process_lab_data(path: str | int | float, out: str | int | float, force: boo
         summary_table(outcomes, target), key="summary", description="What became of each measurement"
     )
     errors = [outcome.message for outcome in outcomes if outcome.state == "error"]
-    done = f"{len(outcomes) - len(errors)} of {len(outcomes)} measurements done"
     if errors:
-        return Failed(message=printable(f"{done}. {errors[0]}"))
-    return Completed(message=printable(f"{done}. Open {target / 'index.html'}"))
+        return Failed(message=printable(f"{tally(outcomes)}. {errors[0]}"))
+    return Completed(message=printable(f"{tally(outcomes)}. Open {target / 'index.html'}"))
 
 
 def summary_table(outcomes: Sequence[batch.Outcome], out: Path) -> str:

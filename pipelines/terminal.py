@@ -27,6 +27,10 @@ def show_outcome(outcome: "Outcome") -> None:
         say(f"  warning: {warning}")
 
 
+def tally(outcomes: Sequence["Outcome"]) -> str:
+    return f"{sum(outcome.state != 'error' for outcome in outcomes)} of {len(outcomes)} measurements done"
+
+
 def show_description(description: dict[str, Any]) -> None:
     """Print what ``chirpproc.inspection.describe`` returned."""
     if "traces" in description:

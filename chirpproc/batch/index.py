@@ -24,7 +24,7 @@ def prepare_folder(out: Path, force: bool = False) -> None:
         raise unwritable(out, error) from error
 
 
-def write_index(out: Path, outcomes: Sequence[Outcome]) -> Path:
+def write_index(out: Path, outcomes: Sequence[Outcome]) -> None:
     """List this run's errors, then every report in the folder."""
     failures = [outcome for outcome in outcomes if outcome.state == "error"]
     broken = {str(outcome.manifest.resolve()) for outcome in failures}
@@ -44,4 +44,3 @@ def write_index(out: Path, outcomes: Sequence[Outcome]) -> Path:
             draft.write_text(render_index(rows), encoding="utf-8", errors="replace")
     except OSError as error:
         raise unwritable(out / _INDEX, error) from error
-    return out / _INDEX

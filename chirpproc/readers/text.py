@@ -18,7 +18,7 @@ def read_text(path: Path, limit: int = MAXIMUM_BYTES) -> str:
             )
         content = path.read_bytes()
     except OSError as error:
-        raise InputError(path, f"the file cannot be read ({error.strerror})", "Check its permissions") from error
+        raise unreadable(path, error) from error
     text = _decode(content)
     if "\0" in text:
         raise InputError(path, "the file is not text", "Export it as CSV")
@@ -39,6 +39,10 @@ def require_file(path: Path) -> None:
         raise InputError(path, "there is no such file", "Check the name; paths in a manifest are relative to it")
     if not regular:
         raise InputError(path, "this is not a file", "Name a file")
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(path, f"the file cannot be read ({error.strerror})", "Check its permissions")
 
 
 def _decode(content: bytes) -> str:

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..errors import InputError
 from ..manifests import Manifest
-from ..readers.text import require_file
+from ..readers.text import require_file, unreadable
 from .schema import FORMAT_VERSION
 
 # A report is current while these attributes are what a new one would have.
@@ -43,4 +42,4 @@ def sha256(path: Path) -> str:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
-        raise InputError(path, f"the file cannot be read ({error.strerror})", "Check its permissions") from error
+        raise unreadable(path, error) from error

@@ -185,6 +185,7 @@ def _direct_peak(level: Real, peaks: NDArray[np.intp], period: float) -> int:
     strongest = int(np.argmax(level))
     early = peaks[(level[peaks] > 0.4 * level[strongest]) & (peaks < strongest - 6 * period)]
     for index in early:
+        # An endless period asks for the clearer rise at any delay: a wrong choice here would gate out the pulse.
         if _is_echo(level, index, strongest, np.inf):
             group = peaks[(peaks >= index) & (peaks < (index + strongest) / 2)]
             return int(group[np.argmax(level[group])])

@@ -92,7 +92,8 @@ def _load(entries: list[Recording], manifest: AntennaManifest, cautions: Caution
     names = [name for name, _ in files]
     path = manifest.locate(names[0])
 
-    clipped = [name for name, one in zip(names, waveforms, strict=True) if clipped_samples(one, estimate_noise(one))]
+    noises = [estimate_noise(waveform) for waveform in waveforms]
+    clipped = [name for name, one, noise in zip(names, waveforms, noises, strict=True) if clipped_samples(one, noise)]
     for name in clipped:
         message = (
             "the waveform is clipped, so no result that depends on it is valid; record it with a wider voltage range"
@@ -105,14 +106,13 @@ def _load(entries: list[Recording], manifest: AntennaManifest, cautions: Caution
     except ValueError as error:
         raise InputError(path, str(error), mend) from error
     for name, misfit in zip(names, mean.misfit, strict=True):
-        difference = (
-            f"it is averaged as a repeat of {names[0]}, but differs from it by {misfit:.0%} rms beyond the noise"
-        )
+        repeat = f"a repeat of {names[0]}, but differs from it by {misfit:.0%} rms beyond the noise"
         if misfit > _FALSE_REPEAT:
-            raise InputError(manifest.locate(name), difference.replace("is averaged", "is listed"), mend)
+            raise InputError(manifest.locate(name), f"it is listed as {repeat}", mend)
         if misfit > _DOUBTFUL_REPEAT:
-            cautions.add(difference, name)
-    return Record(names[0], path, mean.waveform, estimate_noise(mean.waveform), len(files), bool(clipped))
+            cautions.add(f"it is averaged as {repeat}", name)
+    noise = noises[0] if len(files) == 1 else estimate_noise(mean.waveform)
+    return Record(names[0], path, mean.waveform, noise, len(files), bool(clipped))
 
 
 def _read(name: str, entry: Recording, manifest: AntennaManifest, cautions: Cautions) -> Waveform:

@@ -19,7 +19,7 @@ from .filtering import Filter, design_filter
 from .gates import Gating
 from .reference import load_reference
 from .spectra import Measured, common_grid, measure_received, measure_source
-from .validity import HALF_POWER, above_noise, gain_errors, valid_band
+from .validity import HALF_POWER, above_noise, judge_captures
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,32 +94,10 @@ def solve(
         plain[members] *= centring
         filtered[members] *= centring
 
-    uncertainty, valid = [], []
-    for index, (anchor, gated) in enumerate(zip(anchors, gating.received, strict=True)):
-        if reference:
-            terms = [(received[index], 1.0), (source, -1.0)]
-        elif index == anchor:
-            terms = [(received[index], 0.5), (source, -0.5)]
-        else:
-            terms = [(received[index], 1.0), (received[anchor], -0.5), (source, -0.5)]
-        errors = gain_errors(terms)
-        used = [gated, gating.source] + ([] if reference else [gating.received[anchor]])
-        allowed = covered & (noise_filter.gain >= HALF_POWER) & all(one.whole for one in used)
-        uncertainty.append(errors.uncertainty)
-        valid.append(valid_band(errors, allowed, frequency, gated.gate.duration))
+    allowed = covered & (noise_filter.gain >= HALF_POWER)
+    uncertainty, valid = judge_captures(gating, source, received, None if reference else anchors, allowed, frequency)
     has_phase = reference is None or reference.has_phase
-    return Response(
-        grid,
-        source,
-        received,
-        noise_filter,
-        plain,
-        filtered,
-        np.array(uncertainty),
-        np.array(valid),
-        covered,
-        has_phase,
-    )
+    return Response(grid, source, received, noise_filter, plain, filtered, uncertainty, valid, covered, has_phase)
 
 
 def _root(

@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Mask, Real
 from ...constants import DECIBELS_PER_NEPER
 from ...signal.runs import without_short_runs
+from .gates import Gating
 from .spectra import Measured
 
 _LARGEST_UNCERTAINTY = 0.4  # dB, standard
@@ -21,6 +22,29 @@ class Errors:
 
     uncertainty: Real
     small: Mask
+
+
+def judge_captures(
+    gating: Gating, source: Measured, received: list[Measured], roots: list[int] | None, allowed: Mask, frequency: Real
+) -> tuple[Real, Mask]:
+    """Return the gain's standard uncertainty in dB, and where it is valid, both on (capture, frequency).
+
+    ``roots`` gives for each capture the one whose root is the fixed antenna, or is None if that antenna is known.
+    """
+    uncertainty, valid = [], []
+    for index, gated in enumerate(gating.received):
+        whole = gated.whole and gating.source.whole
+        if roots is None:
+            terms = [(received[index], 1.0), (source, -1.0)]
+        elif index == roots[index]:
+            terms = [(received[index], 0.5), (source, -0.5)]
+        else:
+            terms = [(received[index], 1.0), (received[roots[index]], -0.5), (source, -0.5)]
+            whole = whole and gating.received[roots[index]].whole
+        errors = gain_errors(terms)
+        uncertainty.append(errors.uncertainty)
+        valid.append(valid_band(errors, allowed & whole, frequency, gated.gate.duration))
+    return np.array(uncertainty), np.array(valid)
 
 
 def gain_errors(terms: Sequence[tuple[Measured, float]]) -> Errors:
