@@ -13,6 +13,7 @@ UNITS: dict[str, dict[str, float]] = {
     "voltage": {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "kV": 1e3},
     "angle": {"deg": 1.0, "°": 1.0, "rad": 180 / math.pi},
     "level": {"dB": 1.0},
+    "angular rate": {"deg/s": 1.0, "deg/ms": 1e3, "deg/us": 1e6, "deg/ns": 1e9, "rad/s": 180 / math.pi},
     "impedance": {"ohm": 1.0, "Ω": 1.0},
     "conductivity": {"S/m": 1.0, "MS/m": 1e6},
     "loss per length": {"dB/m": 1.0, "dB/100m": 1e-2, "dB/km": 1e-3, "dB/ft": 1 / 0.3048, "dB/100ft": 1 / 30.48},

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -9,17 +11,22 @@ from support import ROOT, ROUND_TRIP, gain_of, ira
 
 def test_the_data_folder_is_what_init_writes_and_is_labelled_simulated(processed):
     files = list((ROOT / "data").glob("*/*"))
-    assert len(files) == 20
+    written = {
+        path.name for folder in (ROOT / "data").iterdir() for path in (processed / "inbox" / folder.name).iterdir()
+    }
+    assert {path.name for path in files} == written
     for path in files:
-        text = path.read_text(encoding="utf-8")
-        written = processed / "inbox" / path.relative_to(ROOT / "data")
-        assert text.startswith("# Simulated")
+        texts = [
+            (root / path.relative_to(ROOT / "data")).read_text(encoding="utf-8")
+            for root in (ROOT / "data", processed / "inbox")
+        ]
+        assert re.match("[#!] Simulated", texts[0])
         if path.suffix == ".yaml":
-            assert written.read_text(encoding="utf-8") == text
+            assert texts[0] == texts[1]
         else:
-            np.testing.assert_allclose(
-                *(np.loadtxt(one, delimiter=",", skiprows=2) for one in (path, written)), atol=0.011
-            )
+            # The last digit may round the other way on another machine.
+            numbers = [np.array(re.findall(r"-?\d+\.?\d*(?:e[-+]?\d+)?", text), dtype=float) for text in texts]
+            np.testing.assert_allclose(*numbers, atol=0.011)
 
 
 @pytest.mark.parametrize(("name", "size"), [("reflector-pair", 1), ("against-reference", 2)])

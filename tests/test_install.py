@@ -53,5 +53,7 @@ def test_an_installed_copy_runs_the_examples(tmp_path, route):
     variables = os.environ | {"PYTHONPATH": os.pathsep.join([str(target), sysconfig.get_path("purelib")])}
     for arguments in (["init", "examples"], ["run", "examples", "--out", "out"]):
         run(sys.executable, "-S", target / "bin" / "chirpproc", *arguments, cwd=tmp_path, env=variables)
-    assert len(list((tmp_path / "out").iterdir())) == 5
+    examples = {folder.name for folder in (ROOT / "data").iterdir()}
+    expected = {f"{name}.{ending}" for name in examples for ending in ("nc", "html")} | {"index.html"}
+    assert {path.name for path in (tmp_path / "out").iterdir()} >= expected
     assert not (target / "pipelines").exists()

@@ -1,6 +1,8 @@
 import re
 
-from chirpproc.manifests.antenna import AntennaManifest
+import pytest
+
+from chirpproc.kinds import part
 from support import ROOT
 
 
@@ -17,8 +19,11 @@ def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
         assert capsys.readouterr().out.splitlines() == promised
 
 
-def test_the_manifest_page_names_every_key():
-    schema = AntennaManifest.model_json_schema()
-    keys = {key for part in (schema, *schema["$defs"].values()) for key in part["properties"]} - {"mode"}
-    page = (ROOT / "docs" / "manifests.md").read_text(encoding="utf-8")
-    assert sorted(key for key in keys if f"`{key}`" not in page) == []
+@pytest.mark.parametrize("kind", sorted(page.stem for page in (ROOT / "docs" / "kinds").iterdir()))
+def test_a_kinds_page_names_every_key_and_variable(kind):
+    schema = part(kind, "MANIFEST").model_json_schema()
+    sections = (schema, *schema.get("$defs", {}).values())
+    keys = {key for section in sections for key in section.get("properties", ())} - {"mode"}
+    pages = [f"kinds/{kind}.md", "manifests.md", "formats.md", "masks.md"]
+    text = "".join(path.read_text(encoding="utf-8") for page in pages for path in (ROOT / "docs").glob(page))
+    assert sorted(name for name in (*keys, *part(kind, "VARIABLES")) if f"`{name}`" not in text) == []

@@ -1,10 +1,16 @@
-"""The simulated example measurements."""
+"""The simulated example measurements.
 
+Each ``<name>.yaml`` here is one example's manifest. A module's ``SIMULATIONS`` maps such a name to the function
+that makes its data files.
+"""
+
+import pkgutil
+from collections.abc import Callable
+from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
 
 from ..errors import InputError
-from .simulation import reference_files, reflector_files
 
 __all__ = ["write_examples"]
 
@@ -12,19 +18,31 @@ __all__ = ["write_examples"]
 def write_examples(folder: Path | str) -> list[Path]:
     """Write the examples under ``folder`` and return their manifests. No file with other contents is replaced."""
     folder = Path(folder)
-    contents: dict[Path, str] = {}
-    for name, simulated in (("reflector-pair", reflector_files()), ("against-reference", reference_files())):
-        manifest = files(__name__).joinpath(f"{name}.yaml").read_text(encoding="utf-8")
-        contents |= {folder / name / file: text for file, text in {"measurement.yaml": manifest, **simulated}.items()}
+    contents = {
+        folder / name / file: content.encode()
+        for name, example in _examples().items()
+        for file, content in example.items()
+    }
     try:
-        for path, text in contents.items():
-            if path.exists() and path.read_text(encoding="utf-8", errors="replace") != text:
+        for path, content in contents.items():
+            if path.exists() and path.read_bytes() != content:
                 raise InputError(path, "this file exists and differs from the example", "Choose an empty folder")
-        for path, text in contents.items():
+        for path, content in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text, encoding="utf-8", newline="\n")
+            path.write_bytes(content)
     except OSError as error:
         raise InputError(
             folder, f"the examples cannot be written ({error.strerror})", "Choose another folder"
         ) from error
     return [path for path in contents if path.suffix == ".yaml"]
+
+
+def _examples() -> dict[str, dict[str, str]]:
+    simulations: dict[str, Callable[[], dict[str, str]]] = {}
+    for module in pkgutil.iter_modules(__path__):
+        simulations |= getattr(import_module(f"{__name__}.{module.name}"), "SIMULATIONS", {})
+    manifests = {file.name[:-5]: file for file in files(__name__).iterdir() if file.name.endswith(".yaml")}
+    return {
+        name: {"measurement.yaml": manifests[name].read_text(encoding="utf-8"), **simulations.get(name, dict)()}
+        for name in sorted(manifests)
+    }

@@ -67,3 +67,6 @@ def reference_files() -> dict[str, str]:
 def _csv(time: Real, voltage: Real) -> str:
     rows = "".join(f"{seconds * 1e9:.3f},{volts * 1e3:.3f}\n" for seconds, volts in zip(time, voltage, strict=True))
     return f"{_LABEL}time (ns),voltage (mV)\n{rows}"
+
+
+SIMULATIONS = {"reflector-pair": reflector_files, "against-reference": reference_files}

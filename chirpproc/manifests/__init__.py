@@ -5,6 +5,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from ..errors import InputError
+from ..kinds import KINDS, part
 from .antenna import AntennaManifest
 from .base import Manifest
 from .document import read_document
@@ -12,19 +13,17 @@ from .messages import explain
 
 __all__ = ["AntennaManifest", "Manifest", "load_manifest"]
 
-_KINDS: dict[str, type[Manifest]] = {"antenna": AntennaManifest}
-
 
 def load_manifest(path: Path | str) -> Manifest:
     """Read and check a manifest and expand its file patterns. Bad input raises ``InputError``."""
     path = Path(path)
     document = read_document(path)
-    kinds = " or ".join(f"`kind: {kind}`" for kind in _KINDS)
+    kinds = "`kind: " + "`, `".join(KINDS) + "`"
     if not isinstance(document, dict) or "kind" not in document:
         raise InputError(path, "this is not a manifest, as it has no `kind`", f"Name a YAML file with {kinds}")
-    model = _KINDS.get(document["kind"]) if isinstance(document["kind"], str) else None
-    if model is None:
+    if not isinstance(document["kind"], str) or document["kind"] not in KINDS:
         raise InputError(path, f"the kind {str(document['kind'])[:40]!r} is not known", f"Write {kinds}")
+    model: type[Manifest] = part(document["kind"], "MANIFEST")
     try:
         return model.model_validate(document).resolved(path)
     except ValidationError as error:

@@ -12,15 +12,13 @@ from .fields import (
     Angle,
     FileName,
     Frequency,
-    FrequencyUnit,
     Length,
     Level,
     Section,
     Time,
-    TimeUnit,
-    VoltageUnit,
     as_list,
 )
+from .instrument import InstrumentFile
 from .patterns import ANGLE, expand
 
 
@@ -35,15 +33,11 @@ def _strength(value: Any) -> float | Literal["auto"]:
     raise ValueError("this must be `auto` or a number that is not negative")
 
 
-class Recording(Section):
+class Recording(InstrumentFile):
     """One ``file``, or ``files`` that repeat a capture. ``attenuation`` is a pad in this record's path alone."""
 
-    file: FileName | None = None
     files: Annotated[list[FileName], BeforeValidator(as_list), Field(min_length=1)] | None = None
-    channel: str | None = None
     attenuation: Level = 0.0
-    time_unit: TimeUnit | None = None
-    voltage_unit: VoltageUnit | None = None
 
     @model_validator(mode="after")
     def _file_or_files(self) -> Self:
@@ -74,12 +68,10 @@ class Received(Recording):
         return self
 
 
-class ReferenceGain(Section):
+class ReferenceGain(InstrumentFile):
     """The known antenna's table of realized gain, and of phase if it has one."""
 
     file: FileName
-    channel: str | None = None
-    frequency_unit: FrequencyUnit | None = None
 
 
 class DeconvolutionSettings(Section):
@@ -175,3 +167,6 @@ class AntennaManifest(Manifest):
         names = [name for entry in (self.source, *self.received) for name in entry.names]
         names += [entry.file for entry in (*self.cables, self.reference_gain) if entry and entry.file]
         return list(dict.fromkeys(names))
+
+
+MANIFEST = AntennaManifest

@@ -42,9 +42,9 @@ class Manifest(Section):
         placed._path, placed._notes = path, (*self._notes, *notes)
         return placed
 
-    @abstractmethod
     def resolved(self, path: Path) -> Self:
         """Return the manifest as it applies at ``path``, with its file patterns expanded."""
+        return self.at(path)
 
     @abstractmethod
     def input_files(self) -> list[str]:

@@ -18,11 +18,11 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
-def _reads(dimension: str) -> BeforeValidator:
+def reads(dimension: str) -> BeforeValidator:
     return BeforeValidator(partial(parse_quantity, dimension=dimension))
 
 
-def _writes(dimension: str) -> PlainSerializer:
+def writes(dimension: str) -> PlainSerializer:
     return PlainSerializer(lambda value: f"{value:.15g} {next(iter(UNITS[dimension]))}", when_used="json")
 
 
@@ -63,14 +63,17 @@ def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-Length = Annotated[float, Field(gt=0), _reads("length"), _writes("length")]
-Time = Annotated[float, _reads("time"), _writes("time")]
-Frequency = Annotated[float, Field(gt=0), _reads("frequency"), _writes("frequency")]
-Angle = Annotated[float, Field(ge=-360, le=360), _reads("angle"), _writes("angle")]
-Level = Annotated[float, Field(ge=-200, le=200), _reads("level"), _writes("level")]
-Impedance = Annotated[float, Field(gt=0), _reads("impedance"), _writes("impedance")]
-Conductivity = Annotated[float, Field(gt=0), _reads("conductivity"), _writes("conductivity")]
-LossPerLength = Annotated[float, Field(gt=0), _reads("loss per length"), _writes("loss per length")]
+Length = Annotated[float, Field(gt=0), reads("length"), writes("length")]
+Time = Annotated[float, reads("time"), writes("time")]
+Duration = Annotated[float, Field(gt=0), reads("time"), writes("time")]
+SignedFrequency = Annotated[float, reads("frequency"), writes("frequency")]
+Voltage = Annotated[float, reads("voltage"), writes("voltage")]
+Frequency = Annotated[float, Field(gt=0), reads("frequency"), writes("frequency")]
+Angle = Annotated[float, Field(ge=-360, le=360), reads("angle"), writes("angle")]
+Level = Annotated[float, Field(ge=-200, le=200), reads("level"), writes("level")]
+Impedance = Annotated[float, Field(gt=0), reads("impedance"), writes("impedance")]
+Conductivity = Annotated[float, Field(gt=0), reads("conductivity"), writes("conductivity")]
+LossPerLength = Annotated[float, Field(gt=0), reads("loss per length"), writes("loss per length")]
 TimeUnit = Annotated[str, _unit_of("time")]
 FrequencyUnit = Annotated[str, _unit_of("frequency")]
 VoltageUnit = Annotated[str, _unit_of("voltage")]

@@ -16,6 +16,8 @@ from matplotlib.figure import Figure
 from ..arrays import Mask, Real
 from ..signal.runs import extremes
 
+BLUE, ORANGE, GREEN, GREY, RED = "#0b5cad", "#d1600a", "#1a7f4b", "#8a8a8a", "#b3261e"
+
 _STYLE: Any = {
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],

@@ -4,17 +4,15 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib import import_module
 from pathlib import Path
 
 import jinja2
 import xarray as xr
 
+from ..kinds import part
 from .schema import warnings_of
 from .tables import tables_of
 
-# Named, not imported: matplotlib takes as long to import as a measurement takes to process.
-_PLOTS = {"antenna": ".antenna_plots"}
 _MARK = '<meta name="generator" content="chirpproc">'
 
 
@@ -38,7 +36,7 @@ def render_page(report: xr.Dataset) -> str:
         warnings=warnings_of(report.attrs),
         inputs=json.loads(report.attrs["input_sha256"]),
         tables=tables_of(report),
-        plots=import_module(_PLOTS[report.attrs["kind"]], __package__).draw(report),
+        plots=part(report.attrs["kind"], "draw")(report),
     )
 
 

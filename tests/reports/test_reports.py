@@ -13,7 +13,7 @@ import yaml
 from chirpproc import InputError, __version__
 from chirpproc.reports import open_report, render_page, write_report
 from chirpproc.reports.schema import ANTENNA
-from support import ROOT, gain_of, ira
+from support import gain_of, ira
 
 
 def test_a_report_has_the_designed_layout_and_its_provenance(processed):
@@ -75,8 +75,3 @@ def test_a_report_that_another_process_has_open_is_replaced(processed, tmp_path)
         write_report(open_report(path).assign_attrs(title="new"), path)
         assert reader.communicate(b"\n")[0].strip() == b"against-reference"
     assert open_report(path).attrs["title"] == "new"
-
-
-def test_the_manual_lists_every_variable():
-    manual = (ROOT / "docs" / "reports.md").read_text(encoding="utf-8")
-    assert [name for name in ANTENNA if f"`{name}`" not in manual] == []

@@ -117,7 +117,7 @@ def _load(entries: list[Recording], manifest: AntennaManifest, cautions: Caution
 
 def _read(name: str, entry: Recording, manifest: AntennaManifest, cautions: Cautions) -> Waveform:
     path = manifest.locate(name)
-    dataset = read(path, time_unit=entry.time_unit, voltage_unit=entry.voltage_unit)
+    dataset = read(path, **entry.read_options)
     trace = select_waveform(dataset, path, entry.channel)
     for note in dataset.attrs["notes"]:
         cautions.add(note, name)

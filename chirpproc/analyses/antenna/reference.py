@@ -31,7 +31,7 @@ def load_reference(manifest: AntennaManifest, frequency: Real, cautions: Caution
     if entry is None:
         return None
     path = manifest.locate(entry.file)
-    table = select_gain(read(path, frequency_unit=entry.frequency_unit), path, entry.channel)
+    table = select_gain(read(path, **entry.read_options), path, entry.channel)
     for note in table.attrs["notes"]:
         cautions.add(note, entry.file)
     if np.abs(table["gain"].values).max() > 200:

@@ -1,38 +1,26 @@
-"""A report's figures as tables of text, for its page and for the terminal."""
-
-from dataclasses import dataclass
+"""The tables of an antenna report."""
 
 import numpy as np
 import xarray as xr
 
-from ..arrays import Mask, Real
-from ..signal.runs import runs
-from ..units import format_quantity
-
-_MOST_BANDS = 3
+from ...units import format_quantity
+from .table import Table, bands, number
 
 
-@dataclass(frozen=True)
-class Table:
-    title: str
-    headings: list[str]
-    rows: list[list[str]]
-
-
-def antenna_tables(report: xr.Dataset) -> list[Table]:
-    tables = [_captures(report), _gains(report)]
+def tables(report: xr.Dataset) -> list[Table]:
+    found = [_captures(report), _gains(report)]
     if "cut" in report.dims:
         rows = [
             [
                 str(cut["cut_plane"].item()),
-                _number(cut["peak_beamwidth"].item(), ".3g"),
-                _number(cut["energy_beamwidth"].item(), ".3g"),
+                number(cut["peak_beamwidth"].item(), ".3g"),
+                number(cut["energy_beamwidth"].item(), ".3g"),
                 "one, mirrored" if cut["beamwidth_mirrored"] else "both",
             ]
             for cut in (report.isel(cut=index) for index in range(report.sizes["cut"]))
         ]
-        tables.append(Table("Half-power beamwidths", ["Plane", "By peak (deg)", "By energy (deg)", "Sides"], rows))
-    return [table for table in tables if table.rows]
+        found.append(Table("Half-power beamwidths", ["Plane", "By peak (deg)", "By energy (deg)", "Sides"], rows))
+    return found
 
 
 def _captures(report: xr.Dataset) -> Table:
@@ -41,7 +29,7 @@ def _captures(report: xr.Dataset) -> Table:
         "Plane": list(report["plane"].values),
         "Angle (deg)": [f"{angle:g}" for angle in report["angle"].values],
         "Polarization": list(report["polarization"].values),
-        "Valid": [_bands(frequency, valid) for valid in report["valid"].values],
+        "Valid": [bands(frequency, valid) for valid in report["valid"].values],
         "Peak (m/ns)": [f"{peak / 1e9:.3g}" for peak in report["peak"].values],
         "Width": [format_quantity(width, "s", 3) for width in report["width"].values],
         "Ringing": [format_quantity(ringing, "s", 3) for ringing in report["ringing"].values],
@@ -49,7 +37,7 @@ def _captures(report: xr.Dataset) -> Table:
     }
     if "peak_cross_polar_level" in report:
         columns["Cross-polar peak (dB)"] = [
-            _number(level, ".1f", "") for level in report["peak_cross_polar_level"].values
+            number(level, ".1f", "") for level in report["peak_cross_polar_level"].values
         ]
     return Table("Captures", list(columns), [list(map(str, row)) for row in zip(*columns.values(), strict=True)])
 
@@ -67,24 +55,3 @@ def _gains(report: xr.Dataset) -> Table:
     rows = [[format_quantity(frequency[index], "Hz"), *(f"{column[index]:.2f}" for column in values)] for index in bins]
     headings = ["Frequency", "Realized gain (dBi)", "Standard uncertainty from noise (dB)", "Antenna factor (dB/m)"]
     return Table(f"Gain at {main['angle'].item():g} deg", headings, rows)
-
-
-def _bands(frequency: Real, valid: Mask) -> str:
-    bands = [
-        (format_quantity(frequency[first], "Hz"), format_quantity(frequency[end - 1], "Hz"))
-        for first, end in runs(valid)
-    ]
-    if len(bands) > _MOST_BANDS:
-        return f"{len(bands)} bands from {bands[0][0]} to {bands[-1][1]}"
-    return ", ".join(f"{low} to {high}" for low, high in bands) or "nowhere"
-
-
-def _number(value: float, form: str, missing: str = "not found") -> str:
-    return format(value, form) if np.isfinite(value) else missing
-
-
-_TABLES = {"antenna": antenna_tables}
-
-
-def tables_of(report: xr.Dataset) -> list[Table]:
-    return _TABLES[report.attrs["kind"]](report)

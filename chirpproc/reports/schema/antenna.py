@@ -1,24 +1,10 @@
-"""The variables of every kind of report: their dimensions, units and meaning."""
+"""The variables of an antenna report."""
 
-import json
-from collections.abc import Mapping
-from typing import Any, NamedTuple
-
-import xarray as xr
-
-FORMAT_VERSION = 1
-
-
-class Variable(NamedTuple):
-    dimensions: str
-    units: str
-    long_name: str
-    is_coordinate: bool = False
-
+from .variable import Variable
 
 _SPECTRUM = "capture frequency"
 
-ANTENNA = {
+VARIABLES = {
     "frequency": Variable("frequency", "Hz", "frequency"),
     "time": Variable("time", "s", "time from the main impulse"),
     "angle": Variable("capture", "degree", "angle from boresight", True),
@@ -68,26 +54,3 @@ ANTENNA = {
     "strength": Variable("strength", "1", "trial strength of the noise filter"),
     "strength_error": Variable("strength", "1", "estimated rms error of the deconvolution over its rms"),
 }
-
-_SCHEMAS = {"antenna": ANTENNA}
-
-
-def build_report(kind: str, values: Mapping[str, Any], attributes: Mapping[str, Any]) -> xr.Dataset:
-    """Return the Dataset of these values, each labelled as the kind's schema says."""
-    schema = _SCHEMAS[kind]
-    variables = {
-        name: xr.Variable(
-            schema[name].dimensions.split(),
-            values[name],
-            {"units": schema[name].units, "long_name": schema[name].long_name},
-        )
-        for name in sorted(values, key=list(schema).index)
-    }
-    report = xr.Dataset(variables, attrs=dict(attributes))
-    return report.set_coords([name for name in variables if schema[name].is_coordinate])
-
-
-def warnings_of(attributes: Mapping[str, Any]) -> list[str]:
-    """Return the warnings in a report's attributes."""
-    warnings: list[str] = json.loads(attributes["warnings"])
-    return warnings
