@@ -11,13 +11,17 @@ from .base import Manifest
 from .document import read_document
 from .messages import explain
 
-__all__ = ["AntennaManifest", "Manifest", "load_manifest"]
+__all__ = ["AntennaManifest", "Manifest", "load_manifest", "parse_manifest"]
 
 
 def load_manifest(path: Path | str) -> Manifest:
     """Read and check a manifest and expand its file patterns. Bad input raises ``InputError``."""
     path = Path(path)
-    document = read_document(path)
+    return parse_manifest(read_document(path), path)
+
+
+def parse_manifest(document: object, path: Path) -> Manifest:
+    """Check a manifest's dictionaries, lists and text as if they had been read from ``path``."""
     kinds = "`kind: " + "`, `".join(KINDS) + "`"
     if not isinstance(document, dict) or "kind" not in document:
         raise InputError(path, "this is not a manifest, as it has no `kind`", f"Name a YAML file with {kinds}")
