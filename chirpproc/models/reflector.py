@@ -1,63 +1,99 @@
-"""The four-arm reflector impulse radiating antenna (Farr and Frost 1996, section II)."""
+"""The reflector impulse radiating antenna with two or four arms (Farr and Frost 1996, section II)."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from ..arrays import Real
 from ..constants import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT
-from ..signal.fourier import delay_factor
+from .impulse_antenna import ImpulseAntenna, Matching, Plane, across_aperture, matching_factor
 
-_STRIPS = 1000
+
+def feed_parameter(geometric_factor: float) -> float:
+    """Return the m for which f_g = K(m) / K(1 - m) (equation 2.A.2), from the theta series of the nome."""
+    if not 0 < geometric_factor < np.inf:
+        raise ValueError("a feed's impedance must be positive")
+    if geometric_factor > 1:
+        return 1 - feed_parameter(1 / geometric_factor)
+    nome, terms = np.exp(-np.pi / geometric_factor), np.arange(-6, 7)
+    return float((np.sum(nome ** ((terms + 0.5) ** 2)) / np.sum(nome ** (terms**2))) ** 4)
 
 
 @dataclass(frozen=True)
-class Reflector:
-    """A reflector of ``diameter`` (m) and focal ratio ``f_over_d``, with the ``impedance`` of one arm pair (ohm)."""
+class Reflector(ImpulseAntenna):
+    """A reflector of ``diameter`` (m) and focal ratio ``f_over_d``, with the ``impedance`` of one arm pair (ohm).
+
+    With an ideal match the impulse of h_N has the area a / sqrt(f_g) for two ``arms`` and for four, where a is the
+    radius and f_g the impedance over Z0. The paper's a sqrt 2 in both directions would make the received voltage
+    6 dB too high. The plateau is a prepulse: it ends at the impulse.
+    """
 
     diameter: float
     f_over_d: float
     impedance: float = 400.0
+    arms: int = 4
+    matching: Matching = "ideal"
 
     def __post_init__(self) -> None:
-        if not min(self.diameter, self.f_over_d, self.impedance) > 0:
+        if not all(0 < value < np.inf for value in (self.diameter, self.f_over_d, self.impedance)):
             raise ValueError("a reflector's diameter, F/D and impedance must be positive")
+        if self.arms not in (2, 4):
+            raise ValueError(f"a reflector has 2 or 4 arms, not {self.arms}")
+        matching_factor(self.matching, self.input_impedance)
+
+    @property
+    def focal_length(self) -> float:
+        return self.f_over_d * self.diameter
 
     @property
     def round_trip(self) -> float:
         """T = 2 F / c in seconds, the length of the prepulse."""
-        return 2 * self.f_over_d * self.diameter / SPEED_OF_LIGHT
+        return 2 * self.focal_length / SPEED_OF_LIGHT
+
+    @property
+    def impulse_delay(self) -> float:
+        return self.round_trip
+
+    @property
+    def input_impedance(self) -> float:
+        return self.impedance * 2 / self.arms
+
+    @property
+    def effective_height(self) -> float:
+        return self.diameter / 2 * self._arm_height
+
+    @property
+    def feed_angles(self) -> tuple[float, float, float]:
+        """The angles from the axis to an arm's inner edge, centre and outer edge, in radians (2.A.1 and 2.A.3).
+
+        The arctangent takes two arguments, as the rim lies behind the focus when F/D is under 0.25.
+        """
+        centre = np.arctan2(1, 2 * self.f_over_d - 1 / (8 * self.f_over_d))
+        spread, tangent = feed_parameter(self.impedance / FREE_SPACE_IMPEDANCE) ** 0.25, np.tan(centre / 2)
+        return float(2 * np.arctan(tangent * spread)), float(centre), float(2 * np.arctan2(tangent, spread))
+
+    def e_plane_potential(self, position: Real) -> Real:
+        """Return the normalised potential at y / a: constant between the arms, and zero beyond (equation 2.D.10)."""
+        return np.where(
+            across_aperture(position) < self._arm_height, FREE_SPACE_IMPEDANCE / self.input_impedance / 2, 0
+        )
 
     def h_plane_potential(self, position: Real) -> Real:
         """Return the normalised potential at x / a, between -1 and 1 (equation 2.D.6).
 
-        The charges are at (+-a / sqrt 2, +-a / sqrt 2); equation 2.D.2 as printed would give half the area.
+        Four arms have charges at (+-a / sqrt 2, +-a / sqrt 2); equation 2.D.2 as printed would give half the area.
         """
-        rim = position + 1j * np.sqrt(1 - position**2)
-        charges = np.array([[1 + 1j], [-1 + 1j]]) / np.sqrt(2)
-        potential = np.log(np.abs(rim - charges.conj()) / np.maximum(np.abs(rim - charges), 1e-300)).sum(axis=0)
+        distance = across_aperture(position)
+        rim = distance + 1j * np.sqrt(1 - distance**2)
+        charges = [1j] if self.arms == 2 else [(1 + 1j) / np.sqrt(2), (-1 + 1j) / np.sqrt(2)]
+        potential = sum(np.log(abs(rim - one.conjugate()) / np.maximum(abs(rim - one), 1e-300)) for one in charges)
         normalised: Real = np.minimum(potential * FREE_SPACE_IMPEDANCE / (np.pi * self.impedance), 1)
         return normalised
 
-    def response(self, frequency: Real, angle: float = 0.0, plane: Literal["E", "H"] = "E") -> Complex:
-        """Return h_N in m at ``angle`` radians off boresight, with the impulse at t = 0 (equation 2.E.5).
+    @property
+    def _arm_height(self) -> float:
+        """How far above the centre the arms meet the rim, over the radius."""
+        return 1.0 if self.arms == 2 else float(np.sqrt(0.5))
 
-            h_N(t) = a / sqrt(f_g) [d(t) - cos(angle) (u(t + T) - u(t)) / T]
-
-        Here a is the radius, f_g the impedance over Z0, and d the aperture's potential, smeared over
-        a sin(angle) / c and scaled to unit area (times cos(angle) in the H plane). The paper's a sqrt 2 in both
-        directions would make the received voltage 6 dB too high.
-        """
-        radius = self.diameter / 2
-        cycles = frequency * radius * np.sin(angle) / SPEED_OF_LIGHT
-        if plane == "E":
-            impulse = np.sinc(np.sqrt(2) * cycles)
-        else:
-            position = (np.arange(_STRIPS) + 0.5) / _STRIPS
-            weights = self.h_plane_potential(position)
-            total = sum(weight * np.cos(2 * np.pi * cycles * x) for weight, x in zip(weights, position, strict=True))
-            impulse = np.cos(angle) * np.sinc(cycles / _STRIPS) * total / weights.sum()
-        prepulse = np.cos(angle) * np.sinc(frequency * self.round_trip) * delay_factor(frequency, -self.round_trip / 2)
-        response: Complex = radius * np.sqrt(FREE_SPACE_IMPEDANCE / self.impedance) * (impulse - prepulse)
-        return response
+    def _profile(self, plane: Plane) -> tuple[float, Real]:
+        return (self._arm_height, np.ones(1)) if plane == "E" else super()._profile(plane)

@@ -57,6 +57,30 @@ def spectrum(waveform: Waveform, grid: Grid) -> Complex:
     return waveform.interval * summed * delay_factor(frequency, waveform.start)
 
 
+def spectrum_at(waveform: Waveform, frequency: Real) -> Complex:
+    """Return X(f) at any frequencies, and NaN above the record's Nyquist frequency.
+
+    It is a Taylor series about the nearest bin of a padded transform, whose twelve terms leave under 1e-9.
+    """
+    frequency, size = np.asarray(frequency, dtype=float), waveform.values.size
+    grid = Grid.covering(2 * size, 1.0)
+    bins = np.abs(frequency) * waveform.interval * grid.count
+    known = bins <= grid.count / 2 * (1 + 1e-9)
+    nearest = np.round(np.where(known, bins, 0)).astype(int)
+    offset = np.where(known, bins - nearest, 0)
+    middle = (size - 1) / 2
+    turn = 2 * np.pi * (np.arange(size) - middle) / grid.count
+    moment, summed = waveform.values, np.zeros(frequency.shape, complex)
+    for order in range(12):
+        summed += (-1j * offset) ** order * np.fft.rfft(moment, grid.count)[nearest]
+        moment = moment * turn / (order + 1)
+    summed *= delay_factor(offset / grid.count, middle)
+    values = (
+        waveform.interval * np.where(frequency < 0, summed.conj(), summed) * delay_factor(frequency, waveform.start)
+    )
+    return np.where(known, values, np.nan)
+
+
 def slope_spectrum(differences: Waveform, grid: Grid) -> Complex:
     """Return j w X(f), the spectrum of dx/dt, from ``x.differences()``.
 
@@ -91,3 +115,10 @@ def peak_time(values: Complex, grid: Grid, start: float) -> float:
     before, top, after = size.take([index - 1, index, index + 1], mode="wrap")
     curvature = before - 2 * top + after
     return float(start + fine.interval * (index + ((before - after) / (2 * curvature) if curvature else 0.0)))
+
+
+def convolve(first: Real, second: Real) -> Real:
+    """Return the full linear convolution of two rows, as ``numpy.convolve`` does, in N log N."""
+    size = first.size + second.size - 1
+    count = Grid.covering(size, 1.0).count
+    return np.fft.irfft(np.fft.rfft(first, count) * np.fft.rfft(second, count), count)[:size]

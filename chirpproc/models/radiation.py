@@ -1,0 +1,113 @@
+"""The far field of an impulse radiating antenna, and the voltage that a second one receives, for any drive.
+
+    r E = sqrt(Z0 / 50 ohm) h_N * dV/dt / (2 pi c)          V_rec = h_N * h_N * dV/dt / (2 pi r c)
+
+These are equations 2.E.1, 2.E.6, 3.E.1 and 3.E.6 of Farr and Frost (1996), and 1 and 17 of Giri (1995). Time is
+retarded, so a reflector's prepulse starts with the drive and its impulse follows 2 F / c later. Distances are in m,
+and angles in radians. The drive is the voltage sent into the 50 ohm port or, with ``at="feed"``, that on the feed
+itself, as Giri and the lens's equations take it.
+"""
+
+from typing import Literal
+
+import numpy as np
+
+from ..arrays import Complex, Real
+from ..constants import FREE_SPACE_IMPEDANCE, PORT_IMPEDANCE, SPEED_OF_LIGHT
+from ..signal.antenna import path_factor
+from ..signal.fourier import convolve, delay_factor
+from .drives import Drive
+from .impulse_antenna import ImpulseAntenna, Plane
+
+Terminals = Literal["port", "feed"]
+
+_FIELD_FACTOR = float(np.sqrt(FREE_SPACE_IMPEDANCE / PORT_IMPEDANCE))
+_MOST_SAMPLES = 2**24
+
+
+def radiated_spectrum(
+    antenna: ImpulseAntenna,
+    drive: Drive,
+    frequency: Real,
+    distance: float,
+    angle: float = 0.0,
+    plane: Plane = "E",
+    *,
+    at: Terminals = "port",
+) -> Complex:
+    """Return E(f) in V s/m (Giri's equation 4; his equation 3 has a sign slip in its last exponent)."""
+    frequency = np.asarray(frequency, dtype=float)
+    response = antenna.response(frequency, angle, plane) * delay_factor(frequency, antenna.impulse_delay)
+    field: Complex = _FIELD_FACTOR * _scale(antenna, distance, at) * response * drive.slope_spectrum(frequency)
+    return field
+
+
+def flat_level(antenna: ImpulseAntenna, distance: float, *, at: Terminals = "port") -> float:
+    """Return the |E(f)| in V s/m about which the spectrum of a 1 V step ripples on boresight: Giri's prefactor."""
+    return _FIELD_FACTOR * _scale(antenna, distance, at) * antenna.impulse_area
+
+
+def radiated_field(
+    antenna: ImpulseAntenna,
+    drive: Drive,
+    time: Real,
+    distance: float,
+    angle: float = 0.0,
+    plane: Plane = "E",
+    *,
+    at: Terminals = "port",
+) -> Real:
+    """Return E in V/m at evenly spaced ``time`` (s).
+
+    Each value is a mean over its time step, so the steps should be a small part of the drive's rise.
+    """
+    return _FIELD_FACTOR * _scale(antenna, distance, at) * _through(drive, time, [(antenna, angle, plane)])
+
+
+def received_voltage(
+    antenna: ImpulseAntenna,
+    drive: Drive,
+    time: Real,
+    distance: float,
+    angle: float = 0.0,
+    plane: Plane = "E",
+    *,
+    at: Terminals = "port",
+    receiver: ImpulseAntenna | None = None,
+) -> Real:
+    """Return the voltage across 50 ohm at evenly spaced ``time`` (s), as ``radiated_field`` samples it.
+
+    The ``receiver`` is a second such antenna unless it is given, and is the one that is turned by ``angle``.
+    """
+    pair: list[tuple[ImpulseAntenna, float, Plane]] = [(antenna, 0.0, plane), (receiver or antenna, angle, plane)]
+    return _scale(antenna, distance, at) * _through(drive, time, pair)
+
+
+def _scale(antenna: ImpulseAntenna, distance: float, at: Terminals) -> float:
+    if not 0 < distance < np.inf:
+        raise ValueError("the distance must be positive")
+    if at not in ("port", "feed"):
+        raise ValueError(f"a drive is given at the 'port' or the 'feed', not at {at!r}")
+    return path_factor(distance) / (antenna.voltage_gain if at == "feed" else 1)
+
+
+def _through(drive: Drive, time: Real, antennas: list[tuple[ImpulseAntenna, float, Plane]]) -> Real:
+    """Return dV/dt convolved with each antenna's h_N. Both enter by their integrals, so a jump does not ring."""
+    time = np.asarray(time, dtype=float)
+    interval = float(time[-1] - time[0]) / (time.size - 1) if time.ndim == 1 and time.size > 1 else 0.0
+    if not (interval > 0 and np.allclose(np.diff(time), interval, rtol=1e-4, atol=0)):
+        raise ValueError("the times must be two or more, evenly spaced and rising")
+    kernel: Real = np.ones(1)
+    lag = 0.0
+    for antenna, angle, plane in antennas:
+        smear = antenna.diameter / 2 * abs(np.sin(angle)) / SPEED_OF_LIGHT
+        before = int(max(antenna.impulse_delay, smear) / interval) + 1
+        after = int(max(antenna.round_trip - antenna.impulse_delay, smear) / interval) + 1
+        if before + after > _MOST_SAMPLES:
+            raise ValueError(f"a time step of {interval:.3g} s is too fine for a response this long")
+        edges = interval * (np.arange(-before, after + 2) - 0.5)
+        kernel = convolve(kernel, np.diff(antenna.step_response(edges, angle, plane)))
+        lag += antenna.impulse_delay - before * interval
+    edges = time[0] - lag + interval * (np.arange(1 - kernel.size, time.size + 1) - 0.5)
+    slope = np.diff(drive.voltage(edges)) / interval
+    return convolve(slope, kernel)[kernel.size - 1 : slope.size]
