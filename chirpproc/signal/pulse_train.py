@@ -1,0 +1,112 @@
+"""Finding the pulses in a stream of complex samples, in bounded memory."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Complex, Real
+
+Indices = NDArray[np.int64]
+
+_KEPT_SAMPLES = 2**21
+_CELLS = (2, 8, 32, 128)
+# A pulse rises above the first share of the strongest one's power, and lasts while it is above the second.
+_ON, _OFF = 0.09, 0.0225
+# An envelope dips where a phase code turns, for much less time than a chip lasts.
+_LONGEST_DIP = 0.25
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What a first pass tells of a stream: its ``offset``, and the power of its ``noise`` and strongest pulse.
+
+    Powers are means over ``cell`` samples, the fewest in which pulses stand clear of noise. ``stretches`` are
+    samples from all along the stream.
+    """
+
+    offset: complex
+    noise: float
+    peak: float
+    cell: int
+    stretches: list[Complex]
+
+
+def survey(blocks: Iterable[Complex], count: int) -> Survey | None:
+    """Look through ``count`` samples. Return None if nothing stands out of noise or of a steady signal."""
+    peaks = dict.fromkeys(_CELLS, 0.0)
+    stretches = []
+    for block in blocks:
+        power = _power(block)
+        for cell, factor in zip(_CELLS, (2, 4, 4, 4), strict=True):
+            power = _cell_means(power, factor)
+            peaks[cell] = max(peaks[cell], float(power.max(initial=0)))
+        stretches.append(block[: max(block.size * _KEPT_SAMPLES // count, 256)].copy())
+    kept = np.concatenate(stretches)
+    width = int(np.clip(kept.size // 256, 2, 16))
+    power = _cell_means(_power(kept), width)
+    noise = float(power.min())
+    for _ in range(20):  # climb from the weakest cell to the middle of those like it
+        noise = float(np.median(power[power <= 5 * noise]))
+    quiet = _cell_means(kept, width)[power <= 5 * noise]
+    offset = complex(quiet.mean()) if quiet.size * width >= 64 else 0j
+    rarity = np.log(count) + 5
+    for cell, peak in peaks.items():
+        # How far the mean of this many exponential powers can rise above its expectation.
+        if _ON * (peak - noise) > noise * (np.sqrt(2 * rarity / cell) + rarity / cell):
+            return Survey(offset, max(noise - abs(offset) ** 2, 0.0), peak, cell, stretches)
+    return None
+
+
+def find_pulses(blocks: Iterable[Complex], found: Survey) -> Indices:
+    """Return each pulse as a row of its first sample and the one after its last, to the nearest cell."""
+    on, off = (found.noise + share * (found.peak - found.noise) for share in (_ON, _OFF))
+    turns, active, position = [], False, 0
+    rest: Real = np.zeros(0, np.float32)
+    for block in blocks:
+        power = np.concatenate([rest, _power(block - found.offset)])
+        cells, rest = _cell_means(power, found.cell), power[power.size - power.size % found.cell :]
+        # Between the two levels a cell keeps the state of the one before it.
+        decided = np.flatnonzero((cells > on) | (cells < off))
+        states = cells[decided] > on
+        turns.append(position + decided[np.diff(states, prepend=active)])
+        active, position = bool(states[-1]) if states.size else active, position + cells.size
+    edges = found.cell * np.concatenate([*turns, np.array([position] if active else [], dtype=np.int64)])
+    first, end = edges[::2], edges[1::2]
+    length = end - first
+    dip = first[1:] - end[:-1] <= np.maximum(_LONGEST_DIP * np.minimum(length[1:], length[:-1]), found.cell)
+    return np.column_stack([np.delete(first, np.flatnonzero(dip) + 1), np.delete(end, np.flatnonzero(dip))])
+
+
+def cut_out(blocks: Iterable[Complex], windows: Indices) -> Iterator[Complex]:
+    """Yield the samples of each window, given as rows of first and end in rising order."""
+    stream = iter(blocks)
+    held: Complex = np.zeros(0, np.complex64)
+    start = 0
+    for first, end in windows:
+        parts, reached = [held], start + held.size
+        while reached < end:
+            block = next(stream)
+            parts, start = ([block], reached) if reached <= first else ([*parts, block], start)
+            reached += block.size
+        held = (np.concatenate(parts) if len(parts) > 1 else parts[0])[first - start :]
+        start = first
+        yield held[: end - first]
+
+
+def repetition_rate(starts: Real) -> float:
+    """Return pulses per second from their times (s). A stagger is averaged, and missed pulses are not counted."""
+    intervals = np.diff(starts)
+    return float(1 / intervals[intervals < 1.75 * np.median(intervals)].mean()) if intervals.size else np.nan
+
+
+def _power(samples: Complex) -> Real:
+    return samples.real**2 + samples.imag**2
+
+
+def _cell_means(values: NDArray[np.inexact], width: int) -> NDArray[np.floating]:
+    whole = values[: values.size - values.size % width].reshape(-1, width)
+    # A product is several times as fast as a mean along so short an axis.
+    means: NDArray[np.floating] = whole @ np.full(width, 1 / width, values.dtype)
+    return means
