@@ -220,6 +220,7 @@ def _angle_cut(array: PhasedArray, pulse: CompressedPulse, lobes: float = math.i
     index = np.arange(math.floor(low / step) - _TAPS // 2 + 1, math.ceil(high / step) + _TAPS // 2 + 1)
     values = upsample(array_response(array, pulse, np.zeros(1), array.scan_sine + index * step)[:, 0], _FINER, _TAPS)
     sine = array.scan_sine + (index[_TAPS // 2 - 1] + np.arange(values.size) / _FINER) * step
-    visible = np.abs(sine) <= 1
-    magnitude = np.abs(values[visible]) * array.element_gain(sine[visible])
-    return Lobes.around(np.degrees(np.arcsin(sine[visible])), magnitude, array.scan_angle)
+    visible = np.abs(sine) < 1 + step / _FINER
+    sine = np.clip(sine[visible], -1, 1)
+    magnitude = np.abs(values[visible]) * array.element_gain(sine)
+    return Lobes.around(np.degrees(np.arcsin(sine)), magnitude, array.scan_angle)

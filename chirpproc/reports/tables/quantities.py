@@ -1,0 +1,38 @@
+"""A report's numbers in words, by the units that they carry."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import xarray as xr
+
+from ...units import format_quantity
+from .table import Table
+
+PREFIXED = ("m", "s", "Hz", "V", "V m-1", "m s-1")
+_SPELLED = {"1": "", "degree": "deg", "degree s-1": "deg/s", "V m-1": "V/m", "m s-1": "m/s"}
+
+
+def spelled(units: str) -> str:
+    return _SPELLED.get(units, units)
+
+
+def shown(value: Any, units: str, digits: int = 4) -> str:
+    """Return a value with its unit. Minus infinity in dB is the level of something that is not there."""
+    if isinstance(value, str):
+        return value
+    if not math.isfinite(value):
+        return "not found" if math.isnan(value) else "unlimited" if value > 0 else "none"
+    if units in PREFIXED:
+        return format_quantity(value, spelled(units), digits)
+    return f"{float(f'{value:.{digits}g}') + 0:g} {spelled(units)}".strip()
+
+
+def scalar_table(title: str, report: xr.Dataset, names: Iterable[str]) -> Table:
+    """Return the named scalars that the report has, each with its meaning."""
+    rows = [
+        [name, shown(report[name].item(), report[name].attrs["units"]), report[name].attrs["long_name"]]
+        for name in names
+        if name in report.variables
+    ]
+    return Table(title, ["Name", "Value", "Meaning"], rows)

@@ -1,0 +1,18 @@
+"""What ``kind: sweep`` can vary. Each model is a module with a ``MODEL``, and a line in ``MODELS``."""
+
+from importlib import import_module
+from typing import Any
+
+from .model import Figure, Model
+
+__all__ = ["MODELS", "Figure", "Model", "sweep_model"]
+
+MODELS = {
+    "phased-array": "phased_array",
+}
+
+
+def sweep_model(name: str) -> Model[Any, Any]:
+    """Return a model. It is imported on first use, so that no sweep pays for another's libraries."""
+    model: Model[Any, Any] = import_module(f"{__name__}.{MODELS[name]}").MODEL
+    return model
