@@ -107,7 +107,7 @@ class SampledPulse:
     def compressed(self, time: Real) -> Complex:
         """Return the output at ``time`` (s): the band-limited correlation of the pulse with its weighted copy."""
         index = np.clip(time * (_OVERSAMPLING / self.interval) + self._output.size // 2, 0, self._output.size)
-        return interpolate(self._output, index, 6) * (np.abs(time) < self.reach)
+        return np.where(np.abs(time) < self.reach, interpolate(self._output, index, 6), 0)
 
     @property
     def _reference(self) -> Complex:

@@ -1,9 +1,11 @@
 """Local polynomial interpolation of smooth, evenly spaced samples, and its transpose."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from ..arrays import Complex, Real
 
@@ -23,7 +25,7 @@ def upsample(values: Complex, factor: int, taps: int) -> Complex:
     return fine.ravel()
 
 
-def interpolate(values: Complex, index: Real, taps: int) -> Complex:
+def interpolate(values: NDArray[Any], index: Real, taps: int) -> NDArray[Any]:
     """Return the values at fractional indices. Past either end, the last sample stands in."""
     whole = np.floor(index)
     first = whole.astype(int) - (taps // 2 - 1)
