@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
+from ..errors import InputError
 from ..manifests import Manifest
 from ..readers.text import require_file, unreadable
+from .netcdf import read_attributes
 from .schema import FORMAT_VERSION
 
 # A report is current while these attributes are what a new one would have.
@@ -43,3 +45,20 @@ def sha256(path: Path) -> str:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         raise unreadable(path, error) from error
+
+
+def check_inputs(report: Path, folder: Path | None = None) -> dict[str, str]:
+    """Say of each input of a report whether it is ``unchanged``, ``changed``, ``missing`` or ``unreadable``.
+
+    They are sought in ``folder``, or else where the manifest lay.
+    """
+    attributes = read_attributes(report)
+    folder = folder or Path(attributes["manifest_path"]).parent
+
+    def state(path: Path, recorded: str) -> str:
+        try:
+            return "unchanged" if sha256(path) == recorded else "changed"
+        except InputError as error:
+            return "unreadable" if error.__cause__ else "missing"
+
+    return {name: state(folder / name, digest) for name, digest in json.loads(attributes["input_sha256"]).items()}
