@@ -1,6 +1,7 @@
 """The ``chirpproc`` command. Each command imports what it needs, so that none pays for another's libraries."""
 
 import json as json_format
+import os
 import shlex
 import sys
 from pathlib import Path
@@ -10,15 +11,21 @@ from cyclopts import App, CycloptsError, Parameter, validators
 
 from chirpproc import InputError, __version__
 
-from .terminal import say, show_description, show_outcome, tally
+from .terminal import progress_bar, say, show_description, show_outcome, show_table, tally
 
 app = App(
     name="chirpproc",
-    help="Antenna impulse response, gain and pattern from measured two-antenna waveforms.",
+    help=(
+        "Reports for antenna and radar labs: antenna gain and impulse response from measured waveforms, radar"
+        " emissions against compliance masks, models of antennas, apertures and phased arrays, and parameter sweeps."
+        "\n\nStart with `chirpproc init examples`, then `chirpproc run examples --out reports`."
+    ),
     version=__version__,
     default_parameter=Parameter(negative=()),
     result_action="return_value",
 )
+
+Workers = Annotated[int | None, Parameter(validator=validators.Number(gte=1))]
 
 
 @app.command
@@ -27,13 +34,15 @@ def run(
     /,
     *,
     out: Path,
-    workers: Annotated[int, Parameter(validator=validators.Number(gte=1))] = 1,
+    workers: Workers = None,
     scheduler: str | None = None,
     force: bool = False,
+    site: Path | None = None,
 ) -> int:
-    """Process measurements into reports.
+    """Process measurements, models and sweeps into reports.
 
-    The exit status is 2 if any input could not be processed; the others are still done.
+    The exit status is 2 if any input could not be processed (the others are still done), else 1 if a verdict is fail,
+    else 3 if one is inconclusive, else 0.
 
     Parameters
     ----------
@@ -42,18 +51,30 @@ def run(
     out
         The folder for the reports and their index.html.
     workers
-        The number of local processes that share the measurements.
+        The most local processes that share the work; by default one a core, up to 8. Short work starts none.
     scheduler
         The address of a dask scheduler whose workers see the same folders.
     force
         Redo reports that are current, and replace files that are in the way.
+    site
+        A site file, with the lab's default cables, masks and limits.
     """
     from chirpproc import batch
 
     from .cluster import spread
 
-    with spread(workers, scheduler) as mapper:
-        outcomes = batch.run(path, out, force=force, mapper=mapper, notify=show_outcome)
+    settings, defaults = batch.load_site(site)
+    with progress_bar() as progress, spread(*settings.cluster(workers, scheduler)) as mapper:
+        outcomes = batch.run(
+            path,
+            out,
+            force=force,
+            mapper=mapper,
+            sweep_mapper=mapper,
+            notify=show_outcome,
+            progress=progress,
+            defaults=defaults,
+        )
     say(f"{tally(outcomes)}. Open {out / 'index.html'}")
     return batch.exit_status(outcomes)
 
@@ -76,40 +97,118 @@ def init(folder: Path, /) -> None:
 
 @app.command
 def inspect(
-    file: Path, /, *, json: bool = False, time_unit: str | None = None, frequency_unit: str | None = None
-) -> None:
+    file: Path,
+    /,
+    *,
+    json: bool = False,
+    format: str | None = None,
+    time_unit: str | None = None,
+    frequency_unit: str | None = None,
+    voltage_unit: str | None = None,
+    check: bool = False,
+    inputs: Path | None = None,
+) -> int:
     """Say what is read from an instrument file, or summarise a report.
 
     Parameters
     ----------
     file
-        A waveform, gain table, Touchstone file or netCDF report.
+        A waveform, spectrum, network or IQ file, or a netCDF report.
     json
         Print JSON.
+    format
+        The file's format, if it is not recognised.
     time_unit
         The first column's unit, such as ns, for a waveform that states none.
     frequency_unit
         The first column's unit, such as MHz, for a table that states none.
+    voltage_unit
+        The unit of a waveform that states none, such as mV.
+    check
+        Compare a report's input files with their recorded SHA-256. The exit status is 1 if any differs or is missing.
+    inputs
+        Check them in this folder, where the measurement has moved to.
     """
     from chirpproc.inspection import describe
+    from chirpproc.reports.provenance import check_inputs
 
-    description = describe(file, time_unit=time_unit, frequency_unit=frequency_unit)
+    options = {"format": format, "time_unit": time_unit, "frequency_unit": frequency_unit, "voltage_unit": voltage_unit}
+    checked = check_inputs(file, inputs) if check or inputs else None
+    description = describe(file, **{name: value for name, value in options.items() if value is not None})
     if json:
-        print(json_format.dumps(description, indent=2))
+        print(json_format.dumps(description if checked is None else description | {"inputs": checked}, indent=2))
     else:
         show_description(description)
+        if checked is not None:
+            say()
+            show_table(["Input", "Against its SHA-256"], list(checked.items()))
+    return int(any(state != "unchanged" for state in (checked or {}).values()))
+
+
+@app.command
+def compare(*reports: Path, out: Path = Path("comparison.html")) -> None:
+    """Overlay reports of one kind, and set their differences from the first against the combined uncertainty.
+
+    Parameters
+    ----------
+    reports
+        Two or more netCDF reports.
+    out
+        The page to write, or its folder. The differences go beside it as CSV.
+    """
+    from chirpproc.reports.comparison import write_comparison
+
+    comparison, page = write_comparison(reports, out)
+    for label, path in comparison.paths.items():
+        say(f"{label}: {path}")
+    say(comparison.summary)
+    for warning in comparison.warnings:
+        say(f"warning: {warning}")
+    say()
+    show_table(comparison.table.headings, comparison.table.rows)
+    say(f"Open {page}")
+
+
+@app.command
+def export(report: Path, /, *variables: str, out: Path | None = None) -> None:
+    """Write a report's gain and antenna factor, its levels, limits and margins, or a sweep's figures as CSV.
+
+    Parameters
+    ----------
+    report
+        A netCDF report.
+    variables
+        Other variables to write in their place, such as impulse_response.
+    out
+        The CSV file to write, in place of standard output.
+    """
+    from chirpproc.reports import open_report
+    from chirpproc.reports.export import export_csv
+    from chirpproc.reports.spreadsheet import write_csv
+
+    content = export_csv(open_report(report), variables)
+    if out is None:
+        sys.stdout.buffer.write(content)
+    else:
+        write_csv(out, content)
+        say(f"Wrote {out}")
 
 
 @app.command
 def serve(
     *,
-    inbox: Path,
-    out: Path,
+    inbox: Path | None = None,
+    out: Path | None = None,
     cron: str | None = None,
     every: str | None = None,
-    port: Annotated[int, Parameter(validator=validators.Number(gte=1, lte=65535))] = 4200,
+    timezone: str | None = None,
+    host: str | None = None,
+    port: Annotated[int | None, Parameter(validator=validators.Number(gte=1, lte=65535))] = None,
+    workers: Workers = None,
+    scheduler: str | None = None,
+    site: Path | None = None,
 ) -> None:
-    """Serve the Prefect deployments until interrupted.
+    """Process an inbox on a schedule and on request, through Prefect, until interrupted.
 
     The configured Prefect server is used; without one, a server is started on loopback.
 
@@ -120,15 +219,46 @@ def serve(
     out
         The default folder for reports.
     cron
-        Also process the inbox on this cron schedule, in UTC.
+        Process the inbox on this cron schedule.
     every
-        Also process the inbox at this interval, such as 15min.
+        Process the inbox at this interval, such as 15min.
+    timezone
+        The cron schedule's time zone, such as Europe/Berlin; by default UTC.
+    host
+        The address of the server that is started; beyond 127.0.0.1 it needs PREFECT_SERVER_API_AUTH_STRING.
     port
-        The port of the server that is started.
+        The port of the server that is started; by default 4200.
+    workers
+        The most local processes that share a run's work.
+    scheduler
+        The address of a dask scheduler whose workers see the same folders.
+    site
+        A site file, with any of these settings and the lab's default cables, masks and limits. Flags win over it.
     """
+    from chirpproc.batch import load_site
+
+    settings, _ = load_site(site)
+    folders = {"inbox": inbox or settings.inbox, "out": out or settings.out}
+    for name, folder in folders.items():
+        if folder is None:
+            raise InputError(f"--{name}", "this folder is needed", f"Give it, or a --site file with `{name}`")
+    if cron is None and every is None:
+        cron, every = settings.cron, settings.every
+
     from .serving import serve_deployments
 
-    serve_deployments(inbox, out, cron=cron, every=every, port=port)
+    serve_deployments(
+        Path(str(folders["inbox"])),
+        Path(str(folders["out"])),
+        cron=cron,
+        every=every,
+        timezone=timezone or settings.timezone,
+        host=host or settings.host,
+        port=port or settings.port,
+        workers=workers,
+        scheduler=scheduler,
+        site=site,
+    )
 
 
 def main() -> None:
@@ -141,4 +271,7 @@ def main() -> None:
         status = 2
     except KeyboardInterrupt:
         status = 130
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141
     sys.exit(status or 0)

@@ -1,14 +1,21 @@
 """Printing for people. Text from files is shown as text and cannot steer the terminal."""
 
 import sys
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rich.progress import Progress
+
     from chirpproc.batch import Outcome
 
 
 def printable(text: str) -> str:
+    if text.isprintable():
+        return text
     return "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)
 
 
@@ -18,31 +25,65 @@ def say(text: str = "", *, error: bool = False) -> None:
     print(printable(text).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
 
 
+def heading(outcome: "Outcome") -> str:
+    return f"{outcome.name} ({outcome.state}{'' if outcome.verdict == 'none' else f', {outcome.verdict}'})"
+
+
 def show_outcome(outcome: "Outcome") -> None:
     if outcome.state == "error":
         say(f"error: {outcome.message}", error=True)
         return
-    say(f"{outcome.name} ({outcome.state}): {outcome.message}")
+    say(f"{heading(outcome)}: {outcome.message}")
     for warning in outcome.warnings:
         say(f"  warning: {warning}")
 
 
 def tally(outcomes: Sequence["Outcome"]) -> str:
-    return f"{sum(outcome.state != 'error' for outcome in outcomes)} of {len(outcomes)} measurements done"
+    counts = Counter(word for outcome in outcomes for word in (outcome.state, outcome.verdict))
+    words = ("current", "waiting", "pass", "fail", "inconclusive")
+    details = ", ".join(f"{counts[word]} {word}" for word in words if counts[word])
+    done = f"{counts['written'] + counts['current']} of {len(outcomes)} measurements done"
+    return f"{done} ({details})" if details else done
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None] | None]:
+    """Yield a ``progress`` for ``chirpproc.batch.run`` that draws a bar, or None if no terminal would show it."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    with ExitStack() as stack:
+        bar = cache(lambda: stack.enter_context(_new_bar()))
+
+        @cache
+        def task(label: str) -> Any:
+            return bar().add_task(printable(label))
+
+        def show(label: str, done: int, total: int) -> None:
+            if total > 1:
+                bar().update(task(label), completed=done, total=total, visible=done < total)
+
+        yield show
+
+
+def _new_bar() -> "Progress":
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    console = Console(stderr=True, soft_wrap=True)
+    return Progress(*columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty())
 
 
 def show_description(description: dict[str, Any]) -> None:
     """Print what ``chirpproc.inspection.describe`` returned."""
     if "traces" in description:
         say(f"{description['kind']} in the format {description['format']}")
-        axis = "s" if description["kind"] == "waveform" else "Hz"
+        axis = "s" if description["kind"] in ("waveform", "iq") else "Hz"
         headings = ["Trace", "Unit", "Points", f"First ({axis})", f"Last ({axis})", "Lowest", "Highest"]
-        rows = [
-            [f"{cell:.7g}" if isinstance(cell, float) else str(cell) for cell in trace.values()]
-            for trace in description["traces"]
-        ]
-        _show_table(headings, rows)
-        for note in description["notes"]:
+        keys = ("name", "unit", "points", "x_first", "x_last", "y_min", "y_max")
+        show_table(headings, [[_shown(trace[key]) for key in keys] for trace in description["traces"]])
+        for note in description.get("notes", ()):
             say(f"note: {note}")
         return
     say("{name}: {kind} report of {date_created}, verdict {verdict}".format_map(description))
@@ -52,10 +93,14 @@ def show_description(description: dict[str, Any]) -> None:
     for table in description["tables"]:
         say()
         say(table["title"])
-        _show_table(table["headings"], table["rows"])
+        show_table(table["headings"], table["rows"])
 
 
-def _show_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+def show_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
     for row in (headings, *rows):
         say("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def _shown(value: Any) -> str:
+    return f"{value:.7g}" if isinstance(value, float) else "" if value is None else str(value)

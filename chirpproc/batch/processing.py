@@ -1,48 +1,94 @@
 """Processing one measurement into its report files."""
 
+import json
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-import xarray as xr
-
-from ..analyses import analyse
 from ..errors import InputError
-from ..manifests import Manifest, load_manifest
-from ..reports import open_report, render_page, warnings_of, write_report
-from ..reports.files import replacing
+from ..kinds import part
+from ..manifests import Manifest
+from ..manifests.document import read_document
+from ..reports import warnings_of
 from ..reports.netcdf import read_attributes
-from ..reports.pages import is_our_page
+from ..reports.pages import is_our_page, is_page_of
 from ..reports.provenance import DECISIVE, provenance
-from .outcome import Outcome
+from .defaults import Defaults
+from .faults import SetupError, is_lasting, retrying
+from .folder import STATE, foreign, unwritable
+from .ledger import least_margin
+from .outcome import Outcome, State
+from .publishing import publish, redraw
+from .signatures import digest, signature
+
+__all__ = ["foreign", "process", "unwritable"]
+
+_MOST_DEATHS = 3
 
 
-def process(manifest: Manifest, out: Path, force: bool = False) -> Outcome:
-    """Write ``<name>.nc`` and ``<name>.html`` in ``out`` unless they are current. Any failure is an outcome."""
-    data, page = out / f"{manifest.name}.nc", out / f"{manifest.name}.html"
+def process(
+    manifest: Manifest, out: Path, force: bool = False, defaults: Defaults | None = None, **options: Any
+) -> Outcome:
+    """Write ``<name>.nc`` and ``<name>.html`` in ``out`` unless they are current. Any failure is an outcome.
+
+    ``defaults`` are those that the manifest was given, and ``options`` go to its kind's analysis.
+    """
     try:
-        _protect_inputs(manifest, (data, page))
-        if not force and (attributes := _current_attributes(manifest, data, page)):
-            return _outcome(manifest, "current", attributes)
-        report = analyse(manifest)
-        _publish(report, data, page)
+        return retrying(lambda: _process(manifest, out, force, defaults or Defaults(), options))
     except Exception as error:  # one bad measurement never stops the others
-        return Outcome.failed(manifest.path, manifest.name, error)
+        return Outcome.failed(manifest.path, manifest.name, error, lasting=is_lasting(error))
+
+
+def process_unattended(manifest: Manifest, out: Path, **arguments: Any) -> Outcome:
+    """Do as ``process``, but give up on files that keep killing the process: they would block every later pass."""
+    tries = out / STATE / f"{manifest.name}.tries"
+    files = digest(signature(manifest.path), *_signatures(manifest))
+    with suppress(OSError), tries.open("a+") as marks:
+        marks.seek(0)
+        if marks.read().count(files) >= _MOST_DEATHS:
+            cause = (
+                f"the process was killed each of the {_MOST_DEATHS} times that it worked on this, perhaps for memory"
+            )
+            error = InputError(manifest.path, cause, "Try it with `chirpproc run`, or save the manifest again")
+            return Outcome.failed(manifest.path, manifest.name, error, lasting=True)
+        marks.write(f"{files}\n")
+    try:
+        return process(manifest, out, **arguments)
+    finally:
+        with suppress(OSError):
+            tries.unlink()
+
+
+def _process(manifest: Manifest, out: Path, force: bool, defaults: Defaults, options: dict[str, Any]) -> Outcome:
+    data, page = out / f"{manifest.name}.nc", out / f"{manifest.name}.html"
+    _protect_inputs(manifest, (data, page))
+    old = None if force else _own_attributes(data, page)
+    before = _signatures(manifest)
+    new = provenance(manifest)
+    if old and all(old.get(name) == new[name] for name in DECISIVE):
+        if not is_page_of(page, old):
+            redraw(data, page)
+        return _outcome(manifest, "current", old)
+    if old:
+        _require_same_measurement(manifest, old, new, defaults)
+    if defaults.by_kind and (supplied := defaults.supplied(read_document(manifest.path))):
+        new |= {"site_file": str(defaults.source or "given in Python"), "site_defaults": json.dumps(list(supplied))}
+    # As `analyses.analyse` does, but with the hashes that are at hand, since an input can be gigabytes long.
+    report = part(manifest.kind, "analyse")(manifest, **options)
+    report.attrs = new | report.attrs
+    if _signatures(manifest) != before:
+        return Outcome.unsettled(manifest.path, manifest.name)
+    publish(report, data, page)
     return _outcome(manifest, "written", report.attrs)
 
 
-def unwritable(path: Path, error: Exception) -> InputError:
-    cause = f"it cannot be written ({getattr(error, 'strerror', None) or error})"
-    return InputError(path, cause, "Check the output folder's name, permissions and free space")
+def _outcome(manifest: Manifest, state: State, attributes: dict[Any, Any]) -> Outcome:
+    details = attributes["summary"], attributes["verdict"], tuple(warnings_of(attributes)), least_margin(attributes)
+    return Outcome(manifest.path, manifest.name, state, *details)
 
 
-def foreign(path: Path) -> InputError:
-    cause = "this file is in the way, and is not one that chirpproc can read as its own"
-    return InputError(path, cause, "Move it, choose another output folder, or replace it with --force")
-
-
-def _outcome(manifest: Manifest, state: Literal["written", "current"], attributes: dict[Any, Any]) -> Outcome:
-    warnings = tuple(warnings_of(attributes))
-    return Outcome(manifest.path, manifest.name, state, attributes["summary"], attributes["verdict"], warnings)
+def _signatures(manifest: Manifest) -> list[str]:
+    return [signature(manifest.locate(name)) for name in manifest.input_files()]
 
 
 def _protect_inputs(manifest: Manifest, targets: tuple[Path, Path]) -> None:
@@ -52,43 +98,41 @@ def _protect_inputs(manifest: Manifest, targets: tuple[Path, Path]) -> None:
             raise InputError(target, "the report would replace this input", "Choose another output folder or `name`")
 
 
-def _current_attributes(manifest: Manifest, data: Path, page: Path) -> dict[str, Any] | None:
-    """Return the attributes of a report that is current. Refuse to replace what is not this measurement's."""
+def _own_attributes(data: Path, page: Path) -> dict[str, Any] | None:
+    """Return the attributes of the report that is there. Refuse to replace what is not a report."""
     if page.exists() and not is_our_page(page):
         raise foreign(page)
     if not data.exists():
         return None
     try:
-        old = read_attributes(data)
+        return read_attributes(data)
     except InputError as error:
         # Beside our own page it is a damaged report, which is made again.
         if page.exists():
             return None
         raise foreign(data) from error
-    new = provenance(manifest)
-    if page.exists() and all(old.get(name) == new[name] for name in DECISIVE):
-        return old
+
+
+def _require_same_measurement(manifest: Manifest, old: dict[str, Any], new: dict[str, Any], defaults: Defaults) -> None:
     if old["manifest_path"] != new["manifest_path"] and _still_claims(Path(old["manifest_path"]), manifest.name):
         cause = f"the name {manifest.name!r} is taken in the output folder by {old['manifest_path']}"
-        raise InputError(manifest.path, cause, "Give each its own `name`, or replace that report with --force")
-    return None
+        raise SetupError(manifest.path, cause, "Give each its own `name`, or replace that report with --force")
+    if "site_file" in old and not defaults.source and not defaults.by_kind:
+        # A forgotten --site would otherwise take a cable's correction or a mask out of the report.
+        document = read_document(manifest.path)
+        if lost := [key for key in json.loads(old["site_defaults"]) if not _gives(document, key)]:
+            cause = f"its report has `{'`, `'.join(lost)}` from the site file {old['site_file']}, and this run has none"
+            raise SetupError(manifest.path, cause, "Give that file with --site, or do without it by --force")
+
+
+def _gives(document: dict[str, Any], key: str) -> bool:
+    section, _, inner = key.partition(".")
+    return (not document.get(section) or inner in document[section]) if inner else section in document
 
 
 def _still_claims(path: Path, name: str) -> bool:
     try:
-        return load_manifest(path).name == name
+        document = read_document(path)
     except InputError:
         return False
-
-
-def _publish(report: xr.Dataset, data: Path, page: Path) -> None:
-    """Draw the page from the stored data, and put neither in place until both are whole.
-
-    The data goes last, since it is what marks a measurement as done.
-    """
-    try:
-        with replacing(data) as data_draft, replacing(page) as page_draft:
-            write_report(report, data_draft)
-            page_draft.write_text(render_page(open_report(data_draft)), encoding="utf-8")
-    except (OSError, RuntimeError) as error:  # netCDF reports a full disk as a RuntimeError
-        raise unwritable(data, error) from error
+    return isinstance(document, dict) and document.get("name") == name

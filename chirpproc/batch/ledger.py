@@ -1,0 +1,151 @@
+"""What an output folder remembers between runs.
+
+It spares a pass the reading of manifests, inputs and reports, and it keeps the errors for the index. The reports
+remain the authority: without the ledger, or with one of another version, a pass is only slower.
+"""
+
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from ..errors import InputError
+from ..reports import warnings_of
+from ..reports.files import write_if_changed
+from ..reports.netcdf import read_attributes
+from .folder import STATE, unwritable
+from .outcome import Outcome, State
+from .signatures import digest, names_in, signature
+
+
+class _Stored(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class Sight(_Stored):
+    """How a measurement's files looked, before they were read.
+
+    ``context`` is a digest of the program's version and the site's defaults, and ``settings`` one of the resolved
+    manifest. ``manifest`` and ``inputs`` are signatures. ``folders`` has a digest of the names in each folder where a
+    pattern could match a new file, or is None if those folders cannot be told.
+    """
+
+    context: str = ""
+    settings: str = ""
+    manifest: str = ""
+    inputs: dict[str, str] = {}
+    folders: dict[str, str] | None = None
+    trusted: bool = False
+
+
+class Entry(_Stored):
+    """A measurement's last outcome. ``report`` names the last report it had, and ``outputs`` signs that one's files."""
+
+    name: str
+    state: State
+    message: str = ""
+    lasting: bool = False
+    sight: Sight = Sight()
+    report: str | None = None
+    outputs: str = ""
+    announced: str = ""
+
+
+class Summary(_Stored):
+    """What the index shows of a report file."""
+
+    signature: str
+    title: str
+    kind: str
+    verdict: str
+    summary: str
+    warnings: tuple[str, ...]
+    least_margin: float | None
+    date_created: str
+    manifest_path: str
+
+
+class _Contents(_Stored):
+    version: Literal[1] = 1
+    entries: dict[str, Entry] = {}
+    reports: dict[str, Summary] = {}
+
+
+def least_margin(attributes: Mapping[str, Any]) -> float | None:
+    margin = float(attributes.get("least_margin", math.nan))
+    return margin if math.isfinite(margin) else None
+
+
+def key_of(manifest: Path) -> str:
+    """Return a manifest's one name. A link to a manifest stays a link, as its inputs are sought beside it."""
+    return str(manifest.parent.resolve() / manifest.name)
+
+
+class Ledger:
+    """The ``entries`` by manifest, and a summary of each report in the folder."""
+
+    def __init__(self, out: Path) -> None:
+        self.out = out
+        self._file = out / STATE / "ledger.json"
+        try:
+            contents = _Contents.model_validate(json.loads(self._file.read_bytes()))
+        except (OSError, ValueError):
+            contents = _Contents()
+        self.entries, self._reports = contents.entries, contents.reports
+
+    def outputs(self, name: str) -> str:
+        return f"{signature(f'{self.out}/{name}.nc')}, {signature(f'{self.out}/{name}.html')}"
+
+    def summary(self, name: str) -> Summary | None:
+        """Return the summary of ``<name>.nc``, or None if that is not a report."""
+        now = signature(f"{self.out}/{name}.nc")
+        if name not in self._reports or self._reports[name].signature != now:
+            try:
+                found = read_attributes(self.out / f"{name}.nc")
+                found |= {"signature": now, "warnings": warnings_of(found), "least_margin": least_margin(found)}
+                self._reports[name] = Summary.model_validate(found)
+            except (InputError, KeyError, ValueError):
+                self._reports.pop(name, None)
+        return self._reports.get(name)
+
+    def summaries(self) -> dict[str, Summary]:
+        names = [name.removesuffix(".nc") for name in names_in(self.out) if name.endswith(".nc")]
+        self._reports = {name: summary for name in names if (summary := self.summary(name))}
+        return self._reports
+
+    def is_known(self, key: str, outcome: Outcome, sight: Sight) -> bool:
+        """Say whether this very report, or this error of these very files, has been announced."""
+        if outcome.state in ("written", "waiting") or key not in self.entries:
+            return False
+        return self.entries[key].announced == self._identity(outcome, sight)
+
+    def record(self, key: str, outcome: Outcome, sight: Sight | None = None, *, announced: bool = False) -> None:
+        sight = sight or Sight()
+        last = self.entries.get(key) or Entry(name=outcome.name, state=outcome.state)
+        self.entries[key] = Entry(
+            name=outcome.name,
+            state="current" if outcome.has_report else outcome.state,
+            message="" if outcome.has_report else outcome.message,
+            lasting=outcome.lasting,
+            sight=sight,
+            report=outcome.name if outcome.has_report else last.report,
+            outputs=self.outputs(outcome.name) if outcome.has_report else "",
+            announced=self._identity(outcome, sight) if announced and outcome.state != "waiting" else last.announced,
+        )
+
+    def save(self) -> None:
+        contents = _Contents(entries=self.entries, reports=self._reports)
+        try:
+            # The json module escapes the file names that are not valid Unicode, where pydantic would refuse them.
+            write_if_changed(self._file, json.dumps(contents.model_dump()).encode())
+        except OSError as error:
+            raise unwritable(self._file, error) from error
+
+    def _identity(self, outcome: Outcome, sight: Sight) -> str:
+        if outcome.has_report and (summary := self.summary(outcome.name)):
+            return digest(summary.date_created, summary.summary)
+        # Left out: the message's start, which spells the manifest's path as the run was given it.
+        return digest(outcome.message.partition(": ")[2], sight.manifest, *sight.inputs.values())

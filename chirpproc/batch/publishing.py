@@ -1,0 +1,67 @@
+"""Putting a report's files in place, and keeping the ones that they replace."""
+
+import re
+import shutil
+from datetime import UTC, datetime
+from pathlib import Path
+
+import xarray as xr
+
+from ..errors import InputError
+from ..reports import open_report, render_page, write_report
+from ..reports.files import replacing, write_if_changed
+from ..reports.netcdf import read_attributes
+from ..reports.pages import IndexRow, render_history
+from ..reports.provenance import sha256
+from .folder import HISTORY, INDEX, unwritable
+from .ledger import least_margin
+
+
+def publish(report: xr.Dataset, data: Path, page: Path) -> None:
+    """Draw the page from the stored data, and put neither in place until both are whole and the old ones are kept.
+
+    The data goes last, since it is what marks a measurement as done.
+    """
+    try:
+        with replacing(data) as data_draft, replacing(page) as page_draft:
+            write_report(report, data_draft)
+            page_draft.write_text(render_page(open_report(data_draft)), encoding="utf-8")
+            _keep(data, page)
+    except (OSError, RuntimeError) as error:  # netCDF reports a full disk as a RuntimeError
+        raise unwritable(data, error) from error
+
+
+def redraw(data: Path, page: Path) -> None:
+    try:
+        write_if_changed(page, render_page(open_report(data)).encode())
+    except OSError as error:
+        raise unwritable(page, error) from error
+
+
+def _keep(data: Path, page: Path) -> None:
+    """Copy a report to ``history/<name>/``. Its date and hash name the copy, so a run that is repeated adds none."""
+    files = [file for file in (data, page) if file.is_file()]
+    if not files:
+        return
+    try:
+        date = str(read_attributes(data)["date_created"])
+    except (InputError, KeyError):
+        date = datetime.fromtimestamp(files[0].stat().st_mtime, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    stem = f"{re.sub('[^0-9TZ]', '', date)}-{sha256(files[0])[:8]}"
+    folder = data.parent / HISTORY / data.stem
+    folder.mkdir(parents=True, exist_ok=True)
+    for file in files:
+        if not (copy := folder / f"{stem}{file.suffix}").exists():
+            with replacing(copy) as draft:
+                shutil.copyfile(file, draft)
+    rows = [row for path in sorted(folder.glob("*.nc"), reverse=True) if (row := _row(path))]
+    write_if_changed(folder / INDEX, render_history(data.stem, rows).encode(errors="replace"))
+
+
+def _row(path: Path) -> IndexRow | None:
+    try:
+        found = read_attributes(path)
+    except InputError:
+        return None
+    date, margin = found["date_created"], least_margin(found)
+    return IndexRow(found["title"], found["verdict"], found["summary"], path.stem, date=date, margin=margin)

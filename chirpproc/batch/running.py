@@ -1,0 +1,187 @@
+"""One pass over a batch."""
+
+import os
+import shutil
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..manifests import Manifest
+from ..manifests.document import read_document
+from .defaults import Defaults
+from .discovery import gather, loose_data
+from .folder import STATE, locked
+from .index import prepare_folder, write_index
+from .ledger import Ledger
+from .outcome import Outcome
+from .processing import process, process_unattended
+from .survey import Survey, path_of
+
+Mapper = Callable[[Callable[[Manifest], Outcome], Sequence[Manifest]], Iterable[Outcome]]
+SweepMapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
+Progress = Callable[[str, int, int], None]
+
+_INDEX_SECONDS = 20
+
+
+def run(
+    path: Path | str,
+    out: Path | str,
+    *,
+    force: bool = False,
+    mapper: Mapper = map,
+    notify: Callable[[Outcome], None] | None = None,
+    sweep_mapper: SweepMapper = map,
+    progress: Progress | None = None,
+    defaults: Defaults | None = None,
+    settle: float | None = None,
+    announce: bool = False,
+    kind: str | None = None,
+) -> list[Outcome]:
+    """Process one manifest, or every one under a folder, and write the index.
+
+    A bad measurement is an outcome; only a bad ``path`` or ``out`` raises ``InputError``. ``force`` also redoes
+    current reports. ``mapper`` works like ``map`` and may spread the measurements, and ``sweep_mapper`` the points
+    of each sweep. ``notify`` hears of each outcome in turn, and ``progress`` of a label, the count done and the total.
+    Runs that ``announce`` their outcomes find those of earlier such runs ``known``. With a ``kind``, manifests of
+    other kinds are left alone.
+
+    ``settle`` makes it a scheduled pass. Files must then stay the same for that many seconds, a lasting error is not
+    tried again until its files change, data without a manifest is a waiting outcome, and ``BusyError`` is raised
+    where another run would wait for the output folder.
+    """
+    path, out, defaults = Path(path), Path(out).absolute(), defaults or Defaults()
+    scheduled = settle is not None
+    if not os.path.isdir(out / STATE) and not (scheduled and path.is_dir()):  # noqa: PTH112 (it never raises)
+        gather(path, lambda file: Outcome.unsettled(file, str(file)))  # a mistaken path must not leave a new folder
+    prepare_folder(out, force)
+    with locked(out, wait=not scheduled):
+        ledger = Ledger(out)
+        survey = _settled(partial(Survey, path, ledger, defaults, force=force, scheduled=scheduled), settle)
+        if kind:
+            survey.items = _of_kind(survey.items, kind, path)
+        loose = _list_work(path, survey, ledger, scheduled)
+        work = partial(process_unattended if scheduled else process, out=out, force=force, defaults=defaults)
+        if force:
+            for sweep in filter(_is_sweep, survey.items):
+                shutil.rmtree(_sweep_state(out, sweep.name), ignore_errors=True)
+        outcomes = {}
+        indexed = time.monotonic()
+        try:
+            for file, outcome in _work(survey.items, work, out, mapper, sweep_mapper, progress):
+                key, sight = survey.keys[file], survey.sights[file]
+                if outcome.state == "waiting" and not scheduled:
+                    changed = InputError(
+                        file, "its files changed while they were read", "Run again when they are whole"
+                    )
+                    outcome = Outcome.failed(file, outcome.name, changed)
+                outcomes[file] = replace(outcome, known=ledger.is_known(key, outcome, sight))
+                if notify:
+                    notify(outcomes[file])
+                ledger.record(key, outcome, sight, announced=announce)
+                if time.monotonic() > indexed + _INDEX_SECONDS:
+                    with suppress(InputError):  # said at the end, if it lasts
+                        _close(ledger)
+                    indexed = time.monotonic()
+        except BaseException:
+            with suppress(InputError):
+                _close(ledger)
+            raise
+        _close(ledger)
+    if scheduled and notify:
+        for outcome in loose:
+            notify(outcome)
+    return [outcomes[path_of(item)] for item in survey.items] + (loose if scheduled else [])
+
+
+def _settled(look: Callable[[], Survey], settle: float | None) -> Survey:
+    """Look twice if there is new work, and hold back what differs. No clock is compared with a file server's."""
+    survey = look()
+    if not settle or not (before := survey.activity()):
+        return survey
+    time.sleep(settle)
+    survey = look()
+    moving = {file for file, activity in survey.activity().items() if before.get(file) != activity}
+    survey.items = [
+        Outcome.unsettled(path_of(item), item.name) if path_of(item) in moving else item for item in survey.items
+    ]
+    return survey
+
+
+def _of_kind(items: list[Manifest | Outcome], kind: str, path: Path) -> list[Manifest | Outcome]:
+    def may_be(item: Manifest | Outcome) -> bool:
+        try:
+            return bool(read_document(path_of(item))["kind"] == kind)
+        except (InputError, KeyError, TypeError):
+            return True
+
+    if chosen := list(filter(may_be, items)):
+        return chosen
+    raise InputError(path, f"no manifest here has `kind: {kind}`", "Name one that has, or a folder that holds some")
+
+
+def _list_work(path: Path, survey: Survey, ledger: Ledger, scheduled: bool) -> list[Outcome]:
+    """Bring the ledger's list up to date before any work is done, and return the data that has no manifest."""
+    seen = set(survey.keys.values())
+    root = os.path.join(path.resolve(), "")  # noqa: PTH118 (it adds the separator)
+    for key in set(ledger.entries) - seen:
+        if f"{key}{os.sep}".startswith(root) or not os.path.exists(key):  # noqa: PTH110
+            del ledger.entries[key]
+    for item in survey.items:
+        if isinstance(item, Manifest):
+            turn = Outcome(item.path, item.name, "waiting", "No run has finished it yet.")
+            ledger.record(survey.keys[item.path], turn, survey.sights[item.path])
+    sights = [*survey.sights.values(), *(entry.sight for key, entry in ledger.entries.items() if key not in seen)]
+    # The files of a manifest that cannot be read are not known, so those beside it get the benefit of the doubt.
+    unread = any(file.parent == path and not sight.settings for file, sight in survey.sights.items())
+    inbox = (scheduled or len(seen) > 1) and not unread
+    loose = list(loose_data(path, survey.keys, [name for sight in sights for name in sight.inputs], inbox))
+    for outcome in loose:
+        ledger.record(str(outcome.manifest), outcome)
+    return loose
+
+
+def _work(
+    items: Sequence[Manifest | Outcome],
+    work: Callable[..., Outcome],
+    out: Path,
+    mapper: Mapper,
+    sweep_mapper: SweepMapper,
+    progress: Progress | None,
+) -> Iterator[tuple[Path, Outcome]]:
+    """Yield each manifest's path and outcome. Sweeps come last and in turn, since each spreads its own points."""
+    progress = progress or (lambda label, done, total: None)
+    manifests = [item for item in items if isinstance(item, Manifest) and not _is_sweep(item)]
+    processed, done = iter(mapper(work, manifests)), 0
+    for item in items:
+        if isinstance(item, Outcome):
+            yield item.manifest, item
+        elif not _is_sweep(item):
+            progress("Measurements", done, len(manifests))
+            yield item.path, next(processed)
+            done += 1
+            progress("Measurements", done, len(manifests))
+    for sweep in filter(_is_sweep, items):
+        state = _sweep_state(out, sweep.name)
+        outcome = work(sweep, mapper=sweep_mapper, state=state, progress=partial(progress, sweep.name))
+        if outcome.has_report:
+            shutil.rmtree(state, ignore_errors=True)
+        yield path_of(sweep), outcome
+
+
+def _is_sweep(item: Manifest | Outcome) -> bool:
+    return isinstance(item, Manifest) and item.kind == "sweep"
+
+
+def _sweep_state(out: Path, name: str) -> Path:
+    return out / STATE / "sweeps" / name
+
+
+def _close(ledger: Ledger) -> None:
+    write_index(ledger.out, (), ledger)
+    ledger.save()
