@@ -70,7 +70,7 @@ def run(
             out,
             force=force,
             mapper=mapper,
-            sweep_mapper=mapper,
+            sweep_options=mapper.sweep_options,
             notify=show_outcome,
             progress=progress,
             defaults=defaults,

@@ -7,6 +7,7 @@ import uuid
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from chirpproc import __version__
@@ -15,7 +16,7 @@ from chirpproc.batch.faults import SetupError
 from chirpproc.manifests import Manifest
 
 if TYPE_CHECKING:
-    from distributed import Client
+    from distributed import Client, Future
 
 # Local workers take about half of this to start and stop, so two of them gain nothing on less.
 _WORTH_SECONDS = 8.0
@@ -28,7 +29,7 @@ _MOST_BY_DEFAULT = 8
 
 @contextmanager
 def spread(workers: int | None = 1, scheduler: str | None = None) -> Iterator["Spreader"]:
-    """Yield a mapper for ``chirpproc.batch.run``, of measurements or of a sweep's points.
+    """Yield a mapper for ``chirpproc.batch.run``.
 
     It uses the ``scheduler``, or else up to ``workers`` local processes (None: one for each core, at most 8).
     """
@@ -37,52 +38,67 @@ def spread(workers: int | None = 1, scheduler: str | None = None) -> Iterator["S
 
 
 class Spreader:
-    """Works like ``map``. It works in this process until the time taken shows that local workers would pay."""
+    """Maps work over measurements: in this process, until the time taken shows that local workers would pay."""
 
     def __init__(self, workers: int, scheduler: str | None, stack: ExitStack) -> None:
         self._workers, self._scheduler, self._stack = workers, scheduler, stack
         self._client: Client | None = None
 
-    def __call__(self, work: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
-        left = deque(items)
+    @property
+    def sweep_options(self) -> dict[str, Any]:
+        """The arguments that spread a sweep's points over the same workers. A sweep times its first points itself."""
+        if self._scheduler:
+            return {"mapper": self._map_points, "force_mapper": True}
+        return {"mapper": self._map_points} if self._workers > 1 else {}
+
+    def __call__(self, work: Callable[[Manifest], Outcome], manifests: Sequence[Manifest]) -> Iterator[Outcome]:
+        left = deque(manifests)
         seconds: list[float] = []
-        large = self._workers > 1 and _input_bytes(items) > _WORTH_BYTES
-        while left and not (self._scheduler or self._client or self._pays(seconds, len(left), large)):
+        while left and not self._scheduler and not self._workers_pay(left, seconds):
             start = time.perf_counter()
-            result = work(left.popleft())
+            outcome = work(left.popleft())
             seconds.append(time.perf_counter() - start)
-            yield result
-        if left:
-            yield from self._on_workers(work, left)
-
-    def _pays(self, seconds: list[float], left: int, large: bool) -> bool:
-        if min(self._workers, left) < 2 or not seconds:
-            return large and left > 1
-        recent = seconds[1:][-8:] or [seconds[0] - _IMPORT_SECONDS]
-        return left * sum(recent) / len(recent) > _WORTH_SECONDS
-
-    def _on_workers(self, work: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
-        client = self._client = self._client or self._connect(len(items))
+            yield outcome
+        if not left:
+            return
         # A worker has a working folder of its own.
-        placed = [item.at(item.path.absolute()) if isinstance(item, Manifest) else item for item in items]
-        name = f"chirpproc-{uuid.uuid4().hex}"
-        # The scheduler does again what a killed worker held. Results are let go of as they are handed on.
-        futures = deque(client.map(work, placed, key=[(name, index) for index in range(len(placed))]))
-        for item in items:
+        futures = self._submit(work, [manifest.at(manifest.path.absolute()) for manifest in left])
+        for manifest, future in zip(left, futures, strict=True):
             try:
-                yield futures.popleft().result()
-            except Exception as error:
-                cause = f"the dask workers could not do the work ({type(error).__name__}: {error})"
-                mend = "Check the cluster and its free memory, and run again: what is finished is kept"
-                if not isinstance(item, Manifest):
-                    raise SetupError(self._scheduler or "local workers", cause, mend) from error
-                # A measurement that kills its workers must not stop the others.
-                yield Outcome.failed(item.path, item.name, SetupError(item.path, cause, mend))
+                yield future.result()
+            except Exception as error:  # a measurement that kills its workers must not stop the others
+                yield Outcome.failed(manifest.path, manifest.name, _lost(manifest.path, error))
 
-    def _connect(self, count: int) -> "Client":
+    def _workers_pay(self, left: Sequence[Manifest], seconds: list[float]) -> bool:
+        if min(self._workers, len(left)) < 2:
+            return False
+        if not seconds:
+            return _input_bytes(left) > _WORTH_BYTES
+        recent = seconds[1:][-8:] or [seconds[0] - _IMPORT_SECONDS]
+        return len(left) * sum(recent) / len(recent) > _WORTH_SECONDS
+
+    def _map_points(self, work: Callable[[range], Any], batches: Sequence[range]) -> Iterator[Any]:
+        from distributed import as_completed
+
+        # No list of the futures is kept, so that the workers can forget each result once it is handed on.
+        finished = as_completed(self._submit(work, batches), loop=self._connected(len(batches)).loop)
+        for future in finished:
+            try:
+                yield future.result()
+            except Exception as error:
+                raise _lost(self._scheduler or "local workers", error) from error
+
+    def _submit(self, work: Callable[[Any], Any], items: Sequence[Any]) -> list["Future[Any]"]:
+        """The scheduler keeps the work and the items, and so can do again whatever a killed worker held."""
+        name = f"chirpproc-{uuid.uuid4().hex}"
+        keys = [(name, index) for index in range(len(items))]
+        futures: list[Future[Any]] = self._connected(len(items)).map(work, items, key=keys)
+        return futures
+
+    def _connected(self, count: int) -> "Client":
         from distributed import Client, LocalCluster
 
-        if self._scheduler is None:
+        if self._client is None and self._scheduler is None:
             cluster = LocalCluster(
                 n_workers=min(self._workers, count),
                 threads_per_worker=1,
@@ -94,15 +110,21 @@ class Spreader:
                 scheduler_kwargs={"dashboard": False},
                 silence_logs=logging.CRITICAL,
             )
-            local: Client = Client(self._stack.enter_context(cluster), set_as_default=False)
-            self._stack.enter_context(local)
-            return local
-        try:
-            client: Client = self._stack.enter_context(Client(self._scheduler, timeout=10, set_as_default=False))
-        except (OSError, ValueError) as error:
-            raise SetupError(self._scheduler, "no dask scheduler answers there", "Check --scheduler") from error
-        _require_our_version(client, self._scheduler)
-        return client
+            self._client = self._stack.enter_context(Client(self._stack.enter_context(cluster), set_as_default=False))
+        elif self._client is None:
+            address = str(self._scheduler)
+            try:
+                client = self._stack.enter_context(Client(address, timeout=10, set_as_default=False))
+            except (OSError, ValueError) as error:
+                raise SetupError(address, "no dask scheduler answers there", "Check --scheduler") from error
+            _require_our_version(client, address)
+            self._client = client
+        return self._client
+
+
+def _lost(place: Path | str, error: Exception) -> SetupError:
+    cause = f"the dask workers could not do the work ({type(error).__name__}: {error})"
+    return SetupError(place, cause, "Check the cluster and its free memory, and run again: what is finished is kept")
 
 
 def _require_our_version(client: "Client", address: str) -> None:
@@ -114,8 +136,8 @@ def _require_our_version(client: "Client", address: str) -> None:
         logging.getLogger("chirpproc").warning("Waiting for the scheduler at %s to get a worker", address)
 
 
-def _input_bytes(items: Sequence[Any]) -> int:
-    paths = (item.locate(name) for item in items if isinstance(item, Manifest) for name in item.input_files())
+def _input_bytes(manifests: Sequence[Manifest]) -> int:
+    paths = (manifest.locate(name) for manifest in manifests for name in manifest.input_files())
     return sum(path.stat().st_size for path in paths if os.path.isfile(path))  # noqa: PTH113 (it never raises)
 
 

@@ -106,7 +106,7 @@ def _run(
                 target,
                 force=force,
                 mapper=mapper,
-                sweep_mapper=mapper,
+                sweep_options=mapper.sweep_options,
                 notify=announcer,
                 progress=_progress_in_log(),
                 defaults=defaults,

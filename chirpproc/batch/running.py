@@ -3,7 +3,7 @@
 import os
 import shutil
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -23,7 +23,6 @@ from .processing import process, process_unattended
 from .survey import Survey, path_of
 
 Mapper = Callable[[Callable[[Manifest], Outcome], Sequence[Manifest]], Iterable[Outcome]]
-SweepMapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 Progress = Callable[[str, int, int], None]
 
 _INDEX_SECONDS = 20
@@ -36,7 +35,7 @@ def run(
     force: bool = False,
     mapper: Mapper = map,
     notify: Callable[[Outcome], None] | None = None,
-    sweep_mapper: SweepMapper = map,
+    sweep_options: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
     defaults: Defaults | None = None,
     settle: float | None = None,
@@ -46,10 +45,10 @@ def run(
     """Process one manifest, or every one under a folder, and write the index.
 
     A bad measurement is an outcome; only a bad ``path`` or ``out`` raises ``InputError``. ``force`` also redoes
-    current reports. ``mapper`` works like ``map`` and may spread the measurements, and ``sweep_mapper`` the points
-    of each sweep. ``notify`` hears of each outcome in turn, and ``progress`` of a label, the count done and the total.
-    Runs that ``announce`` their outcomes find those of earlier such runs ``known``. With a ``kind``, manifests of
-    other kinds are left alone.
+    current reports. ``mapper`` works like ``map`` and may spread the measurements; ``sweep_options`` go to
+    ``chirpproc.analyses.sweep.analyse``. ``notify`` hears of each outcome in turn, and ``progress`` of a label, the
+    count done and the total. Runs that ``announce`` their outcomes find those of earlier such runs ``known``. With a
+    ``kind``, manifests of other kinds are left alone.
 
     ``settle`` makes it a scheduled pass. Files must then stay the same for that many seconds, a lasting error is not
     tried again until its files change, data without a manifest is a waiting outcome, and ``BusyError`` is raised
@@ -73,7 +72,7 @@ def run(
         outcomes = {}
         indexed = time.monotonic()
         try:
-            for file, outcome in _work(survey.items, work, out, mapper, sweep_mapper, progress):
+            for file, outcome in _work(survey.items, work, out, mapper, sweep_options or {}, progress):
                 key, sight = survey.keys[file], survey.sights[file]
                 if outcome.state == "waiting" and not scheduled:
                     changed = InputError(
@@ -151,7 +150,7 @@ def _work(
     work: Callable[..., Outcome],
     out: Path,
     mapper: Mapper,
-    sweep_mapper: SweepMapper,
+    sweep_options: Mapping[str, Any],
     progress: Progress | None,
 ) -> Iterator[tuple[Path, Outcome]]:
     """Yield each manifest's path and outcome. Sweeps come last and in turn, since each spreads its own points."""
@@ -168,7 +167,7 @@ def _work(
             progress("Measurements", done, len(manifests))
     for sweep in filter(_is_sweep, items):
         state = _sweep_state(out, sweep.name)
-        outcome = work(sweep, mapper=sweep_mapper, state=state, progress=partial(progress, sweep.name))
+        outcome = work(sweep, state=state, progress=partial(progress, sweep.name), **sweep_options)
         if outcome.has_report:
             shutil.rmtree(state, ignore_errors=True)
         yield path_of(sweep), outcome
