@@ -1,6 +1,7 @@
 """Showing a run's outcomes in Prefect: log lines, task runs, events and artifacts."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from chirpproc.batch import Outcome
 from .terminal import heading, printable, tally
 
 # Hundreds of task runs stall Prefect's SQLite database, and a long table at every idle pass would fill it.
-_MOST_TASKS = 100
+_MOST_TASKS_OF_AN_OUTCOME = 50
 _MOST_UNCHANGED_ROWS = 200
 
 
@@ -26,7 +27,7 @@ class Announcer:
     def __init__(self, out: Path, scheduled: bool) -> None:
         self.outcomes: list[Outcome] = []
         self._out, self._scheduled = out, scheduled
-        self._tasks = 0
+        self._tasks: Counter[str] = Counter()
 
     def __call__(self, outcome: Outcome) -> None:
         self.outcomes.append(outcome)
@@ -36,8 +37,8 @@ class Announcer:
         (logger.error if outcome.state == "error" else logger.info)(printable(f"{heading(outcome)}: {outcome.message}"))
         for warning in outcome.warnings:
             logger.warning(printable(f"{outcome.name}: {warning}"))
-        if outcome.state != "waiting" and self._tasks < _MOST_TASKS:
-            self._tasks += 1
+        if outcome.state != "waiting" and self._tasks[_word(outcome)] < _MOST_TASKS_OF_AN_OUTCOME:
+            self._tasks[_word(outcome)] += 1
             _measurement(printable(outcome.name), _word(outcome), printable(outcome.message), return_state=True)
         if not outcome.known and _word(outcome) in ("fail", "inconclusive", "error"):
             self._emit(outcome)

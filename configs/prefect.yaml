@@ -1,0 +1,39 @@
+# The deployments of `chirpproc serve`, for a work pool: `prefect deploy --all --prefect-file configs/prefect.yaml`.
+# CHIRPPROC_LAB is the absolute path of a folder with inbox, reports and site.yaml, the same for every worker.
+name: chirpproc
+
+# The flows are in the installed package, so a worker has no code to fetch.
+pull:
+  - prefect.deployments.steps.set_working_directory:
+      directory: "{{ $CHIRPPROC_LAB }}"
+
+definitions:
+  pool: &pool
+    name: lab
+    job_variables:
+      env: {CHIRPPROC_INBOX: "{{ $CHIRPPROC_LAB }}/inbox"}
+  parameters: &parameters
+    path: "{{ $CHIRPPROC_LAB }}/inbox"
+    out: "{{ $CHIRPPROC_LAB }}/reports"
+    site: "{{ $CHIRPPROC_LAB }}/site.yaml"
+
+deployments:
+  - name: manual
+    entrypoint: chirpproc_pipelines.flows.process_lab_data
+    work_pool: *pool
+    parameters: *parameters
+
+  - name: scheduled
+    entrypoint: chirpproc_pipelines.flows.process_lab_data
+    work_pool: *pool
+    parameters:
+      <<: *parameters
+      scheduled: true
+    schedules:
+      - interval: 900
+    concurrency_limit: {limit: 1, collision_strategy: CANCEL_NEW}
+
+  - name: manual
+    entrypoint: chirpproc_pipelines.flows.parameter_sweep
+    work_pool: *pool
+    parameters: *parameters
