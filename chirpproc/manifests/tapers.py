@@ -30,3 +30,8 @@ def make_taper(entry: TaperName | list[float], sidelobe_level: float | None) -> 
     if isinstance(entry, list):
         return SampledTaper(tuple(entry))
     return named_taper(entry) if sidelobe_level is None else named_taper(entry, sidelobe_level)
+
+
+def check_sidelobe_level(key: str, level: float | None, *entries: Any) -> None:
+    if level is not None and "taylor" not in entries:
+        raise ValueError(f"`{key}_sidelobe_level` needs `{key}: taylor`")

@@ -8,6 +8,7 @@ from .model import Figure, Model
 __all__ = ["MODELS", "Figure", "Model", "sweep_model"]
 
 MODELS = {
+    "aperture": "aperture",
     "phased-array": "phased_array",
 }
 

@@ -6,6 +6,7 @@ from typing import Generic, Literal, NamedTuple, TypeVar
 
 from ..manifests.base import Manifest
 from ..manifests.fields import Section
+from ..reports.schema import Variable
 
 Settings = TypeVar("Settings", bound=Section)
 Inputs = TypeVar("Inputs")
@@ -17,6 +18,11 @@ class Figure(NamedTuple):
     units: str
     long_name: str
     best: Literal["least", "most"] = "least"
+
+    @classmethod
+    def of(cls, variable: Variable, best: Literal["least", "most"] = "least") -> "Figure":
+        """Return a variable of another kind's report as a figure."""
+        return cls(variable.units, variable.long_name, best)
 
 
 @dataclass(frozen=True)

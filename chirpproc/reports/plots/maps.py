@@ -21,13 +21,14 @@ def scaled(variable: xr.DataArray, name: str = "") -> tuple[Real, str]:
     return values / scale.size, f"{name} ({scale.unit})" if scale.unit else name
 
 
-def heat_map(axes: Axes, x: Real, y: Real, values: Real, **look: Any) -> None:
-    """Draw ``values`` on (y, x) as one small picture, with a colour bar. Set any logarithmic scale beforehand."""
+def heat_map(axes: Axes, x: Real, y: Real, values: Real, *, bar: bool = True, **look: Any) -> None:
+    """Draw ``values`` on (y, x) as one small picture, with a colour ``bar``. Set any logarithmic scale beforehand."""
     edges = _edges(x, axes.get_xscale() == "log"), _edges(y, axes.get_yscale() == "log")
     axes.grid(visible=False)
     axes.set_facecolor("#dddddd")
     mesh = axes.pcolormesh(*edges, values, rasterized=True, **look)
-    axes.figure.colorbar(mesh, ax=axes, pad=0.02, fraction=0.06)
+    if bar:
+        axes.figure.colorbar(mesh, ax=axes, pad=0.02, fraction=0.06)
 
 
 def _edges(centres: Real, logarithmic: bool) -> Real:
