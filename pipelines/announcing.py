@@ -19,6 +19,7 @@ from .terminal import heading, printable, tally
 # Hundreds of task runs stall Prefect's SQLite database, and a long table at every idle pass would fill it.
 _MOST_TASKS_OF_AN_OUTCOME = 50
 _MOST_UNCHANGED_ROWS = 200
+_FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}
 
 
 class Announcer:
@@ -54,12 +55,12 @@ class Announcer:
         description = tally(self.outcomes) + (f"; {len(left_out)} current ones are not listed" if left_out else "")
         rows = [
             {
-                "Measurement": _plain(outcome.name),
+                "Measurement": _cell(outcome.name),
                 "State": outcome.state,
                 "Verdict": outcome.verdict,
                 "Worst margin (dB)": "" if outcome.least_margin is None else f"{outcome.least_margin:.2f}",
-                "Result": _plain(outcome.message),
-                "Warnings": _plain(" ".join(outcome.warnings)),
+                "Result": _cell(outcome.message),
+                "Warnings": _cell(" ".join(outcome.warnings)),
             }
             for outcome in listed
         ]
@@ -99,6 +100,12 @@ def summary_table(outcomes: Sequence[Outcome], out: Path) -> str:
     lines = ["| Measurement | State | Verdict | Result | Warnings |", "|---|---|---|---|---|"]
     lines += ["| " + " | ".join(map(_plain, row)) + " |" for row in rows]
     return "\n".join([f"Reports: {_plain(str(out / 'index.html'))}", "", *lines])
+
+
+def _cell(text: str) -> str:
+    """Write markup in its full-width forms: one of Prefect's UIs reads a cell as Markdown, and neither decodes it."""
+    markup = r"[\\*\[\]<>~@]|:(?=//)|(?<=www)\.|\b_+|_+\b"
+    return re.sub(markup, lambda match: match[0].translate(_FULL_WIDTH), printable(text).replace("`", "'"))
 
 
 def _plain(text: str) -> str:

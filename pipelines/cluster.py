@@ -99,6 +99,10 @@ class Spreader:
         from distributed import Client, LocalCluster
 
         if self._client is None and self._scheduler is None:
+            # `silence_logs` does not reach the handler that Prefect puts on the root logger.
+            logger = logging.getLogger("distributed")
+            self._stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
             cluster = LocalCluster(
                 n_workers=min(self._workers, count),
                 threads_per_worker=1,

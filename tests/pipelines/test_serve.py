@@ -5,6 +5,7 @@ import os
 import signal
 import socket
 import subprocess
+import unicodedata
 from contextlib import contextmanager
 from types import SimpleNamespace
 
@@ -111,6 +112,8 @@ def test_bad_input_fails_the_run_after_the_rest_is_done_and_each_outcome_is_show
         ("bad/measurement.yaml", "error"),
         ("good", "written"),
     ]
+    assert not set(table[0]["Result"]) & set("<>[]`")
+    assert "<b>[x](http://x.invalid)|" in unicodedata.normalize("NFKC", table[0]["Result"])
 
     def tasks():
         found = server.ask("task_runs/filter", flow_runs={"id": {"any_": [run["id"]]}})
