@@ -72,6 +72,15 @@ def canvas(panels: int) -> tuple[Figure, list[Axes]]:
     return figure, list(figure.subplots(1, panels, squeeze=False, gridspec_kw=margins)[0])
 
 
+def stacked(panels: int) -> tuple[Figure, list[Axes]]:
+    """Return a tall panel above smaller ones on the same x axis, with room for legends on the right."""
+    heights = [2.4, *[1.0] * (panels - 1)]
+    figure = Figure(figsize=(_WIDTH, 0.6 + 1.5 * sum(heights)))
+    margins = {"left": 0.07, "right": 0.79, "bottom": 0.32 / sum(heights), "top": 0.98, "hspace": 0.07}
+    grid = figure.subplots(panels, sharex=True, squeeze=False, height_ratios=heights, gridspec_kw=margins)
+    return figure, list(grid[:, 0])
+
+
 def label(axes: Axes, title: str, x: str, y: str) -> None:
     axes.set_title(title, y=1.0)  # a fixed height spares a search for room
     axes.set_xlabel(x)

@@ -18,7 +18,7 @@ def analytic_blocks(blocks: Iterable[Real]) -> Iterator[Complex]:
     held: Real = np.zeros(_OVERLAP)
     offset = None
     for block in blocks:
-        offset = float(block.mean()) if offset is None else offset
+        offset = float(np.average(block, weights=np.hanning(block.size + 2)[1:-1])) if offset is None else offset
         held = np.concatenate([held, block - offset])
         if held.size > 2 * _OVERLAP:
             yield _middle(held, fade)

@@ -1,0 +1,70 @@
+"""From the level at the instrument back to the level in the air."""
+
+import numpy as np
+import xarray as xr
+
+from ...arrays import Real
+from ...errors import InputError
+from ...manifests.emission import EmissionManifest, ReceivingAntenna
+from ...masks import gain_to_antenna_factor
+from ...readers import read, select_gain, select_trace
+from ...readers.selection import require_kind
+from ...units import format_quantity
+from ..antenna_source import open_antenna_report
+from ..cables import model_cables
+from ..cautions import Cautions
+
+
+def cable_loss(frequency: Real, manifest: EmissionManifest, cautions: Cautions) -> Real:
+    run = model_cables(manifest.cables, manifest, cautions)
+    if frequency[-1] > 1.01 * run.known_up_to:
+        cautions.add(f"The cables' loss is extrapolated above {format_quantity(run.known_up_to, 'Hz')}.")
+    return run.cable.loss(frequency)
+
+
+def tabulated_loss(frequency: Real, name: str, frequency_unit: str | None, manifest: EmissionManifest) -> Real:
+    """Return the dB of a table of loss, or of a two-port's S21; NaN outside the file's frequencies."""
+    path = manifest.locate(name)
+    dataset = read(path, frequency_unit=frequency_unit)
+    if dataset.attrs["kind"] == "network":
+        trace = select_trace(dataset, path, "S21")
+        loss = -20 * np.log10(np.maximum(np.abs(trace), 1e-15)) if np.iscomplexobj(trace) else -trace
+    else:
+        require_kind(dataset, path, "spectrum", "Name a table of frequency and loss in dB")
+        trace = loss = select_trace(dataset, path, None)
+    if trace.attrs["units"] not in ("dB", "1", ""):
+        raise InputError(path, f"the correction is in {trace.attrs['units']!r}", "Give the loss in dB")
+    return _interpolate(frequency, xr.DataArray(loss))
+
+
+def antenna_factor(frequency: Real, entry: ReceivingAntenna, manifest: EmissionManifest, cautions: Cautions) -> Real:
+    """Return dB/m, and NaN wherever the antenna is not known."""
+    if entry.factor is not None:
+        return np.full(frequency.size, entry.factor)
+    if entry.gain is not None:
+        return gain_to_antenna_factor(frequency, entry.gain)
+    if entry.report:
+        antenna = open_antenna_report(entry.report, manifest, cautions)
+        return gain_to_antenna_factor(
+            frequency, _interpolate(frequency, antenna["realized_gain"].where(antenna["valid"]))
+        )
+
+    path = manifest.locate(entry.file or "")
+    dataset = read(path, frequency_unit=entry.frequency_unit)
+    require_kind(dataset, path, "spectrum", "Name a table of frequency and gain or antenna factor")
+    phases = [name for name in dataset.data_vars if "phase" in str(name).lower()]
+    trace = select_trace(dataset.drop_vars(phases), path, entry.channel)
+    written = trace.attrs["units"].lower().replace(" ", "")
+    stated = "dBi" if written in ("dbi", "dbd") else "dB/m" if written.startswith("db") and "m" in written[3:] else None
+    units = {stated, entry.unit} - {None}
+    if len(units) != 1:
+        cause = "the table does not say whether it holds gain or antenna factor, or contradicts `unit`"
+        raise InputError(path, cause, "Head the column `gain (dBi)` or `factor (dB/m)`, or set `unit`")
+    if units == {"dB/m"}:
+        return _interpolate(frequency, trace)
+    return gain_to_antenna_factor(frequency, _interpolate(frequency, select_gain(dataset, path, entry.channel)["gain"]))
+
+
+def _interpolate(frequency: Real, table: xr.DataArray) -> Real:
+    values: Real = np.interp(frequency, table["frequency"].values, table.values, left=np.nan, right=np.nan)
+    return values
