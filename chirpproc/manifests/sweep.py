@@ -95,10 +95,9 @@ class SweepManifest(Manifest):
 
         asked = self.minimize or self.maximize
         figures = list(dict.fromkeys([*(self.figures or model.figures), *filter(None, [asked])]))
-        goal = {} if asked else {"minimize" if model.figures[figures[0]].best == "least" else "maximize": figures[0]}
         fixed = settings.model_dump(mode="json", exclude_none=True, exclude=set(keys))
         grid = {name: _plain(key.respelled(entries[name])) for name, key in keys.items()}
-        placed = self.model_copy(update={"fixed": fixed, "grid": grid, "figures": figures} | goal).at(path)
+        placed = self.model_copy(update={"fixed": fixed, "grid": grid, "figures": figures}).at(path)
         placed._axes, placed._settings = tuple(axes), settings
         return placed
 

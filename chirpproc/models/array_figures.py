@@ -95,7 +95,7 @@ class ArrayFigures:
 
     @property
     def time_broadening(self) -> float:
-        return self.time_width_20db / _undistorted_width(self.pulse)
+        return self.time_width_20db / compressed_width(self.pulse, -20)
 
     @property
     def time_sidelobe_level(self) -> float:
@@ -165,9 +165,10 @@ class ArrayFigures:
         return found
 
 
-@lru_cache(maxsize=8)
-def _undistorted_width(pulse: CompressedPulse) -> float:
-    return _time_cut(pulse, np.ones(1), np.zeros(1)).width(-20)
+@lru_cache(maxsize=16)
+def compressed_width(pulse: CompressedPulse, level: float = HALF_POWER) -> float:
+    """Return the width (s) at ``level`` dB of the compressed pulse alone, as time-delay steering leaves it."""
+    return _time_cut(pulse, np.ones(1), np.zeros(1)).width(level)
 
 
 def _time_cut(pulse: CompressedPulse, weight: Real, advance: Real) -> Lobes:

@@ -63,7 +63,8 @@ class Lobes:
         """
         found = [self._crest[side > 0]]
         for turn in range(count):
-            found.append(found[-1] + side * _run(self.magnitude[found[-1] :: side], rising=turn % 2 == 1))
+            onward = self.magnitude[found[-1] :: side]
+            found.append(found[-1] + side * (_run(onward, rising=True) if turn % 2 else _descent(onward)))
         return found[1:]
 
     def highest_sidelobe(self) -> float:
@@ -75,6 +76,12 @@ class Lobes:
         """Return a magnitude in dB relative to the top. What is under -130 dB is rounding, and counts as nothing."""
         ratio = magnitude / self.magnitude[self.top]
         return 20 * math.log10(ratio) if ratio > 10**-6.5 else -math.inf
+
+
+def _descent(values: Real) -> int:
+    """Return the index of the first minimum. A rise of under 0.02 dB is noise on a slope, and ends nothing."""
+    risen = values > 1.0023 * np.minimum.accumulate(values)
+    return int(np.argmin(values[: np.argmax(risen)])) if risen.any() else values.size - 1
 
 
 def _run(values: Real, *, rising: bool) -> int:

@@ -26,7 +26,7 @@ def write_step(folder, noise=1e-5, count=1000):
 @pytest.mark.parametrize("cycles", [4, 4000])
 def test_a_pulse_on_a_uniform_line_has_the_field_and_energy_of_two_shifts(tmp_path, cycles):
     report = report_of(tmp_path, **LINE, pulse_width=f"{cycles} ns", angles=["0 deg", "-20 deg"])
-    time, u = report["time"].values, 1.5 * np.sin(np.radians(20)) / C
+    time, u = report["retarded_time"].values, 1.5 * np.sin(np.radians(20)) / C
 
     def current(t):
         return np.sin(2e9 * np.pi * (t + cycles * 0.5e-9)) * (np.abs(t) < cycles * 0.5e-9)
@@ -51,7 +51,7 @@ def test_a_pulse_on_a_uniform_line_has_the_field_and_energy_of_two_shifts(tmp_pa
 
 def test_a_recorded_step_radiates_a_rectangle_as_long_as_the_settling_time(tmp_path):
     report = report_of(tmp_path, **write_step(tmp_path), angles="30 deg")
-    time, u = report["time"].values - 2e-9, 0.075 / C
+    time, u = report["retarded_time"].values - 2e-9, 0.075 / C
     expected = (erf((time + u) / 40e-12) - erf((time - u) / 40e-12)) / (2 * u) * 20e-12 * np.sqrt(np.pi)
     np.testing.assert_allclose(report["field"].sel(angle=30), expected, atol=1e-4)
     assert report["peak_pattern"].sel(angle=30).item() == pytest.approx(20 * np.log10(expected.max()), abs=0.02)
@@ -67,7 +67,7 @@ def test_a_noisy_record_is_pointed_out_and_a_cutoff_mends_it(tmp_path):
     assert "Set `cutoff`" in warnings_of(report_of(tmp_path, **keys).attrs)[0]
     report = report_of(tmp_path, **keys, cutoff="25 GHz")
     assert warnings_of(report.attrs) == []
-    expected = np.exp(-(((report["time"] - 2e-9) / 40e-12) ** 2))
+    expected = np.exp(-(((report["retarded_time"] - 2e-9) / 40e-12) ** 2))
     # The noise in the slope is 0.02 V times 2 pi 25 GHz sqrt(25 / 125 / 3), or 1.4 % of 56 V/ns.
     assert rms(report["field"].sel(angle=0).values - expected.values) < 0.016
 
@@ -78,13 +78,13 @@ def test_a_real_pulsers_field_is_the_difference_of_two_shifts(tmp_path):
     report = report_of(tmp_path, length=f"{4e-9 * C} m", waveform={"file": str(path)}, angles="30 deg")
     time, volts = np.loadtxt(path, delimiter=",", usecols=(3, 4)).T
     difference = (np.roll(volts, -5) - np.roll(volts, 5))[(time > 98e-9) & (time < 106e-9)]
-    found = np.interp(time[(time > 98e-9) & (time < 106e-9)], report["time"], report["field"].sel(angle=30))
+    found = np.interp(time[(time > 98e-9) & (time < 106e-9)], report["retarded_time"], report["field"].sel(angle=30))
     np.testing.assert_allclose(found / found.max(), difference / difference.max(), atol=0.01)
 
 
 def test_a_slow_scan_points_where_it_is_steered_and_a_fast_one_is_warned_of(tmp_path):
     report = report_of(tmp_path, **SCAN, scan_frequency="100 kHz")
-    steady = report.sel(time=slice(1e-8, None))
+    steady = report.sel(retarded_time=slice(1e-8, None))
     np.testing.assert_allclose(steady["envelope"].idxmax("angle"), steady["steered_angle"], atol=0.5)
     assert steady["steered_angle"].max() == pytest.approx(40, abs=0.05)
     assert report["scan_ratio"].item() == pytest.approx(2e5 * np.pi * 1.65 / C)

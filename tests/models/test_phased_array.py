@@ -196,6 +196,12 @@ def test_a_plain_pulse_compresses_to_a_triangle_without_sidelobes():
     assert (figures.peak_loss, figures.array_bandwidth, figures.pointing_shift) == (0, np.inf, 0)
 
 
+def test_noise_on_a_long_plain_pulses_slopes_is_no_sidelobe():
+    noisy = 1 + np.random.default_rng(0).normal(0, 0.1, (40_000, 2)) @ [1, 1j]
+    figures = ArrayFigures(PhasedArray(4, SPACING, 10e9), SampledPulse(noisy, 1e-9, 4e-5))
+    assert figures.time_sidelobe_level < -25
+
+
 def test_a_grating_lobe_is_a_sidelobe_and_never_the_main_lobe():
     figures = ArrayFigures(PhasedArray(40, C / 10e9, 10e9, 50), IdealChirp(1e-4, 1e6))
     grating = np.arcsin(np.sin(np.radians(50)) - 1)

@@ -36,7 +36,7 @@ def analyse(manifest: ApertureManifest) -> xr.Dataset:
     aperture, source = radiator.aperture, radiator.source
     variables: dict[str, Any] = {
         "angle": angle,
-        "time": response.time,
+        "retarded_time": response.time,
         "field": response.field.real.astype(np.float32),
         "resolved": response.resolved,
         "region": response_regions(aperture, source.start, source.stop, response.time, angle),

@@ -42,7 +42,8 @@ def analyse(
     reason; ``InputError`` is raised for bad input files and when every point fails.
 
     ``mapper(work, batches)`` spreads the work, as ``map`` does in this process. It is called once at most. ``work`` is
-    a function that can be pickled and holds any measurement, so send it to each worker once; workers read no files.
+    a function that can be pickled and holds any measurement, so send it to each worker once. Workers read no file but
+    a mask's table.
     ``batches`` is a list of ``range`` objects, each about half a second of points or less. The mapper yields
     ``work(batch)`` for every batch, in any order and best as each finishes; a repeat does no harm. An iterator with a
     ``close`` method, such as a generator, is closed whatever happens, so it can own a cluster.

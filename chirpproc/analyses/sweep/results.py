@@ -93,8 +93,19 @@ def _grouped(report: xr.Dataset, messages: dict[str, tuple[int, int]], what: str
     return said
 
 
+def _goal(report: xr.Dataset, manifest: SweepManifest) -> tuple[str, str]:
+    """Return the figure that picks the best point and its better end: as asked, or the first that varies."""
+    if asked := manifest.minimize or manifest.maximize:
+        return asked, "least" if manifest.minimize else "most"
+    figures = sweep_model(manifest.model).figures
+    names = manifest.figures or list(figures)
+    known = [name for name in names if report[name].notnull().any()]
+    name = next((name for name in known if report[name].min() < report[name].max()), (known or names)[0])
+    return name, figures[name].best
+
+
 def _best(report: xr.Dataset, manifest: SweepManifest, failed: int) -> dict[str, Any]:
-    name, goal = manifest.minimize or manifest.maximize or "", "least" if manifest.minimize else "most"
+    name, goal = _goal(report, manifest)
     figure = report[name]
     lead = f"{figure.size:,} point{'s' * (figure.size > 1)} of the {manifest.model} model"
     lead += f", of which {failed:,} failed." if failed else "."

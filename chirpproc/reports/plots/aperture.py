@@ -23,6 +23,7 @@ _DEPTH = 50
 
 
 def draw(report: xr.Dataset) -> list[Plot]:
+    report = report.rename(retarded_time="time")
     with style():
         return [_field(report), _regions(report), _waveforms(report)]
 

@@ -15,20 +15,25 @@ FIGURES = {
     "scan_ratio": Variable("", "1", "the greater of the scan's speed and frequency over its limit"),
 }
 
+# CF keeps an axis called ``time`` for dates.
+_GRID = "angle retarded_time"
+
 VARIABLES = {
     "angle": Variable("angle", "degree", "angle from broadside"),
-    "time": Variable("time", "s", "retarded time from the middle of the aperture"),
-    "field": Variable("angle time", "1", "far field over its peak at broadside"),
-    "envelope": Variable("angle time", "1", "envelope of the field"),
-    "resolved": Variable("time", "1", "whether the samples follow the field's cycles, and not only its envelope"),
-    "region": Variable("angle time", "1", "0 before, 1 build-up, 2 steady, 3 decay, 4 after, 5 passing"),
+    "retarded_time": Variable("retarded_time", "s", "retarded time from the middle of the aperture"),
+    "field": Variable(_GRID, "1", "far field over its peak at broadside"),
+    "envelope": Variable(_GRID, "1", "envelope of the field"),
+    "resolved": Variable(
+        "retarded_time", "1", "whether the samples follow the field's cycles, and not only its envelope"
+    ),
+    "region": Variable(_GRID, "1", "0 before, 1 build-up, 2 steady, 3 decay, 4 after, 5 passing"),
     "region_boundary": Variable("boundary angle", "s", "time at which one region gives way to the next"),
     "settling_time": Variable("angle", "s", "duration of a transient"),
     "steady_duration": Variable("angle", "s", "duration of the steady region"),
     "steady_pattern": Variable("angle", "dB", "steady field at the carrier relative to broadside"),
     "peak_pattern": Variable("angle", "dB", "peak of the field relative to broadside"),
     "energy_pattern": Variable("angle", "dB", "energy of the field relative to broadside"),
-    "steered_angle": Variable("time", "degree", "angle to which the scan steers"),
+    "steered_angle": Variable("retarded_time", "degree", "angle to which the scan steers"),
     "cut_angle": Variable("cut", "degree", "angle whose waveform is drawn"),
     **FIGURES,
     "steady_beamwidth": Variable("", "degree", "half-power width of the steady pattern"),

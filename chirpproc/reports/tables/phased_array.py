@@ -1,0 +1,18 @@
+"""The tables of a phased-array report."""
+
+import xarray as xr
+
+from ..schema.phased_array import FIGURES
+from .quantities import scalar_table, shown
+from .table import Table
+
+
+def tables(report: xr.Dataset) -> list[Table]:
+    rows = [
+        [name, *(shown(value, figure.units) for value in report[name].values), figure.long_name]
+        for name, figure in FIGURES.items()
+        if name in report
+    ]
+    headings = ["Name", *(f"At {angle:g} deg" for angle in report["scan_angle"].values), "Meaning"]
+    pulse = scalar_table("Pulse", report, ("carrier", "pulse_width", "chirp_bandwidth"))
+    return [Table(f"Figures under {report.attrs['steering']} steering", headings, rows), pulse]
