@@ -1,6 +1,5 @@
 """Spreading measurements, or the points of a sweep, over dask workers."""
 
-import logging
 import os
 import time
 import uuid
@@ -10,7 +9,6 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from chirpproc import __version__
 from chirpproc.batch import Outcome
 from chirpproc.batch.faults import SetupError
 from chirpproc.manifests import Manifest
@@ -96,48 +94,17 @@ class Spreader:
         return futures
 
     def _connected(self, count: int) -> "Client":
-        from distributed import Client, LocalCluster
+        from .clients import local_client, remote_client
 
-        if self._client is None and self._scheduler is None:
-            # `silence_logs` does not reach the handler that Prefect puts on the root logger.
-            logger = logging.getLogger("distributed")
-            self._stack.callback(logger.setLevel, logger.level)
-            logger.setLevel(logging.CRITICAL)
-            cluster = LocalCluster(
-                n_workers=min(self._workers, count),
-                threads_per_worker=1,
-                # An equal share of the memory would kill the one worker that has a large record.
-                memory_limit=0,
-                host="127.0.0.1",
-                # Without its own address the scheduler's web server would listen on every interface.
-                dashboard_address="127.0.0.1:0",
-                scheduler_kwargs={"dashboard": False},
-                silence_logs=logging.CRITICAL,
-            )
-            self._client = self._stack.enter_context(Client(self._stack.enter_context(cluster), set_as_default=False))
-        elif self._client is None:
-            address = str(self._scheduler)
-            try:
-                client = self._stack.enter_context(Client(address, timeout=10, set_as_default=False))
-            except (OSError, ValueError) as error:
-                raise SetupError(address, "no dask scheduler answers there", "Check --scheduler") from error
-            _require_our_version(client, address)
-            self._client = client
+        if self._client is None:
+            client = remote_client(self._scheduler) if self._scheduler else local_client(min(self._workers, count))
+            self._client = self._stack.enter_context(client)
         return self._client
 
 
 def _lost(place: Path | str, error: Exception) -> SetupError:
     cause = f"the dask workers could not do the work ({type(error).__name__}: {error})"
     return SetupError(place, cause, "Check the cluster and its free memory, and run again: what is finished is kept")
-
-
-def _require_our_version(client: "Client", address: str) -> None:
-    # A lambda travels by value, so that a worker without chirpproc can still run it and say so.
-    versions = client.run(lambda: __import__("chirpproc").__version__, on_error="return")
-    if any(version != __version__ for version in versions.values()):
-        raise SetupError(address, f"a worker lacks chirpproc {__version__}", "Install this version on every worker")
-    if not versions:
-        logging.getLogger("chirpproc").warning("Waiting for the scheduler at %s to get a worker", address)
 
 
 def _input_bytes(manifests: Sequence[Manifest]) -> int:

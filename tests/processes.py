@@ -5,6 +5,8 @@ import threading
 import time
 from contextlib import contextmanager
 
+from support import write_manifest
+
 
 def wait_for(condition, explain=lambda: "", seconds=240, pause=0.2):
     """Return the condition's first true value."""
@@ -41,3 +43,13 @@ def copying(path):
     finally:
         stop.set()
         thread.join()
+
+
+def write_sweep(folder, angles, bandwidths):
+    fixed = {"elements": 133, "spacing": "1.5 cm", "carrier": "10 GHz", "pulse_width": "0.1 us", "steering": "phase"}
+    grid = {
+        "scan_angle": {"start": "10 deg", "stop": "60 deg", "count": angles},
+        "chirp_bandwidth": {"start": "100 MHz", "stop": "700 MHz", "count": bandwidths},
+    }
+    sweep = {"kind": "sweep", "name": "grid", "model": "phased-array", "fixed": fixed, "grid": grid}
+    return write_manifest(folder, sweep)

@@ -20,8 +20,10 @@ def write_report(report: xr.Dataset, path: Path | str) -> None:
     """Write a report atomically."""
     # CF allows no missing values in a coordinate.
     encoding = {name: {"_FillValue": None} for name in report.coords}
-    with replacing(Path(path)) as draft, _LOCK:
-        report.to_netcdf(draft, engine="netcdf4", format="NETCDF4", encoding=encoding)
+    # `to_netcdf` would import dask.distributed, which takes a tenth of a whole run, only to choose a lock.
+    with replacing(Path(path)) as draft, _LOCK, netCDF4.Dataset(draft, "w", format="NETCDF4") as file:
+        store = xr.backends.NetCDF4DataStore(file)  # type: ignore[no-untyped-call]
+        report.compute().dump_to_store(store, encoding=encoding)
 
 
 def open_report(path: Path | str) -> xr.Dataset:

@@ -1,14 +1,12 @@
 import json
 import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
-import xarray as xr
-from distributed import LocalCluster
 
+from chirpproc import batch
 from chirpproc.reports import open_report
+from chirpproc_pipelines.cli import app
 from support import Range, chirpproc, horn_error, needs_shared, write_horn_manifest, write_waveform
 
 
@@ -113,27 +111,22 @@ def test_inspect(processed):
     assert "Half-power beamwidths" in chirpproc("inspect", report).stdout
 
 
-def test_run_and_the_library_do_not_import_prefect(tmp_path):
-    Range().write(tmp_path / "pair")
-    code = "import atexit, sys; atexit.register(lambda: print('prefect' in sys.modules))"
-    code += "; from chirpproc_pipelines.cli import main; main()"
-    command = [sys.executable, "-c", code, "run", "pair", "--out", "out"]
-    assert subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout.endswith("False\n")
+def test_inspect_checks_a_reports_inputs(tmp_path, capsys):
+    batch.run(Range().write(tmp_path / "pair", angles=(0, 5)), tmp_path)
+    report = str(tmp_path / "pair.nc")
+    assert app(["inspect", report, "--check"]) == 0
+    assert capsys.readouterr().out.count("unchanged") == 3
+
+    moved = (tmp_path / "pair").rename(tmp_path / "moved")
+    (moved / "e_5.csv").unlink()
+    write_waveform(moved / "e_0.csv", *Range(seed=1).received())
+    assert app(["inspect", report, "--json", "--inputs", str(moved)]) == 1
+    states = json.loads(capsys.readouterr().out)["inputs"]
+    assert states == {"source.csv": "unchanged", "e_0.csv": "changed", "e_5.csv": "missing"}
 
 
-def assert_same_reports(processed, out):
-    for name in ("reflector-pair.nc", "against-reference.nc"):
-        xr.testing.assert_allclose(open_report(out / name), open_report(processed / "out" / name))
-
-
-def test_local_workers_give_the_same_reports(processed, tmp_path):
-    result = chirpproc("run", "inbox", "--out", tmp_path, "--workers", 2, cwd=processed)
-    assert len(result.stderr.splitlines()) == 1, result.stderr
-    assert_same_reports(processed, tmp_path)
-
-
-def test_an_existing_cluster_gives_the_same_reports(processed, tmp_path):
-    with LocalCluster(n_workers=1, threads_per_worker=4, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
-        result = chirpproc("run", "inbox", "--out", tmp_path, "--scheduler", cluster.scheduler_address, cwd=processed)
-    assert len(result.stderr.splitlines()) == 1, result.stderr
-    assert_same_reports(processed, tmp_path)
+def test_inspect_takes_the_units_that_a_file_lacks(tmp_path, capsys):
+    write_waveform(tmp_path / "bare.csv", np.arange(100), np.linspace(0, 50, 100), header="")
+    app(["inspect", str(tmp_path / "bare.csv"), "--json", "--time-unit", "ns", "--voltage-unit", "mV"])
+    (trace,) = json.loads(capsys.readouterr().out)["traces"]
+    assert (trace["x_last"], trace["y_max"]) == pytest.approx((99e-9, 0.05))

@@ -13,7 +13,7 @@ import httpx
 import psutil
 import pytest
 import xarray as xr
-from processes import free_port, wait_for
+from processes import free_port, wait_for, write_sweep
 
 from chirpproc.analyses import analyse
 from chirpproc.reports import open_report
@@ -120,6 +120,13 @@ def test_bad_input_fails_the_run_after_the_rest_is_done_and_each_outcome_is_show
         return {task["name"]: task["state_name"] for task in found}
 
     wait_for(lambda: tasks() == {"bad/measurement.yaml": "Error", "good": "Written"}, tasks)
+
+
+def test_a_sweep_by_deployment(server):
+    path = write_sweep(server.folder / "inbox" / "sweeps", angles=2, bandwidths=3)
+    assert server.run("parameter-sweep/manual", out="swept")["state_type"] == "COMPLETED"
+    assert [path.name for path in (server.folder / "swept").glob("*.nc")] == ["grid.nc"]
+    xr.testing.assert_equal(open_report(server.folder / "swept" / "grid.nc"), analyse(path))
 
 
 def test_nothing_listens_beyond_loopback(server):
