@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..arrays import Mask, Real
-from .trace_noise import running_median
 
 _SPUR = 6.0
 _BINS_PER_DECADE = 20
@@ -56,12 +56,12 @@ def find_spurs(frequency: Real, level: Real, explained: Real) -> Spurs:
     skirt = np.full(level.size, np.inf)
     for side in (frequency < center - core, frequency > center + core):
         if side.any():
+            distance = np.abs(frequency[side] - center)
             # The bins widen outwards, from about half a lobe.
-            labels = np.floor(_BINS_PER_DECADE * np.log10(np.abs(frequency[side] - center) / core + 4))
+            labels = np.floor(_BINS_PER_DECADE * np.log10(distance / core + 4))
             bins, tops = _highest_in_bins(labels, level[side])
-            # Continued at its lowest, so that a spur in the last bins does not pass for the skirt.
-            outline = np.append(level[side][tops], [level[side][tops][-4:].min()] * 2)
-            skirt[side] = running_median(outline, 5)[bins]
+            end = level[side][distance >= 0.96 * distance.max()].max()
+            skirt[side] = _without_humps(level[side][tops], end)[bins]
     left = np.where((level > skirt + _SPUR) & (level > explained), level, -np.inf)
     peaks, occupy = [], np.zeros(level.size, bool)
     while left.max() > -np.inf:
@@ -78,12 +78,20 @@ def roll_off(distance: Real, level: Real) -> float:
     decades = np.log10(distance)
     if distance.size < 8 or np.ptp(decades) < 0.25:
         return np.nan
-    # Few and wide bins, so that each holds a top of the slow lobes that the edges make.
-    count = np.clip(4 * np.ptp(decades), 3, 8).round()
-    _, tops = _highest_in_bins(np.minimum((decades - decades.min()) * count // np.ptp(decades), count - 1), level)
-    first, second = np.triu_indices(tops.size, 1)
-    slopes = (level[tops][first] - level[tops][second]) / (decades[tops][second] - decades[tops][first])
-    return float(np.median(slopes))
+    # The slope of the line that lies above every point and is lowest in the middle.
+    _, tops = _highest_in_bins(np.floor(200 * decades), level)
+    slopes = np.arange(0, 200, 0.1)
+    heights = level[tops] + np.outer(slopes, decades[tops] - (decades.min() + decades.max()) / 2)
+    return float(slopes[np.argmin(heights.max(axis=1))])
+
+
+def _without_humps(outline: Real, end: float) -> Real:
+    """Return each value as its neighbours would have it. An outline that only falls is kept, to within 3 dB."""
+    padded = np.concatenate([[outline[0]] * 3, outline, [min(end, outline[-4:].min())] * 3])
+    around = sliding_window_view(padded, 7)
+    between = (np.median(around[:, :3], axis=1) + np.median(around[:, 4:], axis=1)) / 2
+    smooth: Real = np.maximum(between, around[:, :3].min(axis=1) - 3)
+    return smooth
 
 
 def _highest_in_bins(labels: Real, level: Real) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Complex, Real
+from ..arrays import Complex, Mask, Real
 
 Indices = NDArray[np.int64]
 
@@ -45,17 +45,14 @@ def survey(blocks: Iterable[Complex], count: int) -> Survey | None:
         stretches.append(block[: max(block.size * _KEPT_SAMPLES // count, 256)].copy())
     kept = np.concatenate(stretches)
     width = int(np.clip(kept.size // 256, 2, 16))
-    power = _cell_means(_power(kept), width)
-    noise = float(power.min())
-    for _ in range(20):  # climb from the weakest cell to the middle of those like it
-        noise = float(np.median(power[power <= 5 * noise]))
-    quiet = _cell_means(kept, width)[power <= 5 * noise]
-    offset = complex(quiet.mean()) if quiet.size * width >= 64 else 0j
+    level, quiet = _quiet(kept, width)
+    means = _cell_means(kept, width)[quiet]
+    offset = complex(np.median(means.real), np.median(means.imag)) if means.size * width >= 64 else 0j
     rarity = np.log(count) + 5
     for cell, peak in peaks.items():
         # How far the mean of this many exponential powers can rise above its expectation.
-        if _ON * (peak - noise) > noise * (np.sqrt(2 * rarity / cell) + rarity / cell):
-            return Survey(offset, max(noise - abs(offset) ** 2, 0.0), peak, cell, stretches)
+        if _ON * (peak - level) > level * (np.sqrt(2 * rarity / cell) + rarity / cell):
+            return Survey(offset, _quiet(kept - offset, width)[0], peak, cell, stretches)
     return None
 
 
@@ -99,6 +96,15 @@ def repetition_rate(starts: Real) -> float:
     """Return pulses per second from their times (s). A stagger is averaged, and missed pulses are not counted."""
     intervals = np.diff(starts)
     return float(1 / intervals[intervals < 1.75 * np.median(intervals)].mean()) if intervals.size else np.nan
+
+
+def _quiet(samples: Complex, width: int) -> tuple[float, Mask]:
+    """Return the power of the quiet cells and which they are, climbing from the weakest to the middle of its like."""
+    power = _cell_means(_power(samples), width)
+    level = float(power.min())
+    for _ in range(20):
+        level = float(np.median(power[power <= 5 * level]))
+    return level, power <= 5 * level
 
 
 def _power(samples: Complex) -> Real:

@@ -67,6 +67,7 @@ def test_what_a_capture_cannot_show_is_inconclusive(tmp_path, seed):
         return report.attrs["summary"]
 
     assert "noise floor" in reason(train() + noise(5000, -40, seed))
+    assert "noise floor" in reason(train() + noise(5000, -40, seed) + 0.05j)
     assert "do not cover" in reason(train(rate=20e6 + seed * 5e6), 20e6 + seed * 5e6)
     assert "clipped" in reason(np.clip(train().view(float), -0.9 + 0.1 * seed, 0.9 - 0.1 * seed).view(complex))
     assert "cut by the record's end" in reason(train([-0.1e-6 * (1 + seed)]))

@@ -16,6 +16,8 @@ DROPS = (3, 20, 40)
 # For errors in the edge times and in the instrument's flatness.
 _BOUND_TOLERANCE = 1.0
 _MOST_LIFT = 3.0
+# The roll-off is fitted where noise and aliasing can add no more than this.
+_CLEAN = 1.5
 
 
 def lift_of(reading: Reading, theory: Theory) -> float:
@@ -30,6 +32,7 @@ def spectrum_values(reading: Reading, theory: Theory | None, uncertainty: float)
     frequency, peak = reading.frequency, 0.0 if reading.origin == "theory" else reading.level.max()
     level, ceiling = reading.level - peak, reading.ceiling - peak
     values: dict[str, Any] = {"frequency": frequency, "level": level, "peak_frequency": frequency[reading.peak]}
+    certain = reading.least - peak - sum(allowance.below for allowance in reading.allowances)
     allowed = np.full(level.size, -np.inf)
     if theory:
         lift = lift_of(reading, theory)
@@ -40,8 +43,7 @@ def spectrum_values(reading: Reading, theory: Theory | None, uncertainty: float)
     if reading.origin != "theory":
         values["noise_floor"] = np.where(np.isfinite(reading.floor), reading.floor - peak, np.nan)
         if theory:
-            doubt = sum((allowance.below for allowance in reading.allowances), np.zeros(level.size))
-            exceeds = reading.least - peak - doubt > allowed
+            exceeds = certain > allowed
             excess = np.where(exceeds, level - values["bound"], 0)
             at = frequency[np.argmax(excess)] if exceeds.any() else np.nan
             values |= {"exceeds_bound": exceeds, "bound_excess": excess.max(), "bound_excess_frequency": at}
@@ -49,7 +51,7 @@ def spectrum_values(reading: Reading, theory: Theory | None, uncertainty: float)
         values[{"field": "peak_field", "eirp": "peak_eirp", "power": "peak_level"}[reading.quantity]] = peak
     sound = inside(frequency, reading.covered)
     sound = sound if sound[reading.peak] else np.ones_like(sound)
-    return values | _occupancy(frequency[sound], level[sound], ceiling[sound], allowed[sound])
+    return values | _occupancy(frequency[sound], level[sound], ceiling[sound], certain[sound], allowed[sound])
 
 
 def _allowed(reading: Reading, theory: Theory) -> Real:
@@ -64,7 +66,7 @@ def _allowed(reading: Reading, theory: Theory) -> Real:
     return allowed + _BOUND_TOLERANCE
 
 
-def _occupancy(frequency: Real, level: Real, ceiling: Real, allowed: Real) -> dict[str, Any]:
+def _occupancy(frequency: Real, level: Real, ceiling: Real, certain: Real, allowed: Real) -> dict[str, Any]:
     spurs = find_spurs(frequency, level, np.maximum(ceiling, allowed))
     signal = (level > ceiling) & ~spurs.occupy
     edges = {drop: band_edges(frequency, level, drop, signal) for drop in DROPS}
@@ -79,7 +81,7 @@ def _occupancy(frequency: Real, level: Real, ceiling: Real, allowed: Real) -> di
         starts = [abs(edges[drop][side] - center) * times for drop, times in ((20, 4), (40, 1), (20, 2))]
         found = np.nan
         for start in starts:
-            skirt = signal & (distance >= start) & (level > ceiling + 3)
+            skirt = signal & (distance >= start) & (certain > level - _CLEAN)
             found = roll_off(distance[skirt], level[skirt]) if np.isnan(found) else found
         slopes.append(found)
     values |= {"roll_off": slopes, "side_name": np.array(["below", "above"])}
