@@ -23,3 +23,5 @@ settle: 10 s                    # how long new files must stay unchanged before 
 #     masks:
 #       - {type: rsec, criterion: D, edition: legacy}
 #     uncertainty: 1 dB
+#   radiated-emission:
+#     uncertainty: 2 dB

@@ -9,15 +9,23 @@ from pydantic import ValidationError
 
 from ..errors import InputError
 from ..kinds import part
+from ..manifests import Manifest, parse_manifest
+from ..manifests.document import read_document
 from ..manifests.messages import explain
 
 # Only what a lab fixes for all its work. A default distance or pad would hide a forgotten key behind a wrong result.
 _KEYS = {
     "antenna": ("cables", "model"),
-    "emission": ("masks", "uncertainty"),
+    "emission": ("cables", "masks", "uncertainty"),
     "radiated-emission": ("masks", "uncertainty"),
 }
 _LIMITS = ("tolerance", "band")
+# A network analyser (no `source`) is calibrated at the ends of its cables, so their loss would be taken out twice.
+# A report of theory has no cables and no uncertainty.
+_ONLY_WITH = {
+    "antenna": {"cables": ("source",)},
+    "emission": {"cables": ("spectrum", "iq"), "uncertainty": ("spectrum", "iq")},
+}
 
 
 @dataclass(frozen=True)
@@ -43,20 +51,35 @@ class Defaults:
             return {}
         offered = dict(self.by_kind.get(document["kind"], {}))
         limits = offered.pop("model", {})
-        if "source" not in document:
-            # A network analyser is calibrated at the ends of its cables, so their loss would be taken out twice.
-            offered.pop("cables", None)
+        for key, needed in _ONLY_WITH.get(document["kind"], {}).items():
+            if not any(map(document.get, needed)):
+                offered.pop(key, None)
+        if str(document.get("eirp")).lower() in ("true", "yes", "on", "1", "y", "t"):
+            offered.pop("cables", None)  # the instrument has corrected for its whole path
         found = {key: value for key, value in offered.items() if key not in document}
         if isinstance(document.get("model"), dict):
             found |= {f"model.{key}": value for key, value in limits.items() if key not in document["model"]}
         return found
 
-    def apply(self, document: Any) -> Any:
-        """Return a manifest's document with the defaults that apply to it."""
-        for key, value in self.supplied(document).items():
+    def parse(self, document: Any, path: Path) -> Manifest:
+        """Return the manifest of a document that was read from ``path``, with the defaults that apply to it."""
+        supplied = self.supplied(document)
+        for key, value in supplied.items():
             section, _, inner = key.partition(".")
             document = document | {section: document[section] | {inner: value} if inner else value}
-        return document
+        try:
+            manifest = parse_manifest(document, path)
+        except InputError as error:
+            if not supplied:
+                raise
+            cause = f"{error.cause} (it takes `{'`, `'.join(supplied)}` from the site file)"
+            raise InputError(error.file, cause, error.mend) from error
+        # A sweep reads its measurement's manifest as it is written, and would leave the cables' loss in the gain.
+        swept = (document.get("fixed") or {}).get("measurement") if manifest.kind == "sweep" else None
+        if swept and "cables" in self.supplied(read_document(manifest.locate(swept))):
+            cause = f"{swept} takes its `cables` from the site file, and a sweep does not"
+            raise InputError(path, cause, "Write `cables` in that manifest")
+        return manifest
 
 
 def _require_among(keys: Any, allowed: tuple[str, ...], place: str, source: Path) -> None:

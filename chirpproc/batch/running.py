@@ -1,10 +1,9 @@
 """One pass over a batch."""
 
 import os
-import shutil
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,11 +18,8 @@ from .folder import STATE, locked
 from .index import prepare_folder, write_index
 from .ledger import Ledger
 from .outcome import Outcome
-from .processing import process, process_unattended
 from .survey import Survey, path_of
-
-Mapper = Callable[[Callable[[Manifest], Outcome], Sequence[Manifest]], Iterable[Outcome]]
-Progress = Callable[[str, int, int], None]
+from .work import Mapper, Progress, Work
 
 _INDEX_SECONDS = 20
 
@@ -65,33 +61,16 @@ def run(
         if kind:
             survey.items = _of_kind(survey.items, kind, path)
         loose = _list_work(path, survey, ledger, scheduled)
-        work = partial(process_unattended if scheduled else process, out=out, force=force, defaults=defaults)
-        if force:
-            for sweep in filter(_is_sweep, survey.items):
-                shutil.rmtree(_sweep_state(out, sweep.name), ignore_errors=True)
+        work = Work(out, force, defaults, scheduled, mapper, sweep_options or {}, progress)
         outcomes = {}
-        indexed = time.monotonic()
-        try:
-            for file, outcome in _work(survey.items, work, out, mapper, sweep_options or {}, progress):
+        with _indexing(ledger) as update_index:
+            for file, outcome in work.through(survey):
                 key, sight = survey.keys[file], survey.sights[file]
-                if outcome.state == "waiting" and not scheduled:
-                    changed = InputError(
-                        file, "its files changed while they were read", "Run again when they are whole"
-                    )
-                    outcome = Outcome.failed(file, outcome.name, changed)
                 outcomes[file] = replace(outcome, known=ledger.is_known(key, outcome, sight))
                 if notify:
                     notify(outcomes[file])
                 ledger.record(key, outcome, sight, announced=announce)
-                if time.monotonic() > indexed + _INDEX_SECONDS:
-                    with suppress(InputError):  # said at the end, if it lasts
-                        _close(ledger)
-                    indexed = time.monotonic()
-        except BaseException:
-            with suppress(InputError):
-                _close(ledger)
-            raise
-        _close(ledger)
+                update_index()
     if scheduled and notify:
         for outcome in loose:
             notify(outcome)
@@ -128,8 +107,9 @@ def _list_work(path: Path, survey: Survey, ledger: Ledger, scheduled: bool) -> l
     """Bring the ledger's list up to date before any work is done, and return the data that has no manifest."""
     seen = set(survey.keys.values())
     root = os.path.join(path.resolve(), "")  # noqa: PTH118 (it adds the separator)
+    described = set(map(os.path.dirname, seen))
     for key in set(ledger.entries) - seen:
-        if f"{key}{os.sep}".startswith(root) or not os.path.exists(key):  # noqa: PTH110
+        if f"{key}{os.sep}".startswith(root) or key in described or not os.path.exists(key):  # noqa: PTH110
             del ledger.entries[key]
     for item in survey.items:
         if isinstance(item, Manifest):
@@ -138,49 +118,33 @@ def _list_work(path: Path, survey: Survey, ledger: Ledger, scheduled: bool) -> l
     sights = [*survey.sights.values(), *(entry.sight for key, entry in ledger.entries.items() if key not in seen)]
     # The files of a manifest that cannot be read are not known, so those beside it get the benefit of the doubt.
     unread = any(file.parent == path and not sight.settings for file, sight in survey.sights.items())
-    inbox = (scheduled or len(seen) > 1) and not unread
+    inbox = scheduled and not unread
     loose = list(loose_data(path, survey.keys, [name for sight in sights for name in sight.inputs], inbox))
     for outcome in loose:
         ledger.record(str(outcome.manifest), outcome)
     return loose
 
 
-def _work(
-    items: Sequence[Manifest | Outcome],
-    work: Callable[..., Outcome],
-    out: Path,
-    mapper: Mapper,
-    sweep_options: Mapping[str, Any],
-    progress: Progress | None,
-) -> Iterator[tuple[Path, Outcome]]:
-    """Yield each manifest's path and outcome. Sweeps come last and in turn, since each spreads its own points."""
-    progress = progress or (lambda label, done, total: None)
-    manifests = [item for item in items if isinstance(item, Manifest) and not _is_sweep(item)]
-    processed, done = iter(mapper(work, manifests)), 0
-    for item in items:
-        if isinstance(item, Outcome):
-            yield item.manifest, item
-        elif not _is_sweep(item):
-            progress("Measurements", done, len(manifests))
-            yield item.path, next(processed)
-            done += 1
-            progress("Measurements", done, len(manifests))
-    for sweep in filter(_is_sweep, items):
-        state = _sweep_state(out, sweep.name)
-        outcome = work(sweep, state=state, progress=partial(progress, sweep.name), **sweep_options)
-        if outcome.has_report:
-            shutil.rmtree(state, ignore_errors=True)
-        yield path_of(sweep), outcome
+@contextmanager
+def _indexing(ledger: Ledger) -> Iterator[Callable[[], None]]:
+    """Yield a function that stores the index and the ledger now and then. They are also stored at any end."""
+    due = time.monotonic() + _INDEX_SECONDS
 
+    def store() -> None:
+        write_index(ledger.out, (), ledger)
+        ledger.save()
 
-def _is_sweep(item: Manifest | Outcome) -> bool:
-    return isinstance(item, Manifest) and item.kind == "sweep"
+    def store_if_due() -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            with suppress(InputError):  # said at the end, if it lasts
+                store()
+            due = time.monotonic() + _INDEX_SECONDS
 
-
-def _sweep_state(out: Path, name: str) -> Path:
-    return out / STATE / "sweeps" / name
-
-
-def _close(ledger: Ledger) -> None:
-    write_index(ledger.out, (), ledger)
-    ledger.save()
+    try:
+        yield store_if_due
+    except BaseException:
+        with suppress(InputError):
+            store()
+        raise
+    store()

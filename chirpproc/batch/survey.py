@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from .. import __version__
-from ..manifests import Manifest, parse_manifest
+from ..manifests import Manifest
 from ..manifests.document import read_document
 from .defaults import Defaults
 from .discovery import NoManifestError, gather
@@ -38,7 +38,7 @@ class Survey:
         self._context = digest(__version__, repr(defaults.by_kind))
         self._listing = cache(lambda folder: digest(*names_in(folder)))
         try:
-            self.items = gather(path, self._look)
+            self.items = gather(path, self.look)
         except NoManifestError:
             if not scheduled:
                 raise
@@ -64,7 +64,8 @@ class Survey:
             found[path_of(item)] += [neighbours(folder, lacking) for folder in folders]
         return found
 
-    def _look(self, file: Path) -> Manifest | Outcome:
+    def look(self, file: Path) -> Manifest | Outcome:
+        """Return one manifest if it needs work, and else its outcome. A manifest that is not valid raises."""
         start = time.time_ns()
         key = self.keys[file] = key_of(file)
         own = signature(key)
@@ -75,8 +76,8 @@ class Survey:
             return outcome
 
         self.sights[file] = Sight(manifest=own)
-        document = self._defaults.apply(retrying(lambda: read_document(file)))
-        manifest = parse_manifest(document, file)
+        document = retrying(lambda: read_document(file))
+        manifest = self._defaults.parse(document, file)
         home = str(Path(key).parent)
         paths = [os.path.join(home, name) for name in manifest.input_files()]  # noqa: PTH118
         inputs = {path: signature(path) for path in paths}

@@ -7,7 +7,7 @@ import xarray as xr
 from ..errors import InputError
 from .spreadsheet import as_csv
 
-_SPECTRUM = ("level", "bound", "limit", "margin")
+_SPECTRUM = ("level", "bound", "limit", "margin", "doubtful")
 _RESULTS = {
     "antenna": ("realized_gain", "realized_gain_uncertainty", "antenna_factor", "valid", "margin"),
     "emission": _SPECTRUM,

@@ -101,6 +101,8 @@ def _gains(report: xr.Dataset) -> dict[str, Curve]:
         name = "boresight" if angle == 0 else f"{capture['plane'].item()} {angle:g} deg"
         if capture["polarization"].item() == "cross":
             name += ", cross-polar"
+        if "antenna" in capture.coords:
+            name += f" of antenna {capture['antenna'].item()}"
         if name in curves:
             name += f" ({capture['plane'].item()}, capture {index + 1})"
         gain = capture["realized_gain"].where(capture["valid"])
