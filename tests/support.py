@@ -27,6 +27,12 @@ def ira(frequency, angle=0.0, round_trip=ROUND_TRIP):
     return HEIGHT * (impulse - prepulse)
 
 
+def lens(frequency, angle=0.0, round_trip=1.902e-9):
+    """h_N on boresight of the paper's lens (3.E.1), whose plateau follows its impulse."""
+    area = 0.84721 * 0.113 * 2 / (1 + np.sqrt(2.31)) / np.sqrt(0.5 / np.sqrt(2.31))
+    return area * (1 - np.sinc(frequency * round_trip) * np.exp(-1j * np.pi * frequency * round_trip))
+
+
 def gain_of(frequency, response):
     return 10 * np.log10(4 * np.pi * (frequency / C) ** 2 * np.abs(response) ** 2)
 
@@ -107,6 +113,50 @@ class Range:
             "distance": f"{self.distance} m",
             "source": {"file": "source.csv"},
             "received": [{"file": f"e_{angle}.csv", "plane": "E", "angle": f"{angle} deg"} for angle in angles],
+        }
+        return write_manifest(folder, manifest | keys)
+
+    def but(self, **changes):
+        return replace(self, **changes)
+
+
+@dataclass(frozen=True)
+class Analyser:
+    """The same range swept by a network analyser. ``noise`` is the rms error of S21, and ``late`` a further delay."""
+
+    antenna: object = ira
+    fixed: object = None
+    path: object = np.ones_like
+    frequency: np.ndarray = field(default_factory=lambda: np.linspace(0.3e9, 12e9, 801))
+    distance: float = 3.0
+    noise: float = 1e-5
+    late: float = 0.0
+    reflections: tuple = (0, 0)
+    seed: int = 0
+
+    def transmission(self, angle=0.0):
+        frequency = self.frequency
+        pair = (self.fixed or self.antenna)(frequency) * self.antenna(frequency, angle) * self.path(frequency)
+        flight = np.exp(-2j * np.pi * frequency * (self.distance / C + self.late))
+        noise = np.random.default_rng([self.seed, 1000 + int(10 * angle)]).normal(size=(frequency.size, 2)) @ [1, 1j]
+        return 1j * frequency * pair * flight / (self.distance * C) + self.noise * noise / np.sqrt(2)
+
+    def write_sweep(self, path, angle=0.0):
+        through = self.transmission(angle)
+        values = np.broadcast_arrays(self.reflections[0], through, through, self.reflections[1])
+        columns = [self.frequency, *(part(value) for value in values for part in (np.real, np.imag))]
+        np.savetxt(path, np.transpose(columns), fmt="%.12g", header="Hz S RI R 50")
+
+    def write(self, folder, angles=(0,), **keys):
+        folder.mkdir(parents=True, exist_ok=True)
+        for angle in angles:
+            self.write_sweep(folder / f"e_{angle}.s2p", angle)
+        manifest = {
+            "kind": "antenna",
+            "name": folder.name,
+            "method": "identical",
+            "distance": f"{self.distance} m",
+            "received": [{"file": f"e_{angle}.s2p", "angle": f"{angle} deg"} for angle in angles],
         }
         return write_manifest(folder, manifest | keys)
 

@@ -6,7 +6,7 @@ import pytest
 from chirpproc import InputError
 from chirpproc.examples import write_examples
 from chirpproc.reports import open_report, warnings_of
-from support import ROOT, ROUND_TRIP, gain_of, ira
+from support import ROOT, ROUND_TRIP, gain_of, ira, lens, skin
 
 
 def test_the_data_folder_is_what_init_writes_and_is_labelled_simulated(processed):
@@ -36,6 +36,22 @@ def test_an_example_gives_its_antennas_gain_without_warnings(processed, name, si
     truth = gain_of(frequency, size * ira(frequency, round_trip=size * ROUND_TRIP))
     np.testing.assert_allclose(report["realized_gain"], truth, atol=0.25)
     assert warnings_of(report.attrs) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "truth"),
+    [
+        ("lens-pair", lambda frequency: lens(frequency) * np.sqrt(skin(0.2**2 * 1.3045e-12)(frequency))),
+        ("reflector-analyser", lambda frequency: ira(frequency) * np.sqrt(1 - 0.2**2)),
+    ],
+)
+def test_an_example_with_a_model_passes_in_both_planes(processed, name, truth):
+    report = open_report(processed / "out" / f"{name}.nc").sel(frequency=slice(1e9, 10e9))
+    frequency = report["frequency"].values
+    np.testing.assert_allclose(report["realized_gain"][0], gain_of(frequency, truth(frequency)), atol=0.1)
+    assert (report.attrs["verdict"], warnings_of(report.attrs)) == ("pass", [])
+    assert list(report["cut_plane"].values) == ["E", "H"]
+    assert (report["fidelity"] > 0.995).all()
 
 
 def test_an_edited_example_is_not_replaced(tmp_path):

@@ -1,9 +1,10 @@
 """A manifest's cables as one model."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import xarray as xr
 
 from ..constants import PORT_IMPEDANCE
 from ..errors import InputError
@@ -27,13 +28,27 @@ class CableRun:
     known_up_to: float
 
 
-def model_cables(entries: Sequence[CableEntry], manifest: Manifest, cautions: Cautions) -> CableRun:
-    parts = [_model(entry, number, manifest, cautions) for number, entry in enumerate(entries, 1)]
+def read_cables(entries: Sequence[CableEntry], manifest: Manifest) -> dict[str, xr.Dataset]:
+    """Return the networks of the measured cables, by the name of their file."""
+    return {entry.file: read(manifest.locate(entry.file)) for entry in entries if entry.file}
+
+
+def model_cables(
+    entries: Sequence[CableEntry],
+    manifest: Manifest,
+    cautions: Cautions,
+    networks: Mapping[str, xr.Dataset] | None = None,
+) -> CableRun:
+    """Return the cables in series. Their files are read unless ``networks`` is what ``read_cables`` gave."""
+    networks = read_cables(entries, manifest) if networks is None else networks
+    parts = [_model(entry, number, manifest, networks, cautions) for number, entry in enumerate(entries, 1)]
     total = Cable(sum(part.cable.skin for part in parts), sum(part.cable.dielectric for part in parts))
     return CableRun(total, min((part.known_up_to for part in parts), default=np.inf))
 
 
-def _model(entry: CableEntry, number: int, manifest: Manifest, cautions: Cautions) -> CableRun:
+def _model(
+    entry: CableEntry, number: int, manifest: Manifest, networks: Mapping[str, xr.Dataset], cautions: Cautions
+) -> CableRun:
     if entry.length and entry.inner_radius and entry.conductivity:
         cable = cable_from_geometry(
             entry.length,
@@ -51,7 +66,7 @@ def _model(entry: CableEntry, number: int, manifest: Manifest, cautions: Caution
         frequency = np.array(list(entry.loss))
         fit = fit_cable_loss(frequency, entry.length * np.array(list(entry.loss.values())))
     else:
-        network = read(path)
+        network = networks[str(entry.file)]
         require_kind(network, path, "network", "Name the cable's two-port Touchstone file (.s2p)")
         if len(network.data_vars) != 4 or not network["S21"].values.all():
             raise InputError(path, "the file has no transmission between two ports", "Measure the cable's S21")

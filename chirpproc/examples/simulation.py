@@ -5,8 +5,11 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import Complex, Real
+from ..constants import SPEED_OF_LIGHT
 from ..models import Reflector, gaussian_step, gaussian_step_slope, received_waveform
+from ..models.lens import Lens
 from ..signal import Grid, cable_from_geometry, realized_gain
+from ..signal.antenna import decibels, path_factor
 from ..signal.fourier import delay_factor
 
 _LABEL = "# Simulated by chirpproc, not measured\n"
@@ -15,6 +18,7 @@ _EDGE = 1e-9
 _SAMPLES = 1000
 _GRID = Grid(8192, 8e-12)
 _REFLECTOR = Reflector(0.23, 0.3778)
+_CUTS: dict[Literal["E", "H"], tuple[int, ...]] = {"E": (0, 5, 10), "H": (5, 10)}
 
 
 def reflector_files() -> dict[str, str]:
@@ -64,9 +68,51 @@ def reference_files() -> dict[str, str]:
     }
 
 
+def lens_files() -> dict[str, str]:
+    """Two like lenses 10 m apart and a 10 V step, with 0.2 m of thin cable that the manifest does not know of."""
+    random = np.random.default_rng(396)
+    frequency, time, lens = _GRID.frequency, _GRID.interval * np.arange(_SAMPLES), Lens(0.226, 0.2794, 2.31)
+    slope = 10 * gaussian_step_slope(frequency, _RISE) * delay_factor(frequency, _EDGE)
+    fixed = lens.response(frequency) * cable_from_geometry(0.2, 1e-4, 6.1e7).response(frequency)
+    files = {"source.csv": _csv(time, gaussian_step(time - _EDGE, _RISE) + random.normal(0, 3e-4, _SAMPLES))}
+    for plane, angles in _CUTS.items():
+        for angle in angles:
+            pair = fixed * lens.response(frequency, np.radians(angle), plane)
+            record = received_waveform(slope, pair, 10.0, _GRID, 32.6e-9)
+            voltage = record.values[:_SAMPLES] + random.normal(0, 1e-4, _SAMPLES)
+            files[f"{plane.lower()}_{angle}.csv"] = _csv(record.time[:_SAMPLES], voltage)
+    return files
+
+
+def analyser_files() -> dict[str, str]:
+    """Two like reflectors 8 m apart in 301 points, each reflecting a fifth at its port, with a floor echo."""
+    random = np.random.default_rng(386)
+    frequency = np.linspace(0.3e9, 10.8e9, 301)
+    accepted, reflection = 1 - 0.2**2, 0.2 * delay_factor(frequency, 1.01e-10)
+    room = (1 + 0.2 * delay_factor(frequency, 3.5e-9)) * delay_factor(frequency, 8 / SPEED_OF_LIGHT)
+    fixed = 2j * np.pi * frequency * path_factor(8.0) * room * accepted * _REFLECTOR.response(frequency)
+    files = {}
+    for plane, angles in _CUTS.items():
+        for angle in angles:
+            noise = random.normal(0, 2e-5, (frequency.size, 2)) @ [1, 1j]
+            through = fixed * _REFLECTOR.response(frequency, np.radians(angle), plane) + noise
+            parameters = reflection, through, through, reflection
+            parts = [part for one in parameters for part in (decibels(np.abs(one)), np.degrees(np.angle(one)))]
+            rows = "".join(
+                " ".join(f"{value:.2f}" for value in row) + "\n" for row in np.transpose([frequency / 1e6, *parts])
+            )
+            files[f"{plane.lower()}_{angle}.s2p"] = f"!{_LABEL[1:]}# MHz S DB R 50\n{rows}"
+    return files
+
+
 def _csv(time: Real, voltage: Real) -> str:
     rows = "".join(f"{seconds * 1e9:.3f},{volts * 1e3:.3f}\n" for seconds, volts in zip(time, voltage, strict=True))
     return f"{_LABEL}time (ns),voltage (mV)\n{rows}"
 
 
-SIMULATIONS = {"reflector-pair": reflector_files, "against-reference": reference_files}
+SIMULATIONS = {
+    "reflector-pair": reflector_files,
+    "against-reference": reference_files,
+    "lens-pair": lens_files,
+    "reflector-analyser": analyser_files,
+}

@@ -8,18 +8,24 @@ from pydantic import BeforeValidator, Field, PlainValidator, field_serializer, f
 from ..signal.filters import FilterName
 from .base import Manifest
 from .cable import CableEntry
-from .fields import (
-    Angle,
-    FileName,
-    Frequency,
-    Length,
-    Level,
-    Section,
-    Time,
-    as_list,
-)
+from .fields import FileName, Frequency, Length, Section, Time, as_list
 from .instrument import InstrumentFile
-from .patterns import ANGLE, expand
+from .patterns import ANGLE
+from .recordings import Received, Recording, Reflection
+from .theory import ComparedModel
+from .uncertainty import StatedUncertainty
+
+__all__ = [
+    "MANIFEST",
+    "AntennaManifest",
+    "DeconvolutionSettings",
+    "GateSettings",
+    "Received",
+    "Recording",
+    "ReferenceGain",
+]
+
+_USUAL_PAIRS = (("A", "B"), ("A", "C"), ("B", "C"))
 
 
 def _strength(value: Any) -> float | Literal["auto"]:
@@ -31,41 +37,6 @@ def _strength(value: Any) -> float | Literal["auto"]:
     except (TypeError, ValueError):
         pass
     raise ValueError("this must be `auto` or a number that is not negative")
-
-
-class Recording(InstrumentFile):
-    """One ``file``, or ``files`` that repeat a capture. ``attenuation`` is a pad in this record's path alone."""
-
-    files: Annotated[list[FileName], BeforeValidator(as_list), Field(min_length=1)] | None = None
-    attenuation: Level = 0.0
-
-    @model_validator(mode="after")
-    def _file_or_files(self) -> Self:
-        if (self.file is None) == (self.files is None):
-            raise ValueError("give either `file` or `files`")
-        if self.file and (ANGLE in self.file or "*" in self.file):
-            raise ValueError("a pattern belongs under `files`, not `file`")
-        if any(name.count(ANGLE) > 1 for name in self.names):
-            raise ValueError("a pattern may hold {angle} only once")
-        return self
-
-    @property
-    def names(self) -> list[str]:
-        return [self.file] if self.file else self.files or []
-
-
-class Received(Recording):
-    """What arrived with the antenna under test turned to ``angle`` in ``plane``."""
-
-    plane: Annotated[Literal["E", "H"], BeforeValidator(lambda plane: str(plane).upper())] = "E"
-    angle: Angle = 0.0
-    polarization: Literal["co", "cross"] = "co"
-
-    @model_validator(mode="after")
-    def _one_angle(self) -> Self:
-        if "angle" in self.model_fields_set and any(ANGLE in name for name in self.names):
-            raise ValueError("the angle comes from {angle} in the file names; remove `angle`")
-        return self
 
 
 class ReferenceGain(InstrumentFile):
@@ -110,12 +81,12 @@ class GateSettings(Section):
 
 
 class AntennaManifest(Manifest):
-    """A source waveform and the waveforms received through two antennas ``distance`` apart."""
+    """What was received through two antennas ``distance`` apart: waveforms and their ``source``, or S21 without one."""
 
     kind: Literal["antenna"]
-    method: Literal["identical", "reference"]
+    method: Literal["three-antenna", "identical", "reference"]
     distance: Length
-    source: Recording
+    source: Recording | None = None
     received: Annotated[list[Received], BeforeValidator(as_list), Field(min_length=1)]
     cables: Annotated[tuple[CableEntry, ...], BeforeValidator(lambda cables: as_list(cables or []))] = ()
     reference_gain: ReferenceGain | None = None
@@ -123,6 +94,10 @@ class AntennaManifest(Manifest):
     gate: GateSettings = GateSettings(mode="auto")
     aperture: Length | None = None
     polarity: Literal["auto", "normal", "inverted"] = "auto"
+    model: ComparedModel | None = None
+    uncertainty: StatedUncertainty | None = None
+    reflection: Annotated[list[Reflection], BeforeValidator(as_list), Field(min_length=1)] | None = None
+    port: Annotated[int, Field(ge=1, le=2)] | None = None
 
     @field_validator("gate", mode="before")
     @classmethod
@@ -143,28 +118,66 @@ class AntennaManifest(Manifest):
             raise ValueError("`method: reference` needs `reference_gain`, the known antenna's table")
         if self.method != "reference" and self.reference_gain is not None:
             raise ValueError("`reference_gain` is only used by `method: reference`")
-        if any(ANGLE in name for name in self.source.names):
+        if self.source and any(ANGLE in name for name in self.source.names):
             raise ValueError("`source` has no angle; use * to name repeated captures")
+        if self.source and any(entry.magnitude for entry in self.received):
+            raise ValueError("`magnitude` and `phase` come from a network analyser, which has no `source`; remove it")
+        if self.port and (self.source or self.method != "reference"):
+            raise ValueError("`port` is only used by `method: reference` with a network analyser")
+        counts = {"identical": (1, 2), "reference": (1,), "three-antenna": (3,)}[self.method]
+        if self.reflection and len(self.reflection) not in counts:
+            raise ValueError(f"`method: {self.method}` takes {' or '.join(map(str, counts))} under `reflection`")
         return self
 
+    @model_validator(mode="after")
+    def _stated_for_what_is_there(self) -> Self:
+        stated = self.uncertainty or StatedUncertainty()
+        if stated.reference_gain and self.method != "reference":
+            raise ValueError("`uncertainty.reference_gain` is only used by `method: reference`")
+        if stated.cable and stated.cable.part and not self.cables:
+            raise ValueError("`uncertainty.cable` is a part of the loss of `cables`, and there are none; give it in dB")
+        if stated.distance and stated.distance > self.distance / 3:
+            raise ValueError("`uncertainty.distance` must be under a third of `distance`")
+        return self
+
+    @model_validator(mode="after")
+    def _three_pairings(self) -> Self:
+        named = self.model.antenna if self.model else None
+        if self.method != "three-antenna":
+            if named or any(entry.pair for entry in self.received):
+                raise ValueError("`pair` and `model.antenna` are only used by `method: three-antenna`")
+            return self
+        if any(one.angle or one.polarization != "co" or ANGLE in "".join(one.names) for one in self.received):
+            raise ValueError("`method: three-antenna` takes co-polar captures at 0 deg; use `reference` for a pattern")
+        pairings = {frozenset(pair) for pair in self._pairs()}
+        if len(pairings) != 3 or len(self.antennas) != 3 or len(self._pairs()) != len(self.received):
+            raise ValueError("`method: three-antenna` needs entries with `pair: [A, B]`, `[A, C]` and `[B, C]`")
+        if named and named not in self.antennas:
+            raise ValueError(f"`model.antenna` must be one of {', '.join(self.antennas)}")
+        return self
+
+    @property
+    def antennas(self) -> list[str]:
+        """The names of the three antennas in the order of their first mention; none for the other methods."""
+        return list(dict.fromkeys(name for pair in self._pairs() for name in pair))
+
+    def _pairs(self) -> list[tuple[str, str]]:
+        pairs = [entry.pair for entry in self.received if entry.pair]
+        return pairs or list(_USUAL_PAIRS if self.method == "three-antenna" and len(self.received) == 3 else ())
+
     def resolved(self, path: Path) -> Self:
-        notes = []
-        received = []
-        for entry in self.received:
-            for pattern in entry.names:
-                matches = expand(pattern, path)
-                notes += [
-                    f"{name} is left out: no angle can be read from it by {pattern!r}." for name in matches.unreadable
-                ]
-                for name, angle in matches.files:
-                    update = {"file": name, "files": None, "angle": entry.angle if angle is None else angle}
-                    received.append(entry.model_copy(update=update))
-        sources = [name for pattern in self.source.names for name, _ in expand(pattern, path).files]
-        source = self.source.model_copy(update={"file": None, "files": list(dict.fromkeys(sources))})
+        notes: list[str] = []
+        entries = self.received
+        if self.antennas and not entries[0].pair:
+            notes.append("The captures are taken as the pairings A-B, A-C and B-C. Give each its `pair` to confirm.")
+            entries = [one.model_copy(update={"pair": pair}) for one, pair in zip(entries, _USUAL_PAIRS, strict=True)]
+        received = [single for entry in entries for single in entry.expanded(path, notes)]
+        source = self.source.listed(path) if self.source else None
         return self.model_copy(update={"source": source, "received": received}).at(path, notes)
 
     def input_files(self) -> list[str]:
-        names = [name for entry in (self.source, *self.received) for name in entry.names]
+        entries = (self.source, *self.received, *(self.reflection or ()))
+        names = [name for entry in entries if entry for name in entry.names]
         names += [entry.file for entry in (*self.cables, self.reference_gain) if entry and entry.file]
         return list(dict.fromkeys(names))
 

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..models.impulse_antenna import ImpulseAntenna, Matching
 from ..models.lens import Lens
@@ -40,12 +40,18 @@ def _band(value: Any) -> Any:
     return value
 
 
+def _rising(band: tuple[float, float]) -> tuple[float, float]:
+    if band[0] >= band[1]:
+        raise ValueError("write the lower frequency first")
+    return band
+
+
 def _fit_names(value: Any) -> Any:
     words = {"true": get_args(FitName), "yes": get_args(FitName), "all": get_args(FitName)}
     return (words | {"false": (), "no": (), "none": ()}).get(str(value).lower(), as_list(value))
 
 
-Band = Annotated[tuple[Frequency, Frequency], BeforeValidator(_band)]
+Band = Annotated[tuple[Frequency, Frequency], BeforeValidator(_band), AfterValidator(_rising)]
 
 
 class AntennaModel(Section):
@@ -87,6 +93,4 @@ class ComparedModel(AntennaModel):
     def _judged_band(self) -> Self:
         if self.tolerance is not None and self.band is None:
             raise ValueError("`tolerance` needs the `band` over which it applies, as in [1 GHz, 10 GHz]")
-        if self.band and self.band[0] >= self.band[1]:
-            raise ValueError("`band` needs the lower frequency first")
         return self

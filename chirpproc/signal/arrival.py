@@ -6,14 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Mask, Real
-from .fourier import Grid, envelope, spectrum
+from .fourier import Grid, envelope, inverse, spectrum
 from .gating import Gate
 from .noise import Noise, signal_share
+from .postpulse import ends_postpulse
 from .runs import moving_mean, moving_rms
 from .waveform import Waveform
 
 _FAINT = 0.01  # of the direct pulse: a weaker echo ripples the spectrum by under 0.1 dB
 _SOON = 12  # periods
+_MOST_TRIED = 50
 _CLEAR = 5.0  # standard deviations of noise
 
 
@@ -22,11 +24,13 @@ class Bursts:
     """The envelope of a record's fast part, where pulses stand out and slow ringing does not.
 
     ``floor`` is the level that noise does not reach, and ``period`` is one over the median frequency (s).
+    ``fast`` is the fast part itself.
     """
 
     envelope: Waveform
     floor: float
     period: float
+    fast: Real | None = None
 
     @property
     def found(self) -> bool:
@@ -73,7 +77,8 @@ def find_bursts(record: Waveform, noise: Noise) -> Bursts:
     weight = (grid.frequency / middle) ** 2 * np.exp(1 - (grid.frequency / middle) ** 2)
     level = envelope(whole * weight, grid, record.start).values[:size]
     deviation = np.sqrt(np.mean(weight**2 * noise.at(grid.frequency)))
-    return Bursts(record.with_values(level), float(_CLEAR * deviation), float(1 / middle))
+    fast = inverse(whole * weight, grid, record.start).values[:size]
+    return Bursts(record.with_values(level), float(_CLEAR * deviation), float(1 / middle), fast)
 
 
 def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float = np.inf) -> Arrival:
@@ -104,10 +109,13 @@ def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float =
     start = peak - 1.2 * max(peak - onset, lead) - period
     tail = _tail(active, peak, max(4 * period, lead)) - peak
     stop = peak + max(1.5 * tail, 0.5 * lead) + 2 * period
+    # The postpulse of a pair lasts twice as long as one antenna's, and may be too low to show but for that edge.
+    own = _postpulse_edge(bursts, peak, period)
+    stop = max(stop, peak + 2.3 * (own - peak))
     if 2 * flight / record.interval - lead > _SOON * period:
         stop = min(stop, peak + 2 * flight / record.interval - lead)
 
-    echoes = [index for index in peaks[peaks > peak] if _is_echo(level, peak, index, period)]
+    echoes = [index for index in peaks[peaks > peak] if abs(index - own) > 1 and _is_echo(level, peak, index, period)]
     echo = None
     if apart := [index for index in echoes if index - peak > visible]:
         # What shows first may be the echo's own prepulse.
@@ -190,6 +198,16 @@ def _direct_peak(level: Real, peaks: NDArray[np.intp], period: float) -> int:
             group = peaks[(peaks >= index) & (peaks < (index + strongest) / 2)]
             return int(group[np.argmax(level[group])])
     return strongest
+
+
+def _postpulse_edge(bursts: Bursts, peak: int, period: float) -> int:
+    """Return where a lens's or a horn's plateau ends after the ``peak``, or the peak if none does."""
+    level = bursts.envelope.values
+    later = _peaks(level, max(bursts.floor, 0.2 * _FAINT * level[peak]))
+    edges = [index for index in later[later > peak][:_MOST_TRIED] if _is_echo(level, peak, index, period)]
+    return next(
+        (int(at) for at in edges if bursts.fast is not None and ends_postpulse(bursts.fast, peak, at, period)), peak
+    )
 
 
 def _is_echo(level: Real, peak: int, index: int, period: float) -> bool:

@@ -36,10 +36,14 @@ class Cable:
         The first factor is equation 5.3, with the root over beta s, where the paper prints it over beta alone.
         The second is the dielectric loss b f with the phase that causality demands. Its 1 GHz only sets a delay.
         """
+        return np.exp(-self.exponent(frequency))
+
+    def exponent(self, frequency: Real) -> Complex:
+        """Return -ln of the ``response``: the loss in nepers, and j times the lag in radians."""
         dispersion = 2 / np.pi * np.log(np.maximum(frequency, 1.0) / 1e9)
         skin = self.skin * np.sqrt(frequency) * (1 + 1j)
-        response: Complex = np.exp(-skin - self.dielectric * frequency * (1 - 1j * dispersion))
-        return response
+        exponent: Complex = skin + self.dielectric * frequency * (1 - 1j * dispersion)
+        return exponent
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,29 @@ W = 2 pi f dt the frequency in radians per sample:
     butterworth   q = (W / pi)^(2 order)            equation 4.3
 """
 
-from typing import Literal, get_args
+from typing import Literal, Protocol, get_args
 
 import numpy as np
 
 from ..arrays import Complex, Real
-from .fourier import Grid
 
 FilterName = Literal["nahman", "riad", "riad-omega4", "butterworth"]
 
 
-def penalty(name: FilterName, input_spectrum: Complex, grid: Grid, order: int = 4) -> Real:
+class Frequencies(Protocol):
+    """A ``Grid``, or other frequencies with the sample ``interval`` and the ``period`` (s) that go with them."""
+
+    @property
+    def frequency(self) -> Real: ...
+
+    @property
+    def interval(self) -> float: ...
+
+    @property
+    def period(self) -> float: ...
+
+
+def penalty(name: FilterName, input_spectrum: Complex, grid: Frequencies, order: int = 4) -> Real:
     """Return q(f) on the grid. ``order`` applies to the Butterworth filter alone."""
     radians: Real = 2 * np.pi * grid.frequency * grid.interval
     power: Real = np.maximum(np.abs(input_spectrum) ** 2, 1e-200)
@@ -36,7 +48,7 @@ def penalty(name: FilterName, input_spectrum: Complex, grid: Grid, order: int = 
     raise ValueError(f"there is no filter {name!r}; use one of {', '.join(get_args(FilterName))}")
 
 
-def integrated(slope: Complex, grid: Grid) -> Complex:
+def integrated(slope: Complex, grid: Frequencies) -> Complex:
     """Return the plain DFT sum of a signal, which is the X of these filters, from the spectrum of its slope.
 
     The slope's own spectrum would not do: its noise rises with frequency and would hold the filter open.

@@ -48,7 +48,10 @@ def estimate_noise(waveform: Waveform) -> Noise:
     """
     power = _segment_power(waveform.values)
     totals = power.sum(axis=1)
-    quiet = power[totals <= 4 * np.quantile(totals, 0.25)].mean(axis=0)
+    power = power[totals <= 4 * np.quantile(totals, 0.25)]
+    # A prepulse or a tail adds little to a segment's total, and all of it to the lowest frequencies.
+    slow = power[:, : max(power.shape[1] // 8, 4)].sum(axis=1)
+    quiet = power[slow <= 8 * np.median(slow)].mean(axis=0)
     quiet[:2] = np.maximum(quiet[:2], quiet[2])  # removing each segment's trend drains these two bins
     frequency = np.linspace(0, 0.5 / waveform.interval, quiet.size)
     return Noise(frequency, np.maximum(quiet, _rounding_power(waveform.values, totals)))

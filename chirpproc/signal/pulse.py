@@ -1,9 +1,11 @@
-"""Peak, width and ringing of a pulse."""
+"""Peak, width and ringing of a pulse, and the likeness of two."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Complex
+from .fourier import Grid, inverse, peak_time
 from .waveform import Waveform
 
 
@@ -40,3 +42,16 @@ def pulse_figures(pulse: Waveform) -> PulseFigures:
         width=crossing(after - 1, after, 0.5) - crossing(before + 1, before, 0.5),
         ringing=crossing(last, last + 1, 0.1) - top * pulse.interval,
     )
+
+
+def fidelity(first: Complex, second: Complex) -> float:
+    """Return the peak magnitude of two pulses' normalised cross-correlation, from their spectra on one grid.
+
+    It is one if they differ only in size, sign and delay, and NaN if either is zero.
+    """
+    grid, product = Grid(2 * (first.size - 1), 1.0), first * second.conj()
+    energies = [inverse(np.abs(values) ** 2 + 0j, grid, 0.0).values[0] for values in (first, second)]
+    if not min(energies) > 0:
+        return np.nan
+    peak = inverse(product, grid, peak_time(product, grid, 0.0)).values[0]
+    return float(abs(peak) / np.sqrt(energies[0] * energies[1]))

@@ -7,37 +7,66 @@ import xarray as xr
 
 from ...manifests.antenna import AntennaManifest
 from ...reports.schema import build_report
+from ...reports.schema.antenna import INSTRUMENTS
 from ..cables import model_cables
 from ..cautions import Cautions
 from .band_checks import check_band
+from .budget import uncertainty_results
 from .captures import load_captures, load_source
+from .comparison import compare
 from .gates import choose_gates
+from .measurement import Measurement, read_measurement
+from .mismatch import mismatch_loss
+from .network import choose_network_gates
 from .response import find_anchors, solve
 from .results import frequency_results, pattern_results, record_results, summary, time_results
 
+__all__ = ["Measurement", "analyse", "load_captures", "load_source", "process", "read_measurement"]
+
 
 def analyse(manifest: AntennaManifest) -> xr.Dataset:
-    cautions = Cautions(manifest.notes)
-    source = load_source(manifest, cautions)
-    captures = load_captures(manifest, source, cautions)
-    cables = model_cables(manifest.cables, manifest, cautions)
+    return process(manifest, read_measurement(manifest))
+
+
+def process(manifest: AntennaManifest, measurement: Measurement) -> xr.Dataset:
+    """Return the report of files that are already read, with this manifest's settings. No file is opened."""
+    cautions, captures = Cautions(measurement.warnings), measurement.captures
+    cables = model_cables(manifest.cables, manifest, cautions, measurement.cables)
     main, anchors = find_anchors(manifest, captures)
-    gating = choose_gates(manifest, source, captures, main, cautions)
-    response = solve(manifest, gating, cables.cable, main, anchors, cautions)
+    if measurement.source:
+        gating = choose_gates(manifest, measurement.source, captures, main, cautions)
+    else:
+        gating = choose_network_gates(manifest, captures, main, cautions)
+    response = solve(manifest, gating, cables.cable, main, anchors, cautions, measurement.reference)
     check_band(manifest, response, captures, cables, cautions)
 
     variables = frequency_results(response) | time_results(response, gating, main)
+    variables |= uncertainty_results(manifest, response, cables.cable, variables)
     variables |= pattern_results(variables, captures, anchors) | record_results(gating, captures)
     variables |= {"cable_loss": cables.cable.loss(variables["frequency"]), "distance": manifest.distance}
+    if manifest.antennas:
+        variables |= {"antenna": manifest.antennas, "pairing": [" to ".join(one.pair or ()) for one in captures]}
+    mismatch = mismatch_loss(manifest, measurement.reflections, captures, anchors, variables["frequency"])
+    if mismatch is not None:
+        variables |= {"mismatch_loss": mismatch, "gain": variables["realized_gain"] + mismatch}
+
     settings = manifest.deconvolution
     attributes = {
         "verdict": "none",
         "summary": summary(variables, main),
-        "warnings": json.dumps(cautions.messages(), ensure_ascii=False),
         "method": manifest.method,
         "phase": "antenna" if response.has_phase else "pair",
         "main_capture": np.int32(main),
         "filter": settings.filter,
         "strength_choice": "automatic" if settings.strength == "auto" and not settings.cutoff else "manifest",
     }
-    return build_report("antenna", variables, attributes)
+    if manifest.model:
+        compared, judged = compare(manifest.model, response, variables, captures, anchors, main, cautions)
+        variables |= compared
+        attributes |= judged | {"summary": f"{judged['summary']} {attributes['summary']}"}
+    attributes["warnings"] = json.dumps(cautions.messages(), ensure_ascii=False)
+    report = build_report("antenna", variables, attributes)
+    for name, instrument in INSTRUMENTS.items():
+        if instrument in report:
+            report[name].attrs["instrument"] = instrument
+    return report

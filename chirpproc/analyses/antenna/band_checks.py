@@ -20,7 +20,7 @@ def check_band(
             cautions.add("no frequency is valid, so none of its results can be trusted", capture.record.name)
     if not response.valid.any():
         return
-    top = response.grid.frequency[response.valid.any(axis=0)][-1]
+    top = response.axis.frequency[response.valid.any(axis=0)][-1]
     if manifest.distance < SPEED_OF_LIGHT / top:
         cautions.add(
             f"The range of {manifest.distance:.4g} m is under one wavelength even at {format_quantity(top, 'Hz')}, "
@@ -34,17 +34,19 @@ def check_band(
 
 def _check_range(manifest: AntennaManifest, response: Response, top: float, cautions: Cautions) -> None:
     if manifest.aperture:
-        size, basis = manifest.aperture, ""
+        size, basis = manifest.aperture, f"an aperture of {manifest.aperture:.3g} m"
+    elif manifest.model:
+        size, basis = manifest.model.diameter, f"the model's diameter of {manifest.model.diameter:.3g} m"
     else:
         # No aperture is smaller than its effective area, which is |h_N|^2.
-        frequency = response.grid.frequency
+        frequency = response.axis.frequency
         area = np.where(response.valid, np.abs(response.plain) ** 2, 0).max(axis=0)
         worst = int(np.argmax(area * frequency))
         size, top = float(2 * np.sqrt(area[worst] / np.pi)), frequency[worst]
-        basis = " (the least that gives this gain; set `aperture` to the true size)"
+        basis = f"an aperture of {size:.3g} m (the least that gives this gain; set `aperture` to the true size)"
     limit = far_field_limit(manifest.distance, size)
     if limit < top:
         cautions.add(
             f"The range of {manifest.distance:.4g} m is too short for the far field above "
-            f"{format_quantity(limit, 'Hz')}, for an aperture of {size:.3g} m{basis}. The gain reads low there."
+            f"{format_quantity(limit, 'Hz')}, for {basis}. The gain reads low there."
         )

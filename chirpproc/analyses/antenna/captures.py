@@ -1,5 +1,6 @@
 """Reading a measurement's waveforms: scaled for their pads, checked for clipping, and averaged over repeats."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...manifests.antenna import AntennaManifest, Received, Recording
+from ...manifests.base import Manifest
 from ...readers import read, select_waveform
 from ...signal.averaging import average
 from ...signal.faults import clipped_samples
@@ -20,6 +22,7 @@ _DOUBTFUL_REPEAT = 0.1
 _FALSE_REPEAT = 0.5
 # Sample intervals this many times apart mean that one file's time unit is wrong.
 _WRONG_UNIT = 200
+_SEPARATE = "Give each its own `angle`, `plane`, `polarization` or `attenuation`, or remove the stray one"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +39,13 @@ class Record:
 
 @dataclass(frozen=True, eq=False)
 class Capture:
-    """What was received in one plane, at one angle (degrees), in one polarization."""
+    """What was received in one plane, at one angle (degrees), in one polarization, or by one ``pair``."""
 
     record: Record
     plane: str
     angle: float
     polarization: str
+    pair: tuple[str, str] | None = None
 
     @property
     def is_boresight(self) -> bool:
@@ -49,20 +53,46 @@ class Capture:
 
 
 def load_source(manifest: AntennaManifest, cautions: Cautions) -> Record:
-    record = _load([manifest.source], manifest, cautions)
+    if manifest.source is None:
+        raise InputError(manifest.path, "there is no `source`", "Name the pulser's waveform")
+    return load_pulser(manifest.source, manifest, cautions)
+
+
+def load_pulser(entry: Recording, manifest: Manifest, cautions: Cautions) -> Record:
+    """Return a pulser's waveform, whose file patterns are already expanded."""
+    record = _load([entry], manifest, cautions)
     if np.ptp(record.waveform.values) < 10 * record.noise.deviation:
         cause = "no step or pulse stands out of the source's noise"
         raise InputError(record.path, cause, "Record the pulser's output, with some baseline before it")
     return record
 
 
+def group_entries(manifest: AntennaManifest) -> list[list[Received]]:
+    """Return each capture's entries in manifest order. Those of one place, or of one pair of antennas, are repeats."""
+    groups: dict[object, list[Received]] = {}
+    for entry in manifest.received:
+        place = frozenset(entry.pair) if entry.pair else (entry.plane, round(entry.angle, 9), entry.polarization)
+        groups.setdefault(place, []).append(entry)
+    return list(groups.values())
+
+
+def check_repeat(path: Path, name: str, first: str, misfit: float, cautions: Cautions) -> None:
+    """Doubt or refuse a repeat by its ``misfit``, the relative rms difference from the first."""
+    repeat = f"a repeat of {first}, but differs from it by {misfit:.0%} rms beyond the noise"
+    if misfit > _FALSE_REPEAT:
+        raise InputError(path, f"it is listed as {repeat}", _SEPARATE)
+    if misfit > _DOUBTFUL_REPEAT:
+        cautions.add(f"it is averaged as {repeat}", name)
+
+
 def load_captures(manifest: AntennaManifest, source: Record, cautions: Cautions) -> list[Capture]:
-    """Return the captures in manifest order. Entries of one plane, angle and polarization are repeats."""
-    groups: dict[tuple[str, float, str], list[Recording]] = {}
+    """Return the captures in manifest order, with repeats averaged."""
     for entry in manifest.received:
         _check_not_source(entry, manifest)
-        groups.setdefault((entry.plane, round(entry.angle, 9), entry.polarization), []).append(entry)
-    captures = [Capture(_load(entries, manifest, cautions), *place) for place, entries in groups.items()]
+    captures = []
+    for entries in group_entries(manifest):
+        first, record = entries[0], _load(entries, manifest, cautions)
+        captures.append(Capture(record, first.plane, round(first.angle, 9), first.polarization, first.pair))
     for capture in captures:
         _check_interval(capture.record, source)
     return captures
@@ -78,12 +108,12 @@ def _check_interval(record: Record, source: Record) -> None:
 
 def _check_not_source(entry: Received, manifest: AntennaManifest) -> None:
     source = manifest.source
-    if entry.channel == source.channel and Path(entry.names[0]) in map(Path, source.names):
+    if source and entry.channel == source.channel and Path(entry.names[0]) in map(Path, source.names):
         cause = f"{entry.names[0]} is both the source and a received waveform"
         raise InputError(manifest.path, cause, "Name different files or channels for them")
 
 
-def _load(entries: list[Recording], manifest: AntennaManifest, cautions: Cautions) -> Record:
+def _load(entries: Sequence[Recording], manifest: Manifest, cautions: Cautions) -> Record:
     # A file that is named singly and also fits a pattern counts once.
     files = list(
         {(name, entry.channel, entry.attenuation): (name, entry) for entry in entries for name in entry.names}.values()
@@ -100,22 +130,17 @@ def _load(entries: list[Recording], manifest: AntennaManifest, cautions: Caution
         )
         cautions.add(message, name)
 
-    mend = "Give each its own `angle`, `plane`, `polarization` or `attenuation`, or remove the stray one"
     try:
         mean = average(waveforms)
     except ValueError as error:
-        raise InputError(path, str(error), mend) from error
+        raise InputError(path, str(error), _SEPARATE) from error
     for name, misfit in zip(names, mean.misfit, strict=True):
-        repeat = f"a repeat of {names[0]}, but differs from it by {misfit:.0%} rms beyond the noise"
-        if misfit > _FALSE_REPEAT:
-            raise InputError(manifest.locate(name), f"it is listed as {repeat}", mend)
-        if misfit > _DOUBTFUL_REPEAT:
-            cautions.add(f"it is averaged as {repeat}", name)
+        check_repeat(manifest.locate(name), name, names[0], misfit, cautions)
     noise = noises[0] if len(files) == 1 else estimate_noise(mean.waveform)
     return Record(names[0], path, mean.waveform, noise, len(files), bool(clipped))
 
 
-def _read(name: str, entry: Recording, manifest: AntennaManifest, cautions: Cautions) -> Waveform:
+def _read(name: str, entry: Recording, manifest: Manifest, cautions: Cautions) -> Waveform:
     path = manifest.locate(name)
     dataset = read(path, **entry.read_options)
     trace = select_waveform(dataset, path, entry.channel)

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Complex, Real
+from ...arrays import Complex, Mask, Real
 from ...manifests.antenna import AntennaManifest
-from ...signal.filters import butterworth_strength, filter_gain, integrated, penalty
-from ...signal.fourier import Grid
+from ...signal.filters import Frequencies, butterworth_strength, filter_gain, integrated, penalty
 from ...signal.strength import StrengthCurve, choose_strength
 from .spectra import Measured
 from .validity import above_noise
@@ -23,12 +22,19 @@ class Filter:
 
 
 def design_filter(
-    manifest: AntennaManifest, received: Measured, source: Measured, path: Complex, grid: Grid, duration: float
+    manifest: AntennaManifest,
+    received: Measured,
+    source: Measured,
+    path: Complex,
+    grid: Frequencies,
+    duration: float,
+    shared: Mask | bool = True,
 ) -> Filter:
     """Design the filter on the main capture, whose gate lasts ``duration`` seconds.
 
     Every capture shares it, so that peaks and widths compare across angles. Its X is the source times
     the known ``path``: where a cable has taken the signal, the filter closes, and the correction adds no noise.
+    Three antennas are known only over the band that is ``shared`` by their pairings.
     """
     settings = manifest.deconvolution
     excitation = source.values * path
@@ -36,7 +42,7 @@ def design_filter(
     scale = np.abs(excitation * np.where(source.relative_noise < 0.2, 1, 1e-3)).max()
     order = settings.order or 4
     penalties = penalty(settings.filter, integrated(excitation / scale, grid), grid, order)
-    reliable = above_noise(received, source, grid.period / duration)
+    reliable = above_noise(received, source, grid.period / duration) & shared
     curve = choose_strength(
         # What lies under the first reliable frequency is dealt with apart from the filter.
         received.values * (np.arange(reliable.size) >= np.argmax(reliable)),
@@ -46,7 +52,7 @@ def design_filter(
         input_noise=source.noise_power * np.abs(path / scale) ** 2,
         oversampling=grid.period / duration,
         # A root has the right sign only as far as the phase can be followed.
-        usable=reliable if manifest.method == "identical" and reliable.any() else True,
+        usable=reliable if manifest.method != "reference" and reliable.any() else True,
     )
     if settings.cutoff:
         strength = butterworth_strength(settings.cutoff, grid.interval, order)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import xarray as xr
 
 from ...arrays import Complex, Mask, Real
 from ...errors import InputError
@@ -26,7 +27,8 @@ class Reference:
     has_phase: bool
 
 
-def load_reference(manifest: AntennaManifest, frequency: Real, cautions: Cautions) -> Reference | None:
+def read_reference(manifest: AntennaManifest, cautions: Cautions) -> xr.Dataset | None:
+    """Return the known antenna's table, if the manifest has one."""
     entry = manifest.reference_gain
     if entry is None:
         return None
@@ -36,13 +38,25 @@ def load_reference(manifest: AntennaManifest, frequency: Real, cautions: Caution
         cautions.add(note, entry.file)
     if np.abs(table["gain"].values).max() > 200:
         raise InputError(path, "a gain is beyond 200 dB", "Give the realized gain in dBi in the second column")
+    return table
+
+
+def load_reference(
+    manifest: AntennaManifest, frequency: Real, cautions: Cautions, table: xr.Dataset | None = None
+) -> Reference | None:
+    """Return the known antenna at these frequencies. Its ``table`` is read unless it is given."""
+    entry = manifest.reference_gain
+    table = read_reference(manifest, cautions) if table is None else table
+    if entry is None or table is None:
+        return None
+    path = manifest.locate(entry.file)
     known = table["frequency"].values
     low, high = known[known > 0][0], known[-1]
     covers = (frequency >= low) & (frequency <= high)
     if covers.sum() < 2:
         cause = (
-            f"the table covers {format_quantity(low, 'Hz')} to {format_quantity(high, 'Hz')}, and the waveforms "
-            f"{format_quantity(frequency[1], 'Hz')} to {format_quantity(frequency[-1], 'Hz')}"
+            f"the table covers {format_quantity(low, 'Hz')} to {format_quantity(high, 'Hz')}, and the measurement "
+            f"{format_quantity(frequency[frequency > 0][0], 'Hz')} to {format_quantity(frequency[-1], 'Hz')}"
         )
         raise InputError(path, cause, "Check `frequency_unit` and the waveforms' time unit")
 

@@ -4,16 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Mask, Real
+from ...arrays import Complex, Mask, Real
 from ...signal.antenna import antenna_factor, decibels, group_delay, realized_gain
-from ...signal.fourier import inverse
+from ...signal.fourier import Grid, envelope, inverse, spectrum
 from ...signal.pattern import beamwidth, is_one_sided
 from ...signal.pulse import pulse_figures
 from ...signal.runs import extremes, runs
+from ...signal.waveform import Waveform
 from ...units import format_quantity
 from .captures import Capture
 from .gates import Gated, Gating
 from .response import Response
+from .spectra import Axis
 
 Variables = dict[str, Any]
 _MOST_SAMPLES = 4096  # of each record that a report keeps for its plots
@@ -21,26 +23,34 @@ _MOST_SAMPLES = 4096  # of each record that a report keeps for its plots
 
 def frequency_results(response: Response) -> Variables:
     """Return what is on (capture, frequency), from the first frequency above zero."""
-    frequency, valid = response.grid.frequency[1:], response.valid[:, 1:]
-    # The filter is left out wherever the result is valid, so it cannot lower a gain there.
-    transfer = np.where(response.valid, response.plain, response.filtered)[:, 1:]
+    axis, kept = response.axis, response.axis.reported
+    frequency, valid = axis.frequency[kept], response.valid[:, kept]
+    # The filter is left out wherever the result is valid, so it cannot lower a gain there. An analyser needs none.
+    transfer = np.where(response.valid | (axis.window is not None), response.plain, response.filtered)[:, kept]
     results = {
         "transfer_function_real": transfer.real,
         "transfer_function_imaginary": transfer.imag,
         "realized_gain": realized_gain(frequency, transfer),
-        "realized_gain_uncertainty": response.uncertainty[:, 1:],
+        "realized_gain_uncertainty": response.uncertainty[:, kept],
         "antenna_factor": antenna_factor(transfer),
         "group_delay": group_delay(frequency, transfer),
     }
-    known = {name: np.where(response.covered[1:], values, np.nan) for name, values in results.items()}
+    known = {name: np.where(response.covered[kept], values, np.nan) for name, values in results.items()}
+    received = decibels(np.abs([spectrum.values[kept] for spectrum in response.received]))
+    noise = decibels(np.sqrt([spectrum.noise_power[kept] for spectrum in response.received]))
+    if axis.window is None:
+        known |= {
+            "source_spectrum": decibels(np.abs(response.source.values[kept]) / (2 * np.pi * frequency)),
+            "source_noise": decibels(np.sqrt(response.source.noise_power[kept]) / (2 * np.pi * frequency)),
+            "received_spectrum": received,
+            "received_noise": noise,
+        }
+    else:
+        known |= {"transmission": received, "transmission_noise": noise}
     return known | {
         "frequency": frequency,
         "valid": valid,
-        "source_spectrum": decibels(np.abs(response.source.values[1:]) / (2 * np.pi * frequency)),
-        "source_noise": decibels(np.sqrt(response.source.noise_power[1:]) / (2 * np.pi * frequency)),
-        "received_spectrum": decibels(np.abs([spectrum.values[1:] for spectrum in response.received])),
-        "received_noise": decibels(np.sqrt([spectrum.noise_power[1:] for spectrum in response.received])),
-        "filter_gain": decibels(response.filter.gain[1:]),
+        "filter_gain": decibels(response.filter.gain[kept]),
         "filter_strength": response.filter.strength,
         "strength": response.filter.curve.strengths,
         "strength_error": response.filter.curve.error,
@@ -49,24 +59,29 @@ def frequency_results(response: Response) -> Variables:
 
 def time_results(response: Response, gating: Gating, main: int) -> Variables:
     """Return h_N against time over the span of the gate, and its figures."""
-    grid, gated = response.grid, gating.received[main]
+    axis, gated = response.axis, gating.received[main]
     passed = np.abs(response.filtered[main])
-    top = grid.frequency[np.flatnonzero(passed >= 0.1 * passed.max())[-1]]
-    oversampling = int(np.clip(np.ceil(16 * top * grid.interval), 1, 8))
-    interval = grid.interval / oversampling
-    margin = 0.1 * gated.gate.duration
-    before = int((gated.arrival - gated.gate.start + margin) / interval)
-    count = before + int((gated.gate.stop - gated.arrival + margin) / interval) + 2
-    pulses = [inverse(values, grid, -before * interval, oversampling) for values in response.filtered]
-    pulses = [pulse.with_values(pulse.values[:count].copy()) for pulse in pulses]
-    figures = [pulse_figures(pulse) for pulse in pulses]
+    top = axis.frequency[np.flatnonzero(passed >= 0.1 * passed.max())[-1]]
+    interval = axis.interval / int(np.clip(np.ceil(16 * top * axis.interval), 1, 8))
+    margin, most = 0.1 * gated.gate.duration, axis.grid.period / 2 - 2 * interval
+    before = int(min(gated.arrival - gated.gate.start + margin, most) / interval)
+    count = before + int(min(gated.gate.stop - gated.arrival + margin, most) / interval) + 2
+    time = interval * (np.arange(count) - before)
+    pulses = np.array([to_time(axis, values, time) for values in response.filtered])
+    figures = [pulse_figures(Waveform(pulse, interval)) for pulse in pulses]
     return {
-        "time": interval * (np.arange(count) - before),
-        "impulse_response": np.array([pulse.values for pulse in pulses]),
+        "time": time,
+        "impulse_response": pulses,
         "peak": np.array([figure.peak for figure in figures]),
         "width": np.array([figure.width for figure in figures]),
         "ringing": np.array([figure.ringing for figure in figures]),
     }
+
+
+def to_time(axis: Axis, values: Complex, time: Real) -> Real:
+    """Return the transform of values on the axis at the report's times, which are a whole part of the grid's apart."""
+    oversampling = round(axis.interval / (time[1] - time[0]))
+    return inverse(axis.on_grid(values), axis.grid, time[0], oversampling).values[: time.size].copy()
 
 
 def pattern_results(results: Variables, captures: list[Capture], anchors: list[int]) -> Variables:
@@ -80,7 +95,7 @@ def pattern_results(results: Variables, captures: list[Capture], anchors: list[i
         "energy_pattern": energy - energy[anchors],
     }
     angle = np.array([capture.angle for capture in captures])
-    cuts = {plane: members for plane in "EH" if len(members := _cut(captures, anchors, plane)) > 1}
+    cuts = {plane: members for plane in "EH" if len(set(angle[members := _cut(captures, anchors, plane)])) > 1}
     if cuts:
         # A clipped capture has no valid frequency, and its pulse figures are as wrong as its gain.
         usable = valid.any(axis=1)
@@ -107,12 +122,11 @@ def pattern_results(results: Variables, captures: list[Capture], anchors: list[i
 
 def record_results(gating: Gating, captures: list[Capture]) -> Variables:
     """Return each capture's place and gate, and an outline of the records around their gates."""
-    outlines = [_outline(gated) for gated in gating.received]
+    outlines = [_outline(gated, as_envelope=gating.source is None) for gated in gating.received]
     stacked = np.full((2, len(outlines), max(outline.shape[1] for outline in outlines)), np.nan)
     for index, outline in enumerate(outlines):
         stacked[:, index, : outline.shape[1]] = outline
-    source_time, source_voltage = _outline(gating.source)
-    return {
+    variables = {
         "angle": [capture.angle for capture in captures],
         "plane": [capture.plane for capture in captures],
         "polarization": [capture.polarization for capture in captures],
@@ -121,6 +135,11 @@ def record_results(gating: Gating, captures: list[Capture]) -> Variables:
         "gate_start": [gated.gate.start for gated in gating.received],
         "gate_stop": [gated.gate.stop for gated in gating.received],
         "received_time": stacked[0],
+    }
+    if gating.source is None:
+        return variables | {"received_envelope": decibels(stacked[1])}
+    source_time, source_voltage = _outline(gating.source)
+    return variables | {
         "received_voltage": stacked[1],
         "source_gate_start": gating.source.gate.start,
         "source_gate_stop": gating.source.gate.stop,
@@ -139,7 +158,11 @@ def summary(results: Variables, main: int) -> str:
     frequency, gain = results["frequency"][valid], results["realized_gain"][main][valid]
     low, high, best = (format_quantity(value, "Hz") for value in (*frequency[[0, -1]], frequency[np.argmax(gain)]))
     gaps = " with gaps" if len(runs(valid)) > 1 else ""
-    return f"{place} gain is valid from {low} to {high}{gaps}, and reaches {gain.max():.1f} dBi at {best}."
+    reach = f"{gain.max():.1f} dBi at {best}"
+    if "antenna" in results:
+        tops = results["realized_gain"][:, valid].max(axis=1)
+        reach = ", ".join(f"{top:.1f} dBi for {name}" for top, name in zip(tops, results["antenna"], strict=True))
+    return f"{place} gain is valid from {low} to {high}{gaps}, and reaches {reach}."
 
 
 def _cut(captures: list[Capture], anchors: list[int], plane: str) -> list[int]:
@@ -155,8 +178,12 @@ def _beamwidths(angle: Real, pattern: Real, valid: Mask) -> Real:
     return widths
 
 
-def _outline(gated: Gated) -> Real:
-    time, gate = gated.waveform.time, gated.gate
+def _outline(gated: Gated, *, as_envelope: bool = False) -> Real:
+    waveform, gate = gated.waveform, gated.gate
+    if as_envelope:
+        grid = Grid(waveform.values.size, waveform.interval)
+        waveform = envelope(spectrum(waveform, grid), grid, waveform.start)
+    time = waveform.time
     near = np.flatnonzero((time >= gate.start - gate.duration / 2) & (time <= gate.stop + 1.5 * gate.duration))
-    kept = near[extremes(gated.waveform.values[near], _MOST_SAMPLES)]
-    return np.array([time[kept], gated.waveform.values[kept]])
+    kept = near[extremes(waveform.values[near], _MOST_SAMPLES)]
+    return np.array([time[kept], waveform.values[kept]])

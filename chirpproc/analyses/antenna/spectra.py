@@ -1,13 +1,18 @@
 """The spectra of gated records, each with its noise and the error that gate and sampling may have left."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Complex, Real
+from ...arrays import Complex, Mask, Real
 from ...signal.faults import alias_error, nyquist_level
 from ...signal.fourier import Grid, delay_factor
 from ...signal.gating import gated_noise, gated_slope_spectrum, gated_spectrum
+from ...signal.runs import moving_mean
+from ...signal.sweep import interpolate
+from ...signal.uncertainty import NoiseTerm, noise_terms
 from ..cautions import Cautions
 from .gates import Gated, Gating
 
@@ -16,31 +21,90 @@ _UNDERSAMPLED = 10 ** (-26 / 20)
 
 
 @dataclass(frozen=True, eq=False)
+class Axis:
+    """The ``frequency`` of the results, with one over its step as ``period`` (s), and the ``grid`` that leads to time.
+
+    Records have the grid's frequencies. A network analyser has its own, and a ``window`` for the edges of its band.
+    """
+
+    grid: Grid
+    frequency: Real
+    period: float
+    window: Real | None = None
+
+    @property
+    def interval(self) -> float:
+        return self.grid.interval
+
+    @property
+    def reported(self) -> slice:
+        """The frequencies above zero."""
+        return slice(int(self.frequency[0] == 0), None)
+
+    def on_grid(self, values: Complex | Real) -> Complex:
+        """Return values on the grid. They must have no bulk delay."""
+        spectrum = np.asarray(values, dtype=complex)
+        if self.window is None:
+            return spectrum
+        points = self.period / self.grid.period
+        smooth = (
+            moving_mean(spectrum.real, points) + 1j * moving_mean(spectrum.imag, points) if points > 2 else spectrum
+        )
+        return interpolate(self.frequency, smooth, self.grid.frequency)
+
+
+@dataclass(frozen=True, eq=False)
 class Measured:
-    """A spectrum, the expected |noise|^2 in each bin, and the size of its systematic error."""
+    """A spectrum, the expected |noise|^2 in each bin, and the size of its systematic error.
+
+    The noise's ``terms`` also say where in time it lies. Nothing is valid but where the spectrum is ``usable``,
+    and it resolves no more than a gate of ``duration`` seconds does. ``edge_error`` is what gating a sweep
+    may have drawn in from beyond its band.
+    """
 
     values: Complex
     noise_power: Real
     bias: Real
+    terms: Sequence[NoiseTerm] = ()
+    usable: Mask | bool = True
+    duration: float = np.inf
+    edge_error: Real | None = None
 
-    @property
+    @cached_property
     def relative_noise(self) -> Real:
-        return self._relative(np.sqrt(self.noise_power))
+        return self.relative(np.sqrt(self.noise_power))
 
-    @property
+    @cached_property
     def relative_bias(self) -> Real:
-        return self._relative(self.bias)
+        return self.relative(self.bias)
 
-    def _relative(self, error: Real) -> Real:
+    def relative(self, error: Real) -> Real:
         size = np.abs(self.values)
         relative: Real = np.divide(error, size, out=np.full(size.shape, 1e6), where=1e6 * size > error)
         return relative
 
 
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """j w V_src and each V_rec on one ``axis``."""
+
+    axis: Axis
+    source: Measured
+    received: list[Measured]
+
+
+def record_spectra(gating: Gating, source: Gated, cautions: Cautions) -> Spectra:
+    grid = common_grid(gating)
+    slope = measure_source(source, grid, cautions)
+    received = [measure_received(gated, gating.delay, grid, cautions) for gated in gating.received]
+    return Spectra(Axis(grid, grid.frequency, grid.period), slope, received)
+
+
 def common_grid(gating: Gating) -> Grid:
     """Return the grid that reaches as high as the source and some capture both do."""
-    interval = max(gating.source.waveform.interval, min(gated.waveform.interval for gated in gating.received))
-    longest = max(gated.gate.duration for gated in (gating.source, *gating.received))
+    finest = min(gated.waveform.interval for gated in gating.received)
+    interval = max(gating.source.waveform.interval if gating.source else 0, finest)
+    longest = max(gated.gate.duration for gated in (gating.source, *gating.received) if gated)
     return Grid.covering(max(_PADDING * longest, 1024 * interval), interval)
 
 
@@ -49,7 +113,9 @@ def measure_received(gated: Gated, delay: float, grid: Grid, cautions: Cautions)
     values, trial = (gated_spectrum(gated.waveform, gate, grid) for gate in (gated.gate, gated.trial))
     noise_power = gated_noise(gated.waveform, gated.record.noise, gated.gate, grid)
     bias = np.hypot(np.abs(values - trial), _aliasing(gated, grid, cautions, slope=False))
-    return Measured(values * delay_factor(grid.frequency, -delay - gated.shift), noise_power, bias)
+    terms = noise_terms(gated.waveform, gated.record.noise, gated.gate, grid.frequency, advance=delay + gated.shift)
+    advanced = values * delay_factor(grid.frequency, -delay - gated.shift)
+    return Measured(advanced, noise_power, bias, terms, gated.whole, gated.gate.duration)
 
 
 def measure_source(gated: Gated, grid: Grid, cautions: Cautions) -> Measured:
@@ -58,7 +124,8 @@ def measure_source(gated: Gated, grid: Grid, cautions: Cautions) -> Measured:
     noise_power = gated_noise(gated.waveform, gated.record.noise, gated.gate, grid, slope=True)
     step = gated.waveform.is_step()
     aliasing = _aliasing(gated, grid, cautions, slope=step) * (1 if step else 2 * np.pi * grid.frequency)
-    return Measured(values, noise_power, np.hypot(np.abs(values - trial), aliasing))
+    terms = noise_terms(gated.waveform, gated.record.noise, gated.gate, grid.frequency, slope=True)
+    return Measured(values, noise_power, np.hypot(np.abs(values - trial), aliasing), terms, gated.whole)
 
 
 def _aliasing(gated: Gated, grid: Grid, cautions: Cautions, *, slope: bool) -> Real:

@@ -8,7 +8,6 @@ import numpy as np
 from ...arrays import Mask, Real
 from ...constants import DECIBELS_PER_NEPER
 from ...signal.runs import without_short_runs
-from .gates import Gating
 from .spectra import Measured
 
 _LARGEST_UNCERTAINTY = 0.4  # dB, standard
@@ -18,33 +17,34 @@ HALF_POWER = 0.5**0.5
 
 @dataclass(frozen=True, eq=False)
 class Errors:
-    """A gain's standard ``uncertainty`` from noise in dB, and where both it and the bias are small."""
+    """A gain's standard ``uncertainty`` from noise, where both it and the ``bias`` are small, and that bias (dB)."""
 
     uncertainty: Real
     small: Mask
+    bias: Real
+
+
+def terms_of(powers: Real, received: list[Measured], source: Measured) -> list[tuple[Measured, float]]:
+    """Return the spectra of which one h_N is a product, each with its power. The source is the last."""
+    return [*((received[index], powers[index]) for index in np.flatnonzero(powers)), (source, -powers.sum())]
 
 
 def judge_captures(
-    gating: Gating, source: Measured, received: list[Measured], roots: list[int] | None, allowed: Mask, frequency: Real
-) -> tuple[Real, Mask]:
-    """Return the gain's standard uncertainty in dB, and where it is valid, both on (capture, frequency).
+    source: Measured, received: list[Measured], powers: Real, allowed: Mask, frequency: Real
+) -> tuple[list[Errors], Mask]:
+    """Return each gain's errors, and where it is valid on (capture, frequency).
 
-    ``roots`` gives for each capture the one whose root is the fixed antenna, or is None if that antenna is known.
+    Each row of ``powers`` holds the power of every received spectrum in one h_N.
     """
-    uncertainty, valid = [], []
-    for index, gated in enumerate(gating.received):
-        whole = gated.whole and gating.source.whole
-        if roots is None:
-            terms = [(received[index], 1.0), (source, -1.0)]
-        elif index == roots[index]:
-            terms = [(received[index], 0.5), (source, -0.5)]
-        else:
-            terms = [(received[index], 1.0), (received[roots[index]], -0.5), (source, -0.5)]
-            whole = whole and gating.received[roots[index]].whole
-        errors = gain_errors(terms)
-        uncertainty.append(errors.uncertainty)
-        valid.append(valid_band(errors, allowed & whole, frequency, gated.gate.duration))
-    return np.array(uncertainty), np.array(valid)
+    errors, valid = [], []
+    for row, own in zip(powers, received, strict=True):
+        terms = terms_of(row, received, source)
+        usable = allowed.copy()
+        for spectrum, _ in terms:
+            usable &= spectrum.usable
+        errors.append(gain_errors(terms))
+        valid.append(valid_band(errors[-1], usable, frequency, own.duration))
+    return errors, np.array(valid)
 
 
 def gain_errors(terms: Sequence[tuple[Measured, float]]) -> Errors:
@@ -58,7 +58,7 @@ def gain_errors(terms: Sequence[tuple[Measured, float]]) -> Errors:
     uncertainty = DECIBELS_PER_NEPER * np.linalg.norm(powers * noise, axis=0) / np.sqrt(2)
     systematic = DECIBELS_PER_NEPER * np.linalg.norm(powers * bias, axis=0)
     small = (uncertainty <= _LARGEST_UNCERTAINTY) & (systematic <= _LARGEST_BIAS)
-    return Errors(uncertainty, small)
+    return Errors(uncertainty, small, systematic)
 
 
 def valid_band(errors: Errors, allowed: Mask, frequency: Real, duration: float) -> Mask:
@@ -67,7 +67,8 @@ def valid_band(errors: Errors, allowed: Mask, frequency: Real, duration: float) 
     A stretch narrower than that resolution is luck, and is dropped.
     """
     resolution = 1 / duration
-    return without_short_runs(errors.small & allowed & (frequency >= resolution), 2 * resolution / frequency[1])
+    shortest = 2 * resolution / (frequency[1] - frequency[0])
+    return without_short_runs(errors.small & allowed & (frequency >= resolution), shortest)
 
 
 def above_noise(received: Measured, source: Measured, bins: float) -> Mask:

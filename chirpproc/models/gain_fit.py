@@ -1,0 +1,103 @@
+"""Fitting an impulse radiating antenna's model to a gain measured on boresight.
+
+    gain = the model's, with a round trip T of its own + 20 log10(scale) - loss sqrt(f / 1 GHz)
+
+T sets the period of the ripple, the scale its level and the loss its slope. Only T enters nonlinearly, and it
+has a false minimum for every ripple, so it is scanned.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Real
+from ..constants import DECIBELS_PER_NEPER
+from ..signal.antenna import decibels, realized_gain
+from ..signal.fourier import delay_factor
+from .impulse_antenna import ImpulseAntenna
+
+_REACH = 3.0  # T is sought within this factor of the model's
+_MOST_POINTS = 1000
+_MOST_TRIALS = 4000
+
+
+@dataclass(frozen=True)
+class GainFit:
+    """The ``round_trip`` (s), the ``scale`` of the diameter and the ``loss`` (dB at 1 GHz) that fit best.
+
+    ``uncertainty`` holds their standard uncertainties from the scatter about the fit, zero for one held fixed.
+    ``residual`` is the rms misfit in dB, and ``settled`` is false if T ran to the end of its range.
+    """
+
+    antenna: ImpulseAntenna
+    round_trip: float
+    scale: float
+    loss: float
+    uncertainty: tuple[float, ...]
+    residual: float
+    settled: bool
+
+    def gain(self, frequency: Real) -> Real:
+        """Return the fitted gain in dBi."""
+        level = _gain(self.antenna, frequency, self.round_trip) + decibels(np.array(self.scale))
+        gain: Real = level - self.loss * np.sqrt(frequency / 1e9)
+        return gain
+
+
+def fit_gain(
+    antenna: ImpulseAntenna,
+    frequency: Real,
+    gain: Real,
+    uncertainty: Real,
+    *,
+    round_trip: bool = True,
+    scale: bool = True,
+    loss: bool = True,
+    oversampling: float = 1.0,
+) -> GainFit:
+    """Fit the chosen parameters to ``gain`` (dBi), weighted by its ``uncertainty`` (dB).
+
+    ``oversampling`` is the number of frequencies per independent one.
+    """
+    from scipy.optimize import minimize_scalar  # slow to import
+
+    free = np.array([round_trip, scale, loss])
+    independent = frequency.size / max(oversampling, 1)
+    if independent < 2 * free.sum():
+        raise ValueError(f"{independent:.0f} independent frequencies are too few to fit {free.sum()} parameters")
+    stride = -(-frequency.size // _MOST_POINTS)
+    frequency, gain, weight = frequency[::stride], gain[::stride], 1 / uncertainty[::stride]
+    linear = np.column_stack([np.ones(frequency.size), -np.sqrt(frequency / 1e9)]) * free[1:]
+    solver = np.linalg.pinv(linear * weight[:, None]) * weight
+
+    def residual(ratio: float) -> Real:
+        left = gain - _gain(antenna, frequency, ratio * antenna.round_trip)
+        unexplained: Real = left - linear @ (solver @ left)
+        return unexplained
+
+    def cost(ratio: float) -> float:
+        return float(np.sum((weight * residual(ratio)) ** 2))
+
+    ratio, settled = 1.0, True
+    if round_trip:
+        count = int(np.clip(8 * _REACH * antenna.round_trip * frequency[-1], 50, _MOST_TRIALS))
+        trials = np.linspace(1 / _REACH, _REACH, count)
+        best = int(np.argmin([cost(trial) for trial in trials]))
+        settled = 0 < best < count - 1
+        bounds = trials[max(best - 1, 0)], trials[min(best + 1, count - 1)]
+        ratio = float(minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": 1e-7}).x)
+    trip = ratio * antenna.round_trip
+    level, slope = solver @ (gain - _gain(antenna, frequency, trip))
+    size = float(10 ** (level / 20))
+
+    by_trip = (_gain(antenna, frequency, trip * (1 + 1e-6)) - _gain(antenna, frequency, trip)) / 1e-6
+    jacobian = np.column_stack([by_trip * round_trip, linear]) * weight[:, None]
+    variance = cost(ratio) / (min(independent, frequency.size) - free.sum())
+    spread = np.linalg.norm(np.linalg.pinv(jacobian), axis=1) * np.sqrt(variance) * [trip, size / DECIBELS_PER_NEPER, 1]
+    misfit = float(np.sqrt(np.mean(residual(ratio) ** 2)))
+    return GainFit(antenna, trip, size, float(slope), tuple(map(float, spread * free)), misfit, settled)
+
+
+def _gain(antenna: ImpulseAntenna, frequency: Real, round_trip: float) -> Real:
+    plateau = np.sinc(frequency * round_trip) * delay_factor(frequency, round_trip / 2)
+    return realized_gain(frequency, antenna.impulse_area * (1 - plateau))
