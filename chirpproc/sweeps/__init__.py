@@ -8,8 +8,13 @@ from .model import Figure, Model
 __all__ = ["MODELS", "Figure", "Model", "sweep_model"]
 
 MODELS = {
+    "reflector": "reflector",
+    "lens": "lens",
+    "cable": "cable",
+    "chirp": "chirp",
     "aperture": "aperture",
     "phased-array": "phased_array",
+    "measurement": "measurement",
 }
 
 

@@ -35,7 +35,8 @@ class Model(Generic[Settings, Inputs]):
     ``load`` reads the ``files`` once for the whole sweep, and returns something that can be pickled.
 
     ``evaluate`` returns an object with an attribute for each of the ``figures``; only those asked for are read. It
-    raises ``ValueError`` for a point that has no result. Both may append to their list of warnings.
+    raises ``ValueError`` for a point that has no result, and keeps nothing of the settings, which the next point
+    overwrites. Both may append to their list of warnings.
     """
 
     settings: type[Settings]

@@ -1,6 +1,8 @@
 """Evaluating a batch of a sweep's points. A point's number counts through the grid with the last key fastest."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -35,34 +37,41 @@ class Work:
     inputs: Any
 
     def __call__(self, batch: range) -> Result:
-        evaluate = sweep_model(self.model).evaluate
+        evaluate, read = sweep_model(self.model).evaluate, attrgetter(*self.figures)
         keys = [axis.key for axis in self.axes]
-        places = np.unravel_index(np.arange(batch.start, batch.stop), [len(axis.values) for axis in self.axes])
-        columns, faults = [], dict[int, str]()
-        for axis, place in zip(self.axes, places, strict=True):
-            columns.append([axis.values[index] for index in place.tolist()])
-            if axis.faults:
-                faults |= {
-                    n: axis.faults[index] for n, index in enumerate(place.tolist(), batch.start) if index in axis.faults
-                }
-
+        points, faults = self._points(batch)
+        # One copy is changed from point to point, as a copy for each would outweigh a cheap model.
+        settings = self.settings.model_copy()
+        change = vars(settings).update
         result = Result(batch, np.full((len(batch), len(self.figures)), np.nan), {}, {})
-        for number, point in enumerate(zip(*columns, strict=True), batch.start):
+        # With one figure, ``read`` gives a number, and not a row of them.
+        rows = result.values[:, 0] if len(self.figures) == 1 else result.values
+        for number, point in enumerate(points, batch.start):
             if number in faults:
                 result.failures.setdefault(faults[number], []).append(number)
                 continue
+            change(zip(keys, point, strict=True))
             warnings: list[str] = []
             try:
-                found = evaluate(
-                    self.settings.model_copy(update=dict(zip(keys, point, strict=True))), self.inputs, warnings
-                )
-                result.values[number - batch.start] = [getattr(found, name) for name in self.figures]
+                rows[number - batch.start] = read(evaluate(settings, self.inputs, warnings))
             except Exception as error:  # one point never stops the rest
                 result.failures.setdefault(_reason(error), []).append(number)
                 continue
             for warning in warnings:
                 result.warnings.setdefault(warning, []).append(number)
         return result
+
+    def _points(self, batch: range) -> tuple[Iterator[tuple[Any, ...]], dict[int, str]]:
+        """Return each point's values, and by number the reason of any point with a value out of bounds."""
+        places = np.unravel_index(np.arange(batch.start, batch.stop), [len(axis.values) for axis in self.axes])
+        columns, faults = [], {}
+        for axis, place in zip(self.axes, places, strict=True):
+            indices = place.tolist()
+            columns.append([axis.values[index] for index in indices])
+            for number, index in zip(batch, indices, strict=True) if axis.faults else ():
+                if index in axis.faults:
+                    faults[number] = axis.faults[index]
+        return zip(*columns, strict=True), faults
 
 
 def _reason(error: Exception) -> str:
