@@ -1,6 +1,7 @@
 """Describing an instrument file or a report."""
 
 import json
+import mmap
 from pathlib import Path
 from typing import Any
 
@@ -16,25 +17,44 @@ from .signal.antenna import decibels
 
 __all__ = ["describe"]
 
+_SHOWN_ATTRIBUTES = ("resolution_bandwidth", "detector", "center_frequency", "sample_rate", "over_range")
 
-def describe(path: Path | str, **units: str | None) -> dict[str, Any]:
-    """Return what a file holds, ready for JSON. ``units`` are those of ``chirpproc.readers.read``."""
+
+def describe(path: Path | str, **options: Any) -> dict[str, Any]:
+    """Return what a file holds, ready for JSON. ``options`` are those of ``chirpproc.readers.read``."""
     path = Path(path)
     require_file(path)
-    if is_netcdf(path):
+    if _is_report(path):
         return _describe_report(open_report(path))
-    dataset = read(path, **units)
-    return {**dataset.attrs, "traces": [_describe_trace(trace) for trace in dataset.values()]}
+    dataset = read(path, **options)
+    return {**dataset.attrs, "traces": [_describe_trace(dataset, str(name)) for name in dataset.data_vars]}
 
 
-def _describe_trace(trace: xr.DataArray) -> dict[str, Any]:
-    axis, values, unit = trace[trace.dims[0]].values, trace.values, trace.attrs["units"]
-    if np.iscomplexobj(values):
-        values, unit = decibels(np.abs(values)), "dB"
-    figures = {"x_first": axis[0], "x_last": axis[-1], "y_min": values.min(), "y_max": values.max()}
+def _is_report(path: Path) -> bool:
+    """Look for the attribute's name in the bytes, since the netCDF library can crash on a damaged file of lab data."""
+    if not is_netcdf(path):
+        return False
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        return content.find(b"chirpproc_version") >= 0
+
+
+def _describe_trace(dataset: xr.Dataset, name: str) -> dict[str, Any]:
+    """Complex IQ samples are described by their magnitude, and complex network parameters by that in dB."""
+    trace = dataset.variables[name]
+    axis, values, unit = dataset.variables.get(trace.dims[0]), trace.data, trace.attrs["units"]
+    values = abs(values) if trace.dtype.kind == "c" else values
+    if trace.chunks:
+        # One block at a time, and each only once.
+        ranges = values.map_blocks(lambda block: np.array([block.min(), block.max()]), chunks=(2,), dtype=float)
+        values = ranges.compute(scheduler="synchronous")
+    if trace.dtype.kind == "c" and dataset.attrs["kind"] != "iq":
+        values, unit = decibels(values), "dB"
+    first, last = (None, None) if axis is None else axis[[0, -1]].values
+    figures = {"x_first": first, "x_last": last, "y_min": values.min(), "y_max": values.max()}
     # Twelve digits hide the last bits of the fitted time axis, and keep more than any instrument gives.
-    rounded = {name: float(f"{value:.12g}") for name, value in figures.items()}
-    return {"name": trace.name, "unit": unit, "points": values.size} | rounded
+    rounded = {key: value if value is None else float(f"{value:.12g}") for key, value in figures.items()}
+    stated = {key: trace.attrs[key] for key in _SHOWN_ATTRIBUTES if key in trace.attrs}
+    return {"name": name, "unit": unit, "points": trace.size} | rounded | stated
 
 
 def _describe_report(report: xr.Dataset) -> dict[str, Any]:

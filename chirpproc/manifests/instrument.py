@@ -4,25 +4,24 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
-from ..readers import FORMATS
-from .fields import FileName, FrequencyUnit, Section, TimeUnit, VoltageUnit
-
-
-def _check_format(name: str) -> str:
-    if name.lower() not in FORMATS:
-        raise ValueError(f"{name!r} is not a known format; use one of {', '.join(FORMATS)}")
-    return name.lower()
+from ..readers import checked_format
+from .fields import Duration, FileName, FrequencyUnit, Section, TimeUnit, VoltageUnit
 
 
 class InstrumentFile(Section):
-    """``channel`` picks a trace, and ``format`` overrides recognition. The units apply where the file states none."""
+    """``channel`` picks a trace, ``sheet`` one of a workbook, and ``format`` overrides recognition.
+
+    The units and ``sample_interval`` apply where the file states none.
+    """
 
     file: FileName | None = None
     channel: str | None = None
-    format: Annotated[str, AfterValidator(_check_format)] | None = None
+    format: Annotated[str, AfterValidator(checked_format)] | None = None
+    sheet: str | None = None
     time_unit: TimeUnit | None = None
     frequency_unit: FrequencyUnit | None = None
     voltage_unit: VoltageUnit | None = None
+    sample_interval: Duration | None = None
 
     @property
     def read_options(self) -> dict[str, Any]:

@@ -2,37 +2,53 @@
 
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
 from ..errors import InputError
-from . import delimited, fieldfox, tektronix, touchstone
+from .captures import capture_dataset, find_capture
+from .formats import FORMATS, read_format
+from .iq_stream import SAMPLE_FORMAT
+from .packing import unpacked
 from .selection import select_gain, select_trace, select_waveform
-from .table import Table
+from .text import require_file
 from .traces import Units
 
-__all__ = ["read", "select_gain", "select_trace", "select_waveform"]
-
-# Text formats that are recognised by their content; anything else is read as a plain table.
-_TEXT_FORMATS = {"tektronix-csv": tektronix, "fieldfox-csv": fieldfox}
-FORMATS = (*_TEXT_FORMATS, "delimited-text", "touchstone")
+__all__ = ["FORMATS", "read", "select_gain", "select_trace", "select_waveform"]
 
 
 def read(
     path: Path | str,
     *,
     format: str | None = None,
+    sheet: str | None = None,
     time_unit: str | None = None,
     frequency_unit: str | None = None,
     voltage_unit: str | None = None,
+    sample_interval: float | None = None,
 ) -> xr.Dataset:
-    """Read every trace of a file. The units apply where the file states none; bad input raises ``InputError``."""
+    """Read every trace of a file; bad input raises ``InputError``.
+
+    ``format`` overrides recognition, and ``sheet`` picks one of a workbook. The units and the interval (s) apply where
+    the file states none.
+    """
     path = Path(path)
-    if format not in (None, *FORMATS):
-        raise InputError(path, f"the format {format!r} is not known", f"Use one of {', '.join(FORMATS)}")
-    if format == "touchstone" or (format is None and touchstone.recognises(path)):
-        return touchstone.read(path)
-    table = Table.read(path)
-    format = format or next((name for name, module in _TEXT_FORMATS.items() if module.recognises(table)), "")
-    reader = _TEXT_FORMATS.get(format, delimited).read
-    dataset: xr.Dataset = reader(table, Units(time_unit, frequency_unit, voltage_unit))
-    return dataset
+    require_file(path)
+    try:
+        format = format and checked_format(format)
+    except ValueError as error:
+        raise InputError(path, str(error), "Correct `format`, or leave it out") from error
+    units = Units(time_unit, frequency_unit, voltage_unit, sample_interval)
+    # A damaged file may overflow on its way to being refused.
+    with np.errstate(all="ignore"):
+        if capture := find_capture(path, format, units):
+            return capture_dataset(capture)
+        with unpacked(path) as plain:
+            return read_format(plain, format, units, sheet)
+
+
+def checked_format(name: str) -> str:
+    """Return one of ``FORMATS``, or a type of raw samples such as ``ci16_le``, in lower case."""
+    if name.lower() not in FORMATS and not SAMPLE_FORMAT.fullmatch(name.lower()):
+        raise ValueError(f"{name[:40]!r} is not a known format; use one of {', '.join(FORMATS)}")
+    return name.lower()

@@ -1,70 +1,171 @@
-"""Delimited text: headings, then rows of numbers with the time or frequency first."""
+"""Delimited text: blocks of numbers under settings and headings. A ``Dialect`` adds what one maker does otherwise."""
 
 import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
+import numpy as np
 import xarray as xr
 
 from ..arrays import Real
 from ..errors import InputError
-from .columns import Column, is_unit, parse_heading
-from .table import Row, Table, is_number, split_line
-from .traces import Units, build_dataset
+from .body import read_body
+from .cells import Row, is_comment, is_meant_as_number
+from .columns import Column, spelling
+from .headings import damaged_row, introduces, read_headings
+from .layout import Section, arrange
+from .networks import as_network
+from .settings import Settings, key_of
+from .sweeps import finish_sweeps, sweep_attributes
+from .table import Block, Table
+from .traces import Trace, Units, assemble, check_count, cut_off
 
-# A word with the bracketed unit after it, for headings above columns that are split by spaces.
-_SPACED_HEADING = re.compile(r"[^()\[\]]*[(\[][^()\[\]]*[)\]]")
+_ASIDE = re.compile(r"\W*(\w+ ){0,2}(markers?|mkr|peak ?(table|list)|limit|final|spurs?)\b", re.IGNORECASE)
+_ONLY_MARKERS = re.compile(r"\W*(peak ?(table|list)|marker (table|results?))\W*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """A maker's way of writing text.
+
+    Every pattern of ``signs`` is found near the start of its files. ``units`` hold where neither the file nor the user
+    gives any. ``prepare`` mends the text, ``interpret`` the columns of each block, and ``refine`` their traces.
+    """
+
+    name: str
+    signs: tuple[str, ...] = ()
+    units: Units | None = None
+    analyser: bool = False
+    prepare: Callable[[Table], Table] | None = None
+    interpret: Callable[[Section], Section] | None = None
+    refine: Callable[[Section, list[Trace]], list[Trace]] | None = None
+
+    def recognises(self, table: Table) -> bool:
+        return all(re.search(sign, table.head, re.IGNORECASE | re.MULTILINE) for sign in self.signs)
+
+    def read(self, table: Table, units: Units) -> xr.Dataset:
+        table = self.prepare(table) if self.prepare else table
+        notes: list[str] = []
+        traces: list[Trace] = []
+        for whole in _sections(table, self, notes):
+            parts = _segments(self.interpret(whole) if self.interpret else whole, notes)
+            for number, section in enumerate(parts, 1):
+                found = _with_settings(section, arrange(section, units, notes), self, notes)
+                found = self.refine(section, found) if self.refine else found
+                prefixes = [f"{trace.column.name} " if len(found) > 1 else "" for trace in found]
+                segments = [one.named(f"{name}segment {number}") for one, name in zip(found, prefixes, strict=True)]
+                traces += segments if len(parts) > 1 else found
+                check_count(table.path, len(traces))
+        if self.analyser:
+            traces = finish_sweeps(table.path, traces, notes)
+        return as_network(assemble(table.path, self.name, traces, self._defaults(units, traces), notes), self.analyser)
+
+    def _defaults(self, given: Units, traces: list[Trace]) -> Units:
+        if self.units is None:
+            return given
+        if not (given.time_unit or given.frequency_unit or any(trace.axis.column.unit for trace in traces)):
+            given = replace(given, time_unit=self.units.time_unit, frequency_unit=self.units.frequency_unit)
+        unstated = not any(trace.column.factor("voltage") not in (None, 1) for trace in traces)
+        return replace(given, voltage_unit=given.voltage_unit or (self.units.voltage_unit if unstated else None))
+
+
+PLAIN = Dialect("delimited-text")
 
 
 def read(table: Table, units: Units) -> xr.Dataset:
-    _, columns, values = split_table(table)
-    return build_dataset(table.path, "delimited-text", columns, values, units)
+    return PLAIN.read(table, units)
 
 
 def split_table(table: Table) -> tuple[list[Row], list[Column], Real]:
-    """Return the rows above the numbers, the columns that they describe, and the numbers by column."""
-    header: list[Row] = []
-    for row in table.rows():
-        if _starts_data(row):
-            return header, _columns(table, header, len(row.cells)), table.numbers(row)
-        header.append(row)
-    raise InputError(
-        table.path, "no rows of two or more numbers were found", "Export it as CSV, time or frequency first"
+    """Return the rows above the first numbers, the columns that they describe, and the numbers by column."""
+    section = next(_sections(table, PLAIN, []))
+    return list(section.header), list(section.columns), np.asarray(section.values)
+
+
+def _sections(table: Table, dialect: Dialect, notes: list[str]) -> Iterator[Section]:
+    """Yield the blocks that hold traces. Marker tables, and numbers among the settings, count as header."""
+    blocks, trailer = table.blocks()
+    check_count(table.path, len(blocks))
+    longest = max(blocks, key=lambda block: block.size, default=None)
+    settings, header = Settings(), list(table.beside)
+    first_header, found = header, False
+    for block, following in zip(blocks, [*blocks[1:], None], strict=False):
+        header += block.header
+        if longest and _is_aside(block, following, longest, dialect.analyser, found):
+            if block.size > 1 and not dialect.analyser:
+                notes.append(f"the table in lines {block.first.number} to {block.last} is left out")
+            continue
+        if found and block.header and not introduces(block.header):
+            raise _not_numbers(table, block.header[0])
+        settings = settings.updated(header, table.delimiter)
+        body = read_body(table, block)
+        if row := damaged_row(header, body, found):
+            raise _not_numbers(table, row)
+        columns = read_headings(table, block.header, body, strict=dialect is not PLAIN)
+        yield Section(table.path, columns, list(body.values), settings, header, first_header)
+        found, header = True, []
+    if not found:
+        cause = "the file holds a table of markers and no trace" if blocks else "no rows of numbers were found"
+        raise InputError(table.path, cause, "Export the trace as CSV, with its time or frequency")
+    _check_trailer(table, trailer, dialect.analyser, notes)
+
+
+def _is_aside(block: Block, following: Block | None, longest: Block, analyser: bool, found: bool) -> bool:
+    titles = [" ".join(row.cells) for row in block.header[-3:]]
+    if any(map(_ONLY_MARKERS.fullmatch, titles)):
+        return True
+    if block is longest or 2 * block.size > longest.size:
+        return False
+    opened = any(re.match(r"\W*((trace )?data|values|number ?points)\b", title, re.IGNORECASE) for title in titles[-1:])
+    if any(map(_ASIDE.match, titles)) and not opened:
+        return True
+    before = not found and following is not None and introduces(following.header)
+    return (
+        before and not opened and (analyser or (block.size < 5 and not introduces(block.header[-1:])) or block.size < 2)
     )
 
 
-def _starts_data(row: Row) -> bool:
-    """One number at the start is enough, so that a damaged first row is an error and not a heading."""
-    return len(row.cells) > 1 and is_number(row.cells[0]) and not _is_title(row)
+def _not_numbers(table: Table, row: Row) -> InputError:
+    cause = f"line {row.number} holds {table.lines.line(row.number).strip()[:40]!r} where numbers belong"
+    return InputError(table.path, cause, "Export the file again, or mend that line")
 
 
-def _is_title(row: Row) -> bool:
-    return len(row.cells) > 2 and not any(map(is_number, row.cells[1:]))
+def _check_trailer(table: Table, trailer: list[Row], analyser: bool, notes: list[str]) -> None:
+    """Refuse a header without its trace, and note a row that could be data. Analysers go on with their settings."""
+    if analyser and (promised := Settings().updated(trailer[-3:], table.delimiter).number("points")):
+        raise cut_off(table.path, promised, 0)
+    for row in trailer[:1] if analyser else trailer:
+        if not is_comment(row) and not key_of(row.cells[0]) and any(map(is_meant_as_number, row.cells)):
+            notes.append(f"line {row.number} ({' '.join(row.cells)[:40]!r}) is not a row of data, and is left out")
+            return
 
 
-def _columns(table: Table, header: list[Row], width: int) -> list[Column]:
-    """Read the last heading row, and the row of names above it if it holds only units."""
-    headings = [cells for row in header[-2:] if (cells := _heading_cells(table, row, width))]
-    if not headings:
-        return [Column()] * width
-    last = headings[-1]
-    columns = [parse_heading(cell) for cell in last]
-    if len(headings) == 2 and not columns[0].name:
-        names = [parse_heading(cell).name for cell in headings[0]]
-        return [Column(name, column.unit or column.name) for name, column in zip(names, columns, strict=True)]
-    return columns
+def _segments(section: Section, notes: list[str]) -> list[Section]:
+    """Check the length against the header, and part the segments of a sequence."""
+    settings = section.settings
+    points, count = int(settings.number("points") or 0), int(settings.number("segments") or 1)
+    # Tektronix may save only the part between its cursors.
+    gated = re.search(r"\d", settings.text("gating")) and not re.match(r"0[.,]?0*%.*100", settings.text("gating"))
+    if section.size < points and not gated:
+        raise cut_off(section.path, points, section.size)
+    if settings.text("point format").upper() == "ENV":
+        notes.append("the record is an envelope of lowest and highest values in turn, not of samples")
+    if count < 2 or points < 2 or section.size == points:
+        return [section]
+    if section.size != count * points:
+        raise cut_off(section.path, count * points, section.size)
+    check_count(section.path, count)
+    starts = range(0, section.size, points)
+    return [replace(section, values=[one[start : start + points] for one in section.values]) for start in starts]
 
 
-def _heading_cells(table: Table, row: Row, width: int) -> list[str] | None:
-    line = table.lines[row.number - 1].lstrip("#%! ")
-    candidates = [split_line(line, delimiter) for delimiter in dict.fromkeys(table.delimiter + "|\t;,")]
-    if table.delimiter == " ":
-        spaced = [heading.strip(" |,;") for heading in _SPACED_HEADING.findall(line[:2000])]
-        candidates = [spaced, re.split(r"\s{2,}", line.strip()), *candidates]
-    for cells in candidates:
-        if len(cells) == width and not (len(cells) == 2 and is_number(cells[1]) and not _names_axis(cells[0])):
-            return cells
-    return None
-
-
-def _names_axis(cell: str) -> bool:
-    """Tell the heading ``x-axis,1`` from a setting such as ``Delay (ms),5``."""
-    return bool(re.match(r"(x|t|time|f|freq\w*)\b", cell.lower())) or is_unit(cell)
+def _with_settings(section: Section, traces: list[Trace], dialect: Dialect, notes: list[str]) -> list[Trace]:
+    """Give the traces the names, units and attributes that stand among the settings."""
+    settings, count = section.settings, len(traces)
+    names = settings.each("name", count) if dialect is not PLAIN else [""] * count
+    described = []
+    for trace, name, unit in zip(traces, names, settings.each("trace unit", count), strict=True):
+        # Some scopes head every column `Volt`, whatever the probe measures.
+        unit = spelling(unit) if unit and trace.column.unit in ("", "V") else trace.column.unit
+        described.append(replace(trace, column=Column(trace.column.name or name, unit)))
+    return sweep_attributes(section, described, notes) if dialect.analyser else described

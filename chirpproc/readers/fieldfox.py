@@ -1,33 +1,35 @@
-"""Keysight FieldFox CSV: settings after ``!``, then the rows between ``BEGIN`` and ``END``."""
+"""Keysight FieldFox and PNA CSV: settings after ``!``, then rows between ``BEGIN`` and ``END``."""
 
 import re
 from dataclasses import replace
 
-import xarray as xr
-
 from ..errors import InputError
-from .columns import Column
-from .delimited import split_table
+from .columns import Column, parse_heading
+from .delimited import Dialect
+from .layout import Section
 from .table import Table
-from .traces import Units, build_dataset
-
-_PARTS = {"db": "dB", "degrees": "degree"}
 
 
-def recognises(table: Table) -> bool:
-    return any(line.startswith("! DATA UNIT") for line in table.lines[:100])
-
-
-def read(table: Table, units: Units) -> xr.Dataset:
-    lines = [line.strip() for line in table.lines]
-    if "END" not in lines:
+def _check_end(table: Table) -> Table:
+    marks = re.findall(rb"^[\" ]*(BEGIN|END)\b", table.lines.content, re.MULTILINE | re.IGNORECASE)
+    if marks and marks[-1].upper() != b"END":
         raise InputError(table.path, "the file is cut off before its END line", "Save or copy it again")
-    settings = dict(re.findall(r"^! (DATA UNIT|FREQ UNIT|DATA) (.*)", "\n".join(lines[:100]), re.MULTILINE))
-    _, _, values = split_table(replace(table, lines=[*lines[: lines.index("END")], ""]))
-    names, unit = settings["DATA"].split(",")[1:], settings["DATA UNIT"]
-    used = [number for number, name in enumerate(names, 1) if "Blank" not in name]
-    network = all(re.fullmatch(r"S\d\d", name) for name in names)
-    columns = [Column(names[number - 1], _PARTS.get(unit.lower(), unit)) for number in used]
-    axis = Column(unit=settings["FREQ UNIT"])
-    dataset = build_dataset(table.path, "fieldfox-csv", [axis, *columns], values[[0, *used]], units)
-    return dataset.assign_attrs(kind="network") if network else dataset
+    return table
+
+
+def _name_columns(section: Section) -> Section:
+    """The names and units stand in lines of their own: ``! DATA Freq,S21`` and ``! DATA UNIT dB``."""
+    lines = "\n".join(",".join(row.cells) for row in section.header)
+    listed = dict(re.findall(r"^![ ,]*(DATA[ ,]UNIT|DATA)[ ,]+(.*)", lines, re.MULTILINE | re.IGNORECASE))
+    lists = {key.upper().replace(",", " "): re.split(r" *, *", cells) for key, cells in listed.items()}
+    names, units = lists.get("DATA", []), lists.get("DATA UNIT", [])
+    settings = section.settings.replaced(trace_unit=units) if units else section.settings
+    if len(names) != len(section.columns):
+        return replace(section, settings=settings)
+    return replace(section, columns=[parse_heading(names[0]), *map(Column, names[1:])], settings=settings)
+
+
+FIELDFOX = Dialect(
+    "fieldfox-csv", (r"^!\W*(FREQ|DATA)\WUNIT",), analyser=True, prepare=_check_end, interpret=_name_columns
+)
+PNA = Dialect("keysight-network-csv", (r"^BEGIN\WCH\d+_DATA",), analyser=True, prepare=_check_end)

@@ -1,5 +1,6 @@
 """Picking the waveform or gain table that a manifest asks for out of a file's Dataset."""
 
+import re
 from pathlib import Path
 
 import xarray as xr
@@ -7,8 +8,10 @@ import xarray as xr
 from ..errors import InputError
 from ..units import unit_factor
 
-_KINDS = {"waveform": "a waveform", "spectrum": "a spectrum", "network": "network parameters"}
+_KINDS = {"waveform": "a waveform", "spectrum": "a spectrum", "network": "network parameters", "iq": "IQ samples"}
 _DIPOLE_GAIN = 2.15
+# Fewer samples out of range than this leave no flat top by which an analysis could see that the record is clipped.
+_FEWEST_CLIPPED = 3
 
 
 def require_kind(dataset: xr.Dataset, path: Path, kind: str, mend: str) -> None:
@@ -17,21 +20,30 @@ def require_kind(dataset: xr.Dataset, path: Path, kind: str, mend: str) -> None:
 
 
 def select_trace(dataset: xr.Dataset, path: Path, channel: str | int | None) -> xr.DataArray:
-    """Return the trace of that name, in any case. A number picks ``CH2`` where there are such names, else by place."""
+    """Return the trace of that name, in any case. A number picks ``CH2`` where there are such names, else by place.
+
+    Without a ``channel`` it is the only trace, apart from any that only go with it, such as a detector's minimum.
+    """
+    trace = dataset[_trace_name(dataset, path, channel)]
+    own = str(trace.dims[0])
+    return trace.rename({own: own.partition("_")[0]}) if "_" in own else trace
+
+
+def _trace_name(dataset: xr.Dataset, path: Path, channel: str | int | None) -> str:
     names = [str(name) for name in dataset.data_vars]
-    listed = ", ".join(map(repr, names[:12]))
+    listed = ", ".join(map(repr, names[:12])) + (" and more" if len(names) > 12 else "")
     if channel is None:
-        if len(names) > 1:
+        main = [name for name in names if "auxiliary" not in dataset.variables[name].attrs]
+        if len(main) != 1:
             raise InputError(path, f"the file holds several traces ({listed})", "Choose one with the key `channel`")
-        return dataset[names[0]]
-    wanted = _channel_key(str(channel))
-    keys = [_channel_key(name) for name in names]
-    if wanted in keys:
-        return dataset[names[keys.index(wanted)]]
-    # Where channels are numbered, the second column of CH1 and CH3 is not channel 2.
-    by_place = str(channel).isdecimal() and not any(key.isdecimal() for key in keys)
-    if by_place and 1 <= int(channel) <= len(names):
-        return dataset[names[int(channel) - 1]]
+        return main[0]
+    for key_of in (str, str.lower, _channel_key):
+        if len(matches := [name for name in names if key_of(name) == key_of(str(channel))]) == 1:
+            return matches[0]
+    # Where channels are numbered, the second column of CH1 and CH3 is not channel 2, nor is a segment of CH1.
+    numbered = any(re.fullmatch(r"\d+((segment|maximum|minimum).*)?", _channel_key(name)) for name in names)
+    if str(channel).isdecimal() and not numbered and 1 <= int(channel) <= len(names):
+        return names[int(channel) - 1]
     raise InputError(path, f"the file has no channel {channel!r}", f"Set `channel` to one of {listed}")
 
 
@@ -42,6 +54,9 @@ def select_waveform(dataset: xr.Dataset, path: Path, channel: str | int | None =
     if trace.attrs["units"] != "V":
         cause = f"the trace is in {trace.attrs['units']!r}, which is not a voltage"
         raise InputError(path, cause, "Name the file or channel of voltage against time")
+    if 0 < trace.attrs.get("over_range", 0) < _FEWEST_CLIPPED:
+        cause = f"{trace.name} has an out-of-range (over-range) mark in {trace.attrs['over_range']} of its samples"
+        raise InputError(path, cause, "Record it again with the whole signal on the screen")
     return trace
 
 
@@ -55,16 +70,19 @@ def select_gain(dataset: xr.Dataset, path: Path, channel: str | int | None = Non
     unit = trace.attrs["units"] or ("dBi" if "dbi" in str(trace.name).lower() else "")
     if unit not in ("", "dB", "dBi", "dBd"):
         raise InputError(path, f"the gain is in {unit!r}", "Give the realized gain in dBi")
-    notes = [] if unit else ["the gain column has no unit and is read as dBi; head it `gain (dBi)` to confirm"]
+    notes = list(dataset.attrs["notes"])
+    notes += [] if unit else ["the gain column has no unit and is read as dBi; head it `gain (dBi)` to confirm"]
     gain = (trace + (_DIPOLE_GAIN if unit == "dBd" else 0)).assign_attrs(units="dBi")
     table = xr.Dataset({"gain": gain}, attrs={"notes": notes})
     for name in phases:
         factor = unit_factor(dataset[name].attrs["units"], "angle", any_case=True)
         if factor is None:
             raise InputError(path, "the phase column has no unit", "Head it `phase (deg)` or `phase (rad)`")
-        table["phase"] = (dataset[name] * factor).assign_attrs(units="degree")
+        if dataset[name].dims != dataset[trace.name].dims:
+            raise InputError(path, "the gain and the phase do not cover the same rows", "Give both in every row")
+        table["phase"] = (select_trace(dataset, path, str(name)) * factor).assign_attrs(units="degree")
     return table
 
 
 def _channel_key(name: str) -> str:
-    return name.lower().replace(" ", "").removeprefix("channel").removeprefix("ch")
+    return re.sub(r"^(channel|kanal|trace|segment|ch|c(?=\d))", "", name.lower().replace(" ", ""))

@@ -1,153 +1,162 @@
-"""Splitting delimited text into cells and numbers. No row is ever dropped without an error."""
+"""Delimited text as blocks of numbers, each under its rows of text. No row is ever dropped without a word."""
 
-import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from ..arrays import Real
 from ..errors import InputError
-from .text import read_text
+from .cells import Row, is_comment, is_data, is_number, split_line, split_quantity, to_number
+from .columns import parse_heading
+from .lines import Lines
+from .text import read_utf8
 
-_NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+−]?\d+)?|[-+]?(nan|inf|infinity)", re.IGNORECASE)
+__all__ = ["Block", "Row", "Table", "is_number", "split_line", "to_number"]
+
+MAXIMUM_LINES = 2**26
+MAXIMUM_TEXT_LINES = 100_000
 _DELIMITERS = ",;\t| "
-# Instruments write about 9.9e37 for a sample that is out of range.
-_OVER_RANGE = 1e37
-
-
-def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
-
-
-def to_number(cell: str) -> float:
-    """Return a cell's number, with a decimal point or a decimal comma."""
-    return float(cell.replace(",", ".").replace("−", "-"))
+_START_OF_NUMBER = re.compile(r"[-+]?[\d.,]*([eE][-+]?)?")
 
 
 @dataclass(frozen=True)
-class Row:
-    """A line's ``number`` from 1, and its cells without the empty ones at its end."""
+class Block:
+    """Rows of numbers from ``first`` to the line ``last``, and the rows of text above them."""
 
-    number: int
-    cells: list[str]
+    header: list[Row]
+    first: Row
+    last: int
+
+    @property
+    def size(self) -> int:
+        """The number of its lines, with any blank ones."""
+        return self.last - self.first.number + 1
 
 
 @dataclass(frozen=True)
 class Table:
-    """A text file as lines and as rows of cells."""
+    """A text file as lines and as rows of cells. ``beside`` holds settings from outside those lines."""
 
     path: Path
-    lines: list[str]
+    lines: Lines
     delimiter: str
+    beside: Sequence[Row] = ()
 
     @classmethod
     def read(cls, path: Path) -> "Table":
-        lines = read_text(path).split("\n")
-        sample = [line[:2000] for line in lines[-60:] + lines[len(lines) // 2 :][:20] if line.strip()]
-        return cls(path, lines, max(_DELIMITERS, key=lambda delimiter: _score(sample, delimiter)))
+        return cls.parse(path, read_utf8(path))
 
-    def rows(self, first: int = 1) -> Iterator[Row]:
+    @classmethod
+    def parse(cls, path: Path, content: bytes, delimiter: str | None = None) -> "Table":
+        """Return the table in UTF-8 ``content``. The delimiter is found from the rows of numbers."""
+        lines = Lines(content)
+        if len(lines) > MAXIMUM_LINES or lines.has_overlong:
+            cause = f"the file has over {MAXIMUM_LINES} lines, or a line of over 512 kB"
+            raise InputError(path, cause, "Save one row for each sample, or a shorter record")
+        sample = [lines.line(number)[:2000] for number in spread(1, len(lines))]
+        return cls(path, lines, delimiter or max(_DELIMITERS, key=lambda delimiter: _score(sample, delimiter)))
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, by which a dialect is known."""
+        text = self.lines.content[:20000].decode(errors="ignore").replace('"', "")
+        return "\n".join(" ".join(line.split()) for line in text.split("\n") if line.strip())
+
+    def row(self, number: int) -> Row:
+        return Row(number, split_line(self.lines.line(number), self.delimiter))
+
+    def rows(self, first: int = 1, last: int | None = None) -> Iterator[Row]:
         """Yield the rows that are not blank, from line ``first`` on."""
-        for number in range(first, len(self.lines) + 1):
-            if cells := split_line(self.lines[number - 1], self.delimiter):
-                yield Row(number, cells)
+        numbers = range(first, min(len(self.lines) if last is None else last, len(self.lines)) + 1)
+        return (row for row in map(self.row, numbers) if row.cells)
 
     def numbers(self, first: Row, columns: Sequence[int] | None = None) -> Real:
-        """Return some columns, or all, from the row ``first`` on; or name the cell that is not a finite number."""
-        values: Real | None
-        try:
-            values = np.loadtxt(
-                self.lines[first.number - 1 :],
-                delimiter=None if self.delimiter == " " else self.delimiter,
-                usecols=columns,
-                comments=None,
-                quotechar='"',
-                ndmin=2,
-            ).T
-        except ValueError:
-            values = None
-        if values is None or not (np.abs(values) < _OVER_RANGE).all():
-            values = self._numbers_by_cell(first, columns)
-        self._check_last_number(first, columns[-1] if columns else len(first.cells) - 1)
-        return values
+        """Return some columns, or all of numbers, from the row ``first`` to the end of the file."""
+        from .body import read_body
 
-    def _numbers_by_cell(self, first: Row, columns: Sequence[int] | None) -> Real:
-        """Read what numpy's fast reader does not: decimal commas, blank rows, comments and faults."""
-        rows = [row for row in self.rows(first.number) if not _is_comment(row)]
-        if columns is None:
-            columns = range(len(first.cells))
-            if wider := next((row for row in rows if len(row.cells) > len(columns)), None):
-                cause = (
-                    f"line {wider.number} has {len(wider.cells)} columns, and line {first.number} has {len(columns)}"
-                )
-                raise InputError(self.path, cause, "Export the file again, or mend those lines")
-        for row in rows:
-            self._check_row(row, columns, last=row is rows[-1])
-        self._check_decimal_marks(rows, columns)
-        return np.array([[to_number(row.cells[column]) for row in rows] for column in columns])
+        return read_body(self, Block([], first, len(self.lines)), columns).values
 
-    def _check_row(self, row: Row, columns: Sequence[int], last: bool) -> None:
-        for column in columns:
-            cell = row.cells[column] if column < len(row.cells) else ""
-            if is_number(cell) and abs(to_number(cell)) < _OVER_RANGE:
-                continue
-            place = f"line {row.number}, column {column + 1}"
-            if is_number(cell):
-                cause = f"{place} holds {cell}, which marks a missing or out-of-range sample"
-                raise InputError(self.path, cause, "Record it again with the whole signal on the screen")
-            if last and (row.number == len(self.lines) or not cell):
-                raise self._cut_off(row)
-            cause = f"{place} holds {cell[:40]!r} where a number belongs" if cell else f"{place} is empty"
-            raise InputError(self.path, cause, "Export the file again, or mend that line")
+    def blocks(self) -> tuple[list[Block], list[Row]]:
+        """Return the blocks, and the rows of text below the last."""
+        blocks: list[Block] = []
+        header: list[Row] = []
+        number = 1
+        # One budget for every line that is looked at singly keeps a refusal quick.
+        budget = iter(range(MAXIMUM_TEXT_LINES))
+        while number <= len(self.lines) and next(budget, None) is not None:
+            row = self.row(number)
+            if row.cells and is_data(row.cells):
+                blocks.append(Block(header, row, self._end_of_block(row, budget)))
+                header, number = [], blocks[-1].last
+            elif row.cells:
+                header.append(row)
+            number += 1
+        if all(block.size < 2 for block in blocks) and (labelled := self._labelled_block()):
+            return [labelled], list(islice(self.rows(labelled.last + 1), 100))
+        if number <= len(self.lines):
+            cause = f"over {MAXIMUM_TEXT_LINES} lines are not rows of numbers"
+            raise InputError(self.path, cause, "Check that it is the right file")
+        return blocks, header
 
-    def _check_decimal_marks(self, rows: Sequence[Row], columns: Sequence[int]) -> None:
-        for column in columns:
-            written = "".join(row.cells[column] for row in rows)
-            if "," in written and "." in written:
-                cause = f"column {column + 1} has both commas and points in its numbers"
-                raise InputError(self.path, cause, "Save it with one decimal mark and no thousands separators")
+    def _end_of_block(self, first: Row, budget: Iterator[int]) -> int:
+        end = self.lines.next_text(first.number)
+        while end <= len(self.lines) and self._belongs(row := self.row(end)):
+            # Numbers that start with a sign such as the typeset minus are the rule in some files.
+            if not (row.cells and is_data(row.cells)) and next(budget, None) is None:
+                break
+            end = self.lines.next_text(end)
+        for number in range(end - 1, first.number, -1):
+            cells = [cell for cell in self.row(number).cells if cell]
+            if cells and (is_data(cells) or (len(cells) == 1 and _START_OF_NUMBER.fullmatch(cells[0]))):
+                return number
+            if next(budget, None) is None:
+                return number
+        return first.number
 
-    def _check_last_number(self, first: Row, column: int) -> None:
-        """Catch a file that ends inside its last number: ``7.85`` is a fine number, but not after ``3.97e-05``."""
-        rows = [row for row in self.rows(max(len(self.lines) - 50, first.number)) if not _is_comment(row)]
-        if len(rows) < 10 or rows[-1].number != len(self.lines) or len(rows[-1].cells) <= column:
-            return
-        cells = (row.cells[column] for row in rows if len(row.cells) > column)
-        *others, last = (re.sub(r"\d", "0", re.sub(r"^[-+]?\d*|[-+]", "", cell)) for cell in cells)
-        same_form = len(set(others)) == 1 and len(last) < len(others[0])
-        exponents = {form.lower().partition("e")[2] for form in others}
-        if same_form or (len(exponents) == 1 and len(last.lower().partition("e")[2]) < len(exponents.pop())):
-            raise self._cut_off(rows[-1])
+    def _belongs(self, row: Row) -> bool:
+        """Say whether a row goes on a block of numbers: it is data, or a comment that is no heading."""
+        if not row.cells or is_data(row.cells):
+            return True
+        return is_comment(row) and not any(parse_heading(cell).dimension for cell in row.cells[:20])
 
-    def _cut_off(self, row: Row) -> InputError:
-        return InputError(self.path, f"the file is cut off in line {row.number}", "Save or copy it again")
+    def _labelled_block(self) -> Block | None:
+        """Find rows of numbers that each start with text, such as a date or a label, under a row of headings."""
+        tail = [row for row in self.rows(max(len(self.lines) - 100, 1)) if len(_number_positions(row)) > 1]
+        if not tail:
+            return None
+        positions = _number_positions(tail[-1])
+        head = list(self.rows(1, min(tail[-1].number, 1000)))
+        for index in range(len(head) - 1, 0, -1):
+            above = head[index - 1]
+            if all(above.cell(position) for position in positions) and not _number_positions(above):
+                return Block(head[:index], head[index], tail[-1].number)
+        return Block([], head[0], tail[-1].number) if head and _number_positions(head[0]) == positions else None
 
 
-def split_line(line: str, delimiter: str) -> list[str]:
-    """Return a line's trimmed cells, without the empty ones at its end. A space stands for any white space."""
-    if '"' in line and len(line) < csv.field_size_limit():
-        cells = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True), [])
-    else:
-        cells = line.split(None if delimiter == " " else delimiter)
-    cells = [cell.strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+def spread(first: int, last: int) -> list[int]:
+    """Return a sample of line numbers: both ends, and evenly between."""
+    ends = {*range(first, min(first + 20, last + 1)), *range(max(last - 20, first), last + 1)}
+    return sorted(ends.union(np.linspace(first, last, 61).astype(int).tolist()))
 
 
-def _is_comment(row: Row) -> bool:
-    """Tell a comment from a spreadsheet's error value, such as ``#N/A``, in a row of data."""
-    return row.cells[0].startswith("#") and not (len(row.cells) > 1 and all(map(is_number, row.cells[1:])))
+def _number_positions(row: Row) -> list[int]:
+    return [position for position, cell in enumerate(row.cells) if split_quantity(cell)]
 
 
 def _score(lines: list[str], delimiter: str) -> float:
     """Score a delimiter by the lines that it splits into two or more numbers and little else."""
     score = 0.0
     for line in lines:
-        cells = [cell for cell in split_line(line, delimiter) if cell]
-        numbers = sum(map(is_number, cells))
-        score += numbers / len(cells) if numbers > 1 else 0
-    return score
+        cells = [cell for cell in split_line(line, delimiter)[:12] if cell]
+        # `1,5 200,3` is two numbers, and a semicolon between digits is never part of a cell.
+        if not cells or any(re.search(r"\d[;\t]|^[\d.]+ \d" if delimiter == "," else r"\d;", cell) for cell in cells):
+            continue
+        numbers = sum(split_quantity(cell) is not None for cell in cells)
+        score += numbers / len(cells) * (1 if numbers > 1 else 0.01 if delimiter in line.strip(" ") else 0.005)
+    # White space splits at tabs too, but would also split the words of a heading.
+    return 0.9 * score if delimiter == " " else score

@@ -1,82 +1,86 @@
 """Tektronix oscilloscope CSV, with its settings beside the samples (TDS, TBS, DPO) or above them (MSO, MDO)."""
 
-from collections.abc import Sequence
-from itertools import islice
+import re
+from dataclasses import replace
 
-import numpy as np
 import xarray as xr
 
-from ..arrays import Real
-from ..errors import InputError
-from .columns import Column
-from .delimited import split_table
-from .table import Row, Table, is_number, to_number
-from .traces import Units, build_dataset
+from .cells import Row, is_number
+from .delimited import Dialect
+from .layout import Section
+from .table import Table
+from .traces import Axis, Trace, Units
 
-_FORMAT = "tektronix-csv"
 _BLOCK = 6  # columns for each channel where the settings stand beside the samples
-
-Settings = dict[str, list[str]]
+_ROWS_OF_SETTINGS = 40
 
 
 def recognises(table: Table) -> bool:
-    return {"record length", "sample interval"} <= _settings(_head(table)).keys()
+    return TEKTRONIX.recognises(table)
 
 
 def read(table: Table, units: Units) -> xr.Dataset:
-    head = _head(table)
-    for index, row in enumerate(head):
-        if row.cells[0].lower() == "record length" and list(map(is_number, row.cells[2:5])) == [False, True, True]:
-            return _read_beside(table, head[index:], units)
-    return _read_above(table, units)
+    return TEKTRONIX.read(table, units)
 
 
-def _read_beside(table: Table, rows: list[Row], units: Units) -> xr.Dataset:
-    offsets = range(0, len(rows[0].cells) - 4, _BLOCK)
-    blocks = [_settings(rows, offset) for offset in offsets]
-    pairs = table.numbers(rows[0], [offset + column for offset in offsets for column in (3, 4)])
-    values = np.vstack([pairs[0], pairs[1::2]])
-    _check_length(table, blocks[0], values)
-    if (pairs[::2] != pairs[0]).any():
-        raise InputError(table.path, "its channels have different time axes", "Save each channel to its own file")
-    axis = Column(unit=_first(blocks[0], "horizontal units") or _first(blocks[0], "sample interval", 1) or "s")
-    # These models save volts and do not say so; the unit of a spectrum is whatever was on the screen.
-    default = "V" if axis.factor("time") else ""
-    columns = [Column(_first(block, "source"), _first(block, "vertical units") or default) for block in blocks]
-    return build_dataset(table.path, _FORMAT, [axis, *columns], values, units, _number(blocks[0], "sample interval"))
+def lift_settings(table: Table) -> Table:
+    """Take the settings out of the three columns beside each channel's samples. Every line keeps its number."""
+    rows = list(table.rows(1, _ROWS_OF_SETTINGS))
+    beside = [row for row in rows if row.cells[0] and not is_number(row.cells[0]) and _has_samples(row)]
+    if not beside or not any(not row.cells[0] and _has_samples(row) for row in rows):
+        return table
+    first = next((row.number for row in rows if row.cells[0].lower() == "record length"), beside[0].number)
+    lines = [table.lines.line(number) for number in range(1, rows[-1].number + 1)]
+    settings = []
+    for row in rows:
+        if row.number >= first:
+            kept = [place % _BLOCK > 2 or (place > 2 and not _in_blocks(beside[0])) for place in range(len(row.cells))]
+            cells = list(zip(row.cells, kept, strict=True))
+            settings.append(Row(row.number, [cell for cell, keep in cells if not keep]))
+            quoted = (f'"{cell}"' if table.delimiter in cell else cell for cell in row.cells)
+            lines[row.number - 1] = table.delimiter.join(
+                c if keep else "" for c, keep in zip(quoted, kept, strict=True)
+            )
+    rest = table.lines.span(len(lines) + 1, len(table.lines)) if len(lines) < len(table.lines) else None
+    content = "\n".join(lines).encode() + (b"" if rest is None else b"\n" + rest)
+    return replace(
+        Table.parse(table.path, content, table.delimiter), beside=[row for row in settings if any(row.cells)]
+    )
 
 
-def _read_above(table: Table, units: Units) -> xr.Dataset:
-    header, columns, values = split_table(table)
-    settings = _settings(header)
-    _check_length(table, settings, values)
-    # With several channels a setting is repeated along its row, with or without its name.
-    stated = [cell for cell in settings.get("vertical units", []) if cell and cell.lower() != "vertical units"]
-    stated = stated if len(stated) == len(columns) - 1 else [""] * (len(columns) - 1)
-    axis = Column(unit=_first(settings, "horizontal units") or columns[0].unit or "s")
-    traces = [Column(column.name, unit or column.unit) for column, unit in zip(columns[1:], stated, strict=True)]
-    return build_dataset(table.path, _FORMAT, [axis, *traces], values, units, _number(settings, "sample interval"))
+def _has_samples(row: Row) -> bool:
+    return is_number(row.cell(3)) and is_number(row.cell(4)) and not is_number(row.cell(2))
 
 
-def _head(table: Table) -> list[Row]:
-    return list(islice(table.rows(), 40))
+def _in_blocks(row: Row) -> bool:
+    """Tell further channels with their own settings from further columns of samples."""
+    return not is_number(row.cell(5))
 
 
-def _settings(rows: Sequence[Row], offset: int = 0) -> Settings:
-    return {row.cells[offset].lower(): row.cells[offset + 1 :] for row in rows if len(row.cells) > offset}
+def interleaved_iq(trace: Trace, center: float | None, span: float | None) -> Trace:
+    """Return the complex trace of a record that holds I and Q in turn.
+
+    The header's interval counts single values, unless the rate of pairs would then be under the span.
+    """
+    stamps = trace.axis.values
+    pairs = trace.values.size // 2
+    step = trace.axis.interval or float(stamps[-1] - stamps[0]) / max(stamps.size - 1, 1)
+    interval = step if span and 2 * step * span > 1.01 else 2 * step
+    values = trace.values[0 : 2 * pairs : 2] + 1j * trace.values[1 : 2 * pairs : 2]
+    axis = Axis.even(stamps[0], interval, pairs, trace.axis.column.unit or "s")
+    return replace(trace, values=values, axis=axis).having(center_frequency=center)
 
 
-def _first(settings: Settings, key: str, position: int = 0) -> str:
-    return "".join(settings.get(key, [])[position : position + 1])
+def _join_iq(section: Section, traces: list[Trace]) -> list[Trace]:
+    if not any(re.match(r"IQ_", row.cells[0], re.IGNORECASE) for row in section.header):
+        return traces
+    return [interleaved_iq(one, section.settings.number("center"), section.settings.number("span")) for one in traces]
 
 
-def _number(settings: Settings, key: str) -> float | None:
-    cell = _first(settings, key)
-    return to_number(cell) if is_number(cell) else None
-
-
-def _check_length(table: Table, settings: Settings, values: Real) -> None:
-    promised = _number(settings, "record length")
-    if promised and values.shape[1] < promised:
-        cause = f"the file is cut off: its header promises {promised:.0f} samples and it holds {values.shape[1]}"
-        raise InputError(table.path, cause, "Save the whole record, or copy the file again")
+TEKTRONIX = Dialect(
+    "tektronix-csv",
+    (r"^Record Length", r"^Sample Interval"),
+    Units(time_unit="s", voltage_unit="V"),
+    prepare=lift_settings,
+    refine=_join_iq,
+)

@@ -1,151 +1,197 @@
-"""The Dataset that every reader returns, and the checks on its axis.
+"""The Dataset that every reader returns.
 
-It has one coordinate, ``time`` (s) or ``frequency`` (Hz), and one variable for each trace, in the file's order.
-Voltages are in V. The attributes are ``format``, ``kind`` and ``notes``, a list of what had to be assumed.
+It has one variable for each trace, in the file's order, on the coordinate ``time`` (s) or ``frequency`` (Hz). Traces
+with other axes than the first, such as a scope's segments, lie on ``time_2``, ``time_3`` and so on. Voltages against
+time are in V. The attributes are ``format``, ``kind`` and ``notes``, a list of what was assumed or left out.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+from numpy.typing import NDArray
 
 from ..arrays import Real
 from ..errors import InputError
-from ..units import UNITS
+from ..units import format_quantity
+from .axes import Axis, Units, axis_unit, check_agreement, check_rising, even_time, given_factor
 from .columns import Column
 
-# An axis without a unit and with steps under this can only be in seconds.
-_LONGEST_UNSTATED_STEP = 1e-7
+__all__ = ["Axis", "Trace", "Units", "assemble", "build_dataset", "check_count", "check_rising", "cut_off", "first_gap"]
+
+MAXIMUM_TRACES = 10_000
+# Instruments write about 9.9e37, or infinity, for a sample that is out of range.
+_OVER_RANGE = 1e37
 
 
-@dataclass(frozen=True)
-class Units:
-    """The units to use where a file states none."""
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Samples as the file has them. NaN marks a missing one, and infinity one that is out of range."""
 
-    time_unit: str | None = None
-    frequency_unit: str | None = None
-    voltage_unit: str | None = None
+    column: Column
+    values: NDArray[Any]
+    axis: Axis
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+    note: str = ""
+
+    def named(self, name: str) -> "Trace":
+        return replace(self, column=Column(name, self.column.unit))
+
+    def having(self, **attributes: Any) -> "Trace":
+        """Return a copy with those further attributes that have a value."""
+        return replace(self, attributes={**self.attributes, **{key: one for key, one in attributes.items() if one}})
 
 
 def build_dataset(
     path: Path, format: str, columns: Sequence[Column], values: Real, units: Units, interval: float | None = None
 ) -> xr.Dataset:
     """Return the Dataset whose axis is the first of ``columns``. ``interval`` is the header's, in the axis's unit."""
-    if values.shape[1] < 2:
-        raise InputError(path, "the file holds fewer than two rows of numbers", "Save or copy it again")
-    notes: list[str] = []
-    dimension, factor = _axis_unit(path, columns[0], values[0], units, notes)
-    if dimension == "time":
-        axis = _even_time(path, values[0], interval) * factor
-    else:
-        values = values[:, ::-1] if values[0, 0] > values[0, -1] else values
-        axis = values[0] * factor
-        check_rising(path, axis)
-
-    traces: dict[str, xr.Variable] = {}
-    for number, (column, trace) in enumerate(zip(columns[1:], values[1:], strict=True), 1):
-        name = column.name or f"trace {number}"
-        name = f"{name} {number}" if name in (*traces, dimension) else name
-        scale, unit = _trace_unit(path, column, units, notes) if dimension == "time" else (1.0, column.unit)
-        traces[name] = xr.Variable(dimension, trace * scale, {"units": unit})
-    coordinate = xr.Variable(dimension, axis, {"units": "s" if dimension == "time" else "Hz"})
-    kind = "waveform" if dimension == "time" else "spectrum"
-    return xr.Dataset(traces, {dimension: coordinate}, {"format": format, "kind": kind, "notes": notes})
+    axis = Axis(columns[0], values[0], interval)
+    return assemble(path, format, [Trace(*one, axis) for one in zip(columns[1:], values[1:], strict=True)], units)
 
 
-def check_rising(path: Path, frequency: Real) -> None:
-    """Refuse frequencies that are negative, repeat or turn back."""
-    if frequency[0] < 0:
-        raise InputError(path, "a frequency is negative", "Check that the first column is the frequency")
-    if (np.diff(frequency) <= 0).any():
-        row = int(np.argmax(np.diff(frequency) <= 0)) + 2
-        raise InputError(path, f"the frequency repeats or turns back at data row {row}", "Keep one sorted sweep in it")
+def assemble(path: Path, format: str, traces: Sequence[Trace], units: Units, notes: Iterable[str] = ()) -> xr.Dataset:
+    """Check the traces and return their Dataset in SI units."""
+    check_count(path, len(traces))
+    notes = [*notes, *(trace.note for trace in traces if trace.note)]
+    variables: dict[str, xr.Variable] = {}
+    axes = _Axes(path, units, notes)
+    for number, trace in enumerate(traces, 1):
+        name = trace.column.name or f"trace {number}"
+        while name in variables or re.fullmatch(r"(time|frequency)(_\d+)?", name):
+            name = f"{name} {number}"
+        span = _recorded_span(path, trace, name, notes)
+        if span is None or (place := axes.place(trace.axis, span, name)) is None:
+            continue
+        dimension, order = place
+        values, marked = _within_range(path, trace.values[span][::order], name)
+        attributes = dict(trace.having(over_range=marked).attributes)
+        if "over_range" in attributes and "auxiliary" not in attributes:
+            held = "; they are held at its highest or lowest value" if marked else ""
+            notes.append(f"{name} is over range (clipped) in {attributes['over_range']} of its samples{held}")
+        timed = dimension.startswith("time")
+        scale, unit = _trace_unit(path, trace.column, units, notes) if timed else (1.0, trace.column.unit)
+        variables[name] = xr.Variable(dimension, values if scale == 1 else values * scale, {"units": unit} | attributes)
+    if not variables:
+        raise InputError(path, "the file holds no trace of two or more rows of numbers", "Save or copy it again")
+    first = next(iter(variables.values()))
+    kind = "spectrum" if "frequency" in first.dims else "iq" if first.dtype.kind == "c" else "waveform"
+    return xr.Dataset(variables, axes.coordinates, {"format": format, "kind": kind, "notes": [*dict.fromkeys(notes)]})
 
 
-def _axis_unit(path: Path, column: Column, axis: Real, units: Units, notes: list[str]) -> tuple[str, float]:
-    given = {"time": units.time_unit, "frequency": units.frequency_unit}
-    for dimension, unit in given.items():
-        if stated := column.factor(dimension):
-            _check_agreement(path, column, unit, dimension)
-            return dimension, stated
-    if column.unit:
-        cause = f"the first column is in {column.unit!r}, which is neither a time nor a frequency"
-        raise InputError(path, cause, "Put the time or frequency in the first column")
-    named_frequency = "freq" in column.name.lower()
-    for dimension, unit in given.items():
-        if unit and not (named_frequency and dimension == "time"):
-            return dimension, _given_factor(unit, dimension)
-    if not named_frequency and np.ptp(axis) / (axis.size - 1) < _LONGEST_UNSTATED_STEP:
-        notes.append("the time column has no unit and is read as seconds; set time_unit to confirm")
-        return "time", 1.0
-    mend = (
-        "Set frequency_unit for it" if named_frequency else "Set time_unit for a waveform, frequency_unit for a table"
-    )
-    raise InputError(path, "the first column has no unit", mend)
+def check_count(path: Path, count: int) -> None:
+    if count > MAXIMUM_TRACES:
+        cause = f"the file holds {count} traces, and the limit is {MAXIMUM_TRACES}"
+        raise InputError(path, cause, "Save fewer segments, with one row for each sample")
+
+
+def cut_off(path: Path, promised: float, held: int) -> InputError:
+    cause = f"the file is cut off: its header promises {promised:.0f} samples and it holds {held}"
+    return InputError(path, cause, "Save the whole record, or copy the file again")
+
+
+def first_gap(values: Real) -> int | None:
+    """Return the index of the first NaN that has numbers on both sides."""
+    if not np.isnan(values.sum()) or (missing := np.isnan(values)).all() or not missing.any():
+        return None
+    start, stop = int(missing.argmin()), missing.size - int(missing[::-1].argmin())
+    return start + int(missing[start:stop].argmax()) if missing[start:stop].any() else None
+
+
+class _Axes:
+    """The coordinates so far. Traces on equal axes share one."""
+
+    def __init__(self, path: Path, units: Units, notes: list[str]) -> None:
+        self._path, self._units, self._notes = path, units, notes
+        self.coordinates: dict[str, xr.Variable] = {}
+        self._places: dict[tuple[Axis, int, int], tuple[str, int]] = {}
+        self._by_ends: dict[tuple[int, float, float], str] = {}
+
+    def place(self, axis: Axis, span: slice, name: str) -> tuple[str, int] | None:
+        """Return the dimension of a part of an axis, and -1 if it falls, else 1."""
+        key = axis, span.start, span.stop
+        if key not in self._places:
+            part = axis.values[span]
+            whole = part.size == axis.values.size
+            dimension, values, order = self._checked(replace(axis, values=part, disposable=axis.disposable and whole))
+            if self.coordinates and dimension not in self.coordinates:
+                self._notes.append(f"{name} is against {dimension}, unlike the first trace, and is left out")
+                return None
+            self._places[key] = self._coordinate(dimension, values), order
+        return self._places[key]
+
+    def _checked(self, axis: Axis) -> tuple[str, Real, int]:
+        path, values = self._path, axis.values
+        if not (values.min() > -_OVER_RANGE and values.max() < _OVER_RANGE):
+            row = int(np.argmin(np.abs(values) < _OVER_RANGE)) + 1
+            raise InputError(path, f"the time or frequency of data row {row} is {values[row - 1]}", "Export it again")
+        dimension, factor = axis_unit(path, axis, self._units, self._notes)
+        order = -1 if values[0] > values[-1] and not axis.exact else 1
+        values = values[::order]
+        if dimension == "frequency":
+            check_rising(path, values)
+            return dimension, values * factor, order
+        if not axis.exact:
+            values = even_time(path, values, axis.interval, axis.disposable, self._notes)
+        if not (values[1] > values[0] and values[-1] > values[-2]):
+            raise InputError(path, "the header gives no usable time between samples", "Save or copy the file again")
+        interval = float(values[-1] - values[0]) / (values.size - 1) * factor
+        if (given := self._units.sample_interval) and abs(given / interval - 1) > 1e-3:
+            cause = f"its samples are {format_quantity(interval, 's')} apart, and sample_interval says otherwise"
+            raise InputError(path, cause, "Remove sample_interval")
+        return dimension, values if factor == 1 else values * factor, order
+
+    def _coordinate(self, dimension: str, values: Real) -> str:
+        ends = values.size, float(values[0]), float(values[-1])
+        name = self._by_ends.get(ends)
+        if name is None or not np.array_equal(self.coordinates[name].values, values):
+            name = f"{dimension}_{len(self.coordinates) + 1}" if self.coordinates else dimension
+            self.coordinates[name] = xr.Variable(
+                name, pd.Index(values, copy=False), {"units": "s" if dimension == "time" else "Hz"}
+            )
+            self._by_ends[ends] = name
+        return name
+
+
+def _recorded_span(path: Path, trace: Trace, name: str, notes: list[str]) -> slice | None:
+    """Return the rows in which a trace has values. Scopes leave a few at either end of the screen empty."""
+    if trace.values.size > 1 and not np.isnan(trace.values.sum()):
+        return slice(0, trace.values.size)
+    if (gap := first_gap(trace.values)) is not None:
+        cause = f"{name} is NaN at sample {gap + 1}, which marks a missing one"
+        raise InputError(path, cause, "Record or export it again")
+    present = ~np.isnan(trace.values)
+    count = int(np.count_nonzero(present))
+    start = int(present.argmax()) if count else 0
+    if 0 < count < present.size and (rows := np.count_nonzero(~present & ~np.isnan(trace.axis.values))):
+        notes.append(f"{name} has no value in {rows} of the rows at its ends; they are left out")
+    return slice(start, start + count) if count > 1 else None
+
+
+def _within_range(path: Path, values: NDArray[Any], name: str) -> tuple[NDArray[Any], int]:
+    """Hold samples that are marked as out of range at the trace's highest or lowest value, and count them."""
+    if values.dtype.kind == "f" and values.min() > -_OVER_RANGE and values.max() < _OVER_RANGE:
+        return values, 0
+    inside = np.abs(values) < _OVER_RANGE
+    if inside.all():
+        return values, 0
+    if values.dtype.kind == "c" or not inside.any():
+        raise InputError(path, f"{name} is out of range", "Record it again with the whole signal on the screen")
+    return np.clip(values, values[inside].min(), values[inside].max()), int(np.count_nonzero(~inside))
 
 
 def _trace_unit(path: Path, column: Column, units: Units, notes: list[str]) -> tuple[float, str]:
     if stated := column.factor("voltage"):
-        _check_agreement(path, column, units.voltage_unit, "voltage")
+        check_agreement(path, column, units.voltage_unit, "voltage")
         return stated, "V"
     if column.unit:
         return 1.0, column.unit
     if units.voltage_unit:
-        return _given_factor(units.voltage_unit, "voltage"), "V"
-    note = "the samples have no unit and are read as volts; set voltage_unit to confirm"
-    notes += [] if note in notes else [note]
+        return given_factor(units.voltage_unit, "voltage"), "V"
+    notes.append("the samples have no unit and are read as volts; set voltage_unit to confirm")
     return 1.0, "V"
-
-
-def _given_factor(unit: str, dimension: str) -> float:
-    factor = Column(unit=unit).factor(dimension)
-    if factor is None:
-        raise InputError(
-            f"{dimension}_unit", f"{unit!r} is not a unit of {dimension}", f"Use one of {', '.join(UNITS[dimension])}"
-        )
-    return factor
-
-
-def _check_agreement(path: Path, column: Column, given: str | None, dimension: str) -> None:
-    if given and _given_factor(given, dimension) != column.factor(dimension):
-        cause = f"the file gives its {dimension} in {column.unit}, but {dimension}_unit is {given}"
-        raise InputError(path, cause, f"Remove {dimension}_unit, or correct the file's heading")
-
-
-def _even_time(path: Path, stamps: Real, stated: float | None) -> Real:
-    """Return the even axis of which the time stamps are roundings."""
-    index = np.arange(stamps.size)
-    centred = index - index.mean()
-    interval = float(centred @ (stamps - stamps[0]) / (centred @ centred))
-    rounding = _rounding(stamps)
-    # The header's interval is rounded too, so it is used only where the stamps bear it out.
-    confirmed = bool(stated and abs(stated - interval) * stamps.size <= max(rounding, 1e-3 * interval))
-    if stated and confirmed:
-        interval = stated
-    even: Real = stamps.mean() + interval * centred
-    # A missing row moves its neighbours half a step from the line, and must not pass for rounding.
-    tolerance = max(0.02 * interval, 0.6 * rounding if confirmed else min(0.6 * rounding, 0.35 * interval))
-    if interval <= 0 or np.abs(stamps - even).max() > tolerance:
-        steps = np.diff(stamps)
-        worst = int(np.argmax(np.abs(steps - np.median(steps))))
-        cause = (
-            f"the time axis is uneven or does not rise: the step before data row {worst + 2} is {steps[worst]:.4g}, "
-            f"and the usual one is {np.median(steps):.4g}"
-        )
-        raise InputError(path, cause, "Export one whole record, with enough digits in its time stamps")
-    return even
-
-
-def _rounding(stamps: Real) -> float:
-    """Return the last decimal place to which the largest time stamps are written."""
-    largest = np.abs(stamps).max()
-    if largest == 0:
-        return 0.0
-    top = int(np.floor(np.log10(largest)))
-    sample = stamps[np.abs(stamps) >= 10.0**top * (1 - 1e-12)][-2000:]
-    for place in 10.0 ** np.arange(top, top - 11, -1):
-        if np.allclose(sample / place, np.round(sample / place), rtol=0, atol=1e-3):
-            return float(place)
-    return 0.0

@@ -199,17 +199,47 @@ def test_a_bad_touchstone_file_is_refused(saved, content):
         read(saved(content, "cable.s2p"))
 
 
+REAL_EXPORTS = SHARED / "instruments" / "expected.csv"
+
+
 @needs_shared
-def test_real_exports_are_read_rightly_or_refused():
-    folder = SHARED / "instruments"
-    understood = set()
-    for expected in csv.DictReader((folder / "expected.csv").read_text().splitlines()):
-        try:
-            description = describe(folder / expected["file"])
-        except InputError:
-            continue
-        understood.add(expected["file"])
-        assert description["kind"] == expected["kind"]
-        for key in ("points", "x_first", "x_last", "y_min", "y_max"):
-            assert description["traces"][0][key] == pytest.approx(float(expected[key]), rel=1e-5), expected["file"]
-    assert understood >= {"tektronix-mso.csv", "tektronix-tds.csv", "picoscope.csv", "siglent.csv", "rigol-timed.csv"}
+@pytest.mark.parametrize(
+    "expected",
+    list(csv.DictReader(REAL_EXPORTS.read_text().splitlines())) if REAL_EXPORTS.exists() else [],
+    ids=lambda row: row["file"],
+)
+def test_a_real_export_is_read_rightly(expected):
+    description = describe(REAL_EXPORTS.with_name(expected["file"]))
+    assert (description["kind"], description["notes"]) == (expected["kind"], [])
+    assert description["traces"][0]["points"] == int(expected["points"])
+    for key, tolerance in {"x_first": 1e-7, "x_last": 1e-7, "y_min": 1e-5, "y_max": 1e-5}.items():
+        assert description["traces"][0][key] == pytest.approx(float(expected[key]), rel=tolerance, abs=0)
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("file", "unit", "bandwidth", "detectors"),
+    [
+        ("agilent-n9340b.csv", "dBm", 10e3, [None]),
+        ("anritsu.spa", "dBm", 300e3, ["peak"]),
+        ("keysight-fieldfox.csv", "dBm", None, [None]),
+        ("keysight-x-all-traces.csv", "dBuV", 120e3, ["peak"] * 4),
+        ("keysight-x-one-trace.csv", "dBuV", 10e3, ["peak"]),
+        ("rigol-dsa.csv", "dBm", None, [None]),
+        ("rohde-schwarz-esrp.dat", "dBuV", 9e3, ["peak", "average", "quasi-peak"]),
+        ("rohde-schwarz-zvl.dat", "dBm", 300, ["peak", "negative peak"]),
+        ("siglent-ssa.csv.bz2", "dBm", 10e3, ["peak"]),
+        ("tektronix-rsa.csv", "dBuV/m", 9e3, ["peak"]),
+    ],
+)
+def test_a_real_analysers_header_is_understood(file, unit, bandwidth, detectors):
+    traces = describe(REAL_EXPORTS.with_name(file))["traces"]
+    assert [trace.get("detector") for trace in traces] == detectors
+    assert {(trace["unit"], trace.get("resolution_bandwidth")) for trace in traces} == {(unit, bandwidth)}
+
+
+@needs_shared
+def test_real_network_files_of_one_part_each():
+    magnitude, phase = (read(SHARED / "vna-pair" / f"HPOL_2.7PF-100NH_S21_{part}.csv") for part in ("LOGMAG", "PHASE"))
+    assert (magnitude.attrs["kind"], magnitude["S21"].units, phase["S21"].units) == ("network", "dB", "degree")
+    assert (float(magnitude["S21"][-1]), float(phase["S21"][-1])) == pytest.approx((-62.05982354, -10931.45289))
