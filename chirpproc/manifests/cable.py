@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from .fields import Conductivity, FileName, Frequency, Impedance, Length, LossPerLength, Section
+from .fields import Conductivity, FileName, Frequency, Impedance, Length, LossPerLength, Section, check_keys
 
 _FORMS = {
     "file": (set(), set()),
@@ -33,16 +33,9 @@ class CableEntry(Section):
         if form is None:
             raise ValueError("give `file`, or `length` and `loss`, or `length`, `inner_radius` and `conductivity`")
         needed, optional = _FORMS[form]
-        if missing := needed - given:
-            raise ValueError(f"a cable given by `{form}` also needs {_listed(missing)}")
-        if extra := given - needed - optional - {form}:
-            raise ValueError(f"a cable given by `{form}` takes no {_listed(extra)}; remove it")
+        check_keys(self, f"a cable given by `{form}`", needed, optional | {form})
         if (self.loss_tangent is None) != (self.permittivity is None):
             raise ValueError("dielectric loss needs both `loss_tangent` and `permittivity`")
         if self.outer_radius and self.inner_radius and self.outer_radius <= self.inner_radius:
             raise ValueError("`outer_radius` must be larger than `inner_radius`")
         return self
-
-
-def _listed(keys: set[str]) -> str:
-    return " and ".join(f"`{key}`" for key in sorted(keys))

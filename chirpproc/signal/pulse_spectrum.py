@@ -52,6 +52,14 @@ def pulse_spectrum(
     return PulseSpectrum(frequency, fft.fftshift(size), floor, ceiling, cut)
 
 
+def envelope_noise(samples: Complex) -> float:
+    """Return the noise power a sample on a pulse's top, from the roughness of its envelope."""
+    envelope = np.abs(samples)
+    bends = np.diff(envelope, 2)[envelope[1:-1] > envelope.max() / 2]
+    # Half of the noise is along the envelope, a second difference has 6 times its power, and 0.455 is the median.
+    return float(np.median(bends**2) / (3 * 0.455)) if bends.size else 0.0
+
+
 def is_clipped(parts: Sequence[Real], envelope: Real) -> bool:
     """Say whether I, Q or a real voltage rests on a rail while the ``envelope`` rises above that rail."""
     for part in (*parts, *(-part for part in parts)):

@@ -16,6 +16,8 @@ _CELLS = (2, 8, 32, 128)
 _ON, _OFF = 0.09, 0.0225
 # An envelope dips where a phase code turns, for much less time than a chip lasts.
 _LONGEST_DIP = 0.25
+# It passes through zero there, whereas most of a gap between pulses stays under this share of the power.
+_EMPTY = 0.0016
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,9 @@ def survey(blocks: Iterable[Complex], count: int) -> Survey | None:
         power = _power(block)
         for cell, factor in zip(_CELLS, (2, 4, 4, 4), strict=True):
             power = _cell_means(power, factor)
-            peaks[cell] = max(peaks[cell], float(power.max(initial=0)))
+            # One wild sample must not hide the pulses, so in the finest cells a peak has to last for two.
+            lasting = np.minimum(power[1:], power[:-1]) if cell == _CELLS[0] else power
+            peaks[cell] = max(peaks[cell], float(lasting.max(initial=0)))
         stretches.append(block[: max(block.size * _KEPT_SAMPLES // count, 256)].copy())
     kept = np.concatenate(stretches)
     width = int(np.clip(kept.size // 256, 2, 16))
@@ -59,7 +63,7 @@ def survey(blocks: Iterable[Complex], count: int) -> Survey | None:
 def find_pulses(blocks: Iterable[Complex], found: Survey) -> Indices:
     """Return each pulse as a row of its first sample and the one after its last, to the nearest cell."""
     on, off = (found.noise + share * (found.peak - found.noise) for share in (_ON, _OFF))
-    turns, active, position = [], False, 0
+    turns, voids, active, position, void = [], [], False, 0, 0
     rest: Real = np.zeros(0, np.float32)
     for block in blocks:
         power = np.concatenate([rest, _power(block - found.offset)])
@@ -67,12 +71,18 @@ def find_pulses(blocks: Iterable[Complex], found: Survey) -> Indices:
         # Between the two levels a cell keeps the state of the one before it.
         decided = np.flatnonzero((cells > on) | (cells < off))
         states = cells[decided] > on
-        turns.append(position + decided[np.diff(states, prepend=active)])
+        turning = decided[np.diff(states, prepend=active)]
+        empty = np.flatnonzero(cells < 2 * found.noise + _EMPTY * found.peak)
+        turns.append(position + turning)
+        voids.append(void + np.searchsorted(empty, turning))
+        void += empty.size
         active, position = bool(states[-1]) if states.size else active, position + cells.size
     edges = found.cell * np.concatenate([*turns, np.array([position] if active else [], dtype=np.int64)])
     first, end = edges[::2], edges[1::2]
     length = end - first
-    dip = first[1:] - end[:-1] <= np.maximum(_LONGEST_DIP * np.minimum(length[1:], length[:-1]), found.cell)
+    gap, empty_cells = first[1:] - end[:-1], np.diff(np.concatenate(voids))[1::2][: first.size - 1]
+    dip = gap <= np.maximum(_LONGEST_DIP * np.minimum(length[1:], length[:-1]), found.cell)
+    dip &= found.cell * (empty_cells - 2) < 0.6 * gap
     return np.column_stack([np.delete(first, np.flatnonzero(dip) + 1), np.delete(end, np.flatnonzero(dip))])
 
 

@@ -198,3 +198,24 @@ def test_real_pulses(tmp_path, name, width, rate):
     assert report["pulse_width"] * 1e6 == pytest.approx(width, rel=0.02)
     assert report["chirp_rate"] / 1e12 == pytest.approx(rate, rel=0.01)
     assert set(report["mask_verdict"].values) == {"inconclusive"}
+
+
+def test_sweeps_with_little_time_between_them_are_kept_apart(tmp_path):
+    report = captured(tmp_path, train(5e-6 + 61e-6 * np.arange(6), 380e-6, rate=200e6), 200e6)
+    assert (report["pulse_count"], report.attrs["verdict"]) == (6, "pass")
+    assert report["repetition_rate"] == pytest.approx(1 / 61e-6, rel=1e-3)
+
+
+def test_a_wild_sample_does_not_hide_the_pulse(tmp_path):
+    samples = train()
+    samples[300] = 20
+    report = captured(tmp_path, samples)
+    assert report["pulse_width"] == pytest.approx(55e-6, rel=2e-3)
+    assert "1 pulse(s) of another width" in report.attrs["warnings"]
+
+
+def test_noise_that_is_gated_with_the_pulse_is_no_failure(tmp_path):
+    samples = train(level=-30) * (train(level=-np.inf) != 0)
+    report = captured(tmp_path, samples)
+    assert report.attrs["verdict"] == "inconclusive"
+    assert "noise floor" in report.attrs["summary"]

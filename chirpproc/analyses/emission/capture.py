@@ -12,7 +12,7 @@ from ...readers import read, select_trace, select_waveform
 from ...readers.iq import IQ, completed, describes_itself, iq_from_array, open_iq
 from ...signal.analytic import analytic_blocks
 from ...signal.pulse_shape import PulseShape, measure_pulse
-from ...signal.pulse_spectrum import PulseSpectrum, is_clipped, pulse_spectrum
+from ...signal.pulse_spectrum import PulseSpectrum, envelope_noise, is_clipped, pulse_spectrum
 from ...signal.pulse_train import Indices, Survey, cut_out, find_pulses, repetition_rate, survey
 from ..cautions import Cautions
 
@@ -68,7 +68,7 @@ def read_train(entry: Capture, manifest: EmissionManifest, cautions: Cautions) -
     ]
     shapes, samples, clipped = _measure(capture, found, _widen(pulses, room, length // 2 + 8)[np.sort(some)], rate)
     edge = int(rate * np.median([max(shape.rise, shape.fall) for shape in shapes]))
-    spectrum = _spectrum(capture, found, pulses, room, edge, length)
+    spectrum = _spectrum(capture, found, pulses, room, edge, _hidden_noise(capture, found, samples))
     repetition = repetition_rate(pulses[:, 0] / rate) if capture.continuous else np.nan
     return Train(capture, rate, len(pulses), others, repetition, shapes, samples, spectrum, clipped)
 
@@ -127,9 +127,15 @@ def _measure(capture: IQ, found: Survey, windows: Indices, rate: float) -> tuple
     return shapes, first, clipped
 
 
-def _spectrum(capture: IQ, found: Survey, pulses: Indices, room: Indices, edge: int, length: int) -> PulseSpectrum:
+def _hidden_noise(capture: IQ, found: Survey, samples: Complex) -> float:
+    """Return the noise power that gaps of nothing but zeros do not show: a gated receiver's, and that of rounding."""
+    rounding = 0.0 if capture.full_scale is None else 1 / 6 if capture.layout.is_complex else 1 / 3
+    return max(rounding, 0.0 if found.noise else envelope_noise(samples))
+
+
+def _spectrum(capture: IQ, found: Survey, pulses: Indices, room: Indices, edge: int, noise: float) -> PulseSpectrum:
     """The window is flat for as long as an edge's foot may last, and then fades for as long again."""
-    guard = 2 * max(4 * edge, length // 20, 8)
+    guard = 2 * max(4 * edge, int(np.ptp(pulses, axis=1).max()) // 20, 8)
     windows = _widen(pulses, room, guard)
     spare = np.abs(windows - pulses)
     # The record may begin or end in the foot of its first or last pulse.
@@ -138,9 +144,7 @@ def _spectrum(capture: IQ, found: Survey, pulses: Indices, room: Indices, edge: 
         windows, spare = windows[clear], spare[clear]
     fades = np.maximum(spare - edge, 0) // 2
     longest = int(np.ptp(windows, axis=1).max())
-    # Rounding to whole numbers adds a twelfth of a step squared to I and to Q, even if the gaps are all zero.
-    rounding = 0.0 if capture.full_scale is None else 1 / 6 if capture.layout.is_complex else 1 / 3
-    return pulse_spectrum(cut_out(_blocks(capture), windows), fades, longest, found, rounding)
+    return pulse_spectrum(cut_out(_blocks(capture), windows), fades, longest, found, noise)
 
 
 def with_center(train: Train, carrier: float | None, name: str, cautions: Cautions) -> Train:
