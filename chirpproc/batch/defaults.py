@@ -22,7 +22,7 @@ _KEYS = {
 _LIMITS = ("tolerance", "band")
 # A network analyser (no `source`) is calibrated at the ends of its cables, so their loss would be taken out twice.
 # A report of theory has no cables and no uncertainty.
-_ONLY_WITH = {
+_ONLY_WITH: dict[str, dict[str, tuple[str, ...]]] = {
     "antenna": {"cables": ("source",)},
     "emission": {"cables": ("spectrum", "iq"), "uncertainty": ("spectrum", "iq")},
 }
@@ -74,11 +74,13 @@ class Defaults:
                 raise
             cause = f"{error.cause} (it takes `{'`, `'.join(supplied)}` from the site file)"
             raise InputError(error.file, cause, error.mend) from error
-        # A sweep reads its measurement's manifest as it is written, and would leave the cables' loss in the gain.
-        swept = (document.get("fixed") or {}).get("measurement") if manifest.kind == "sweep" else None
-        if swept and "cables" in self.supplied(read_document(manifest.locate(swept))):
-            cause = f"{swept} takes its `cables` from the site file, and a sweep does not"
-            raise InputError(path, cause, "Write `cables` in that manifest")
+        # A manifest that another names is read as it is written, which would leave the cables' loss in the gain.
+        for name in manifest.input_files() if self.by_kind else ():
+            if name.lower().endswith((".yaml", ".yml")) and "cables" in self.supplied(
+                read_document(path.parent / name)
+            ):
+                cause = f"{name} takes its `cables` from the site file, but not when another manifest names it"
+                raise InputError(path, cause, "Write `cables` in that manifest")
         return manifest
 
 

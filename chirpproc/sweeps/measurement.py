@@ -56,8 +56,6 @@ class Settings(Section):
             raise ValueError("give either `gate`, or both `gate_start` and `gate_stop`")
         if self.cutoff and self.strength is not None:
             raise ValueError("give `cutoff` or `strength`, not both")
-        if self.band and self.band[0] >= self.band[1]:
-            raise ValueError("`band` needs the lower frequency first")
         return self
 
 
@@ -93,7 +91,7 @@ def _load(settings: Settings, sweep: Manifest, warnings: list[str]) -> _Inputs:
     warnings += measurement.warnings
     measurement = replace(measurement, warnings=[])
 
-    band = settings.band or (manifest.model and manifest.model.band)
+    band = settings.band or (manifest.model.band if manifest.model else None)
     expected = None
     if entry := settings.expected_gain:
         path = sweep.locate(entry.file)
@@ -169,7 +167,8 @@ def _main(report: xr.Dataset) -> xr.Dataset:
 
 
 def _expected_at(frequency: Real, table: xr.DataArray) -> Real:
-    return np.interp(frequency, table["frequency"].values, table.values, left=np.nan, right=np.nan)
+    gain: Real = np.interp(frequency, table["frequency"].values, table.values, left=np.nan, right=np.nan)
+    return gain
 
 
 _FIGURES = {

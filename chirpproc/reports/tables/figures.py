@@ -31,4 +31,8 @@ def _text(value: float, unit: str, digits: int) -> str:
         return f"{value / 1e12:.5g} MHz/us"
     if unit.startswith("dB"):
         return f"{value:.1f} {unit}"
-    return str(value) if isinstance(value, np.integer) else f"{value:.3g} {unit.replace('1', '')}".strip()
+    return (
+        str(value)
+        if isinstance(value, np.integer)
+        else f"{value:.3g} {unit.replace('1', '').replace('percent', '%')}".strip()
+    )
