@@ -1,4 +1,4 @@
-"""Antenna impulse response, gain and pattern from measured two-antenna waveforms."""
+"""Antenna responses, radar emissions and array patterns from lab files, with error bars and verdicts."""
 
 from .errors import InputError
 

@@ -7,11 +7,10 @@ import xarray as xr
 from ..errors import InputError
 from .spreadsheet import as_csv
 
-_SPECTRUM = ("level", "bound", "limit", "margin", "doubtful")
 _RESULTS = {
     "antenna": ("realized_gain", "realized_gain_uncertainty", "antenna_factor", "valid", "margin"),
-    "emission": _SPECTRUM,
-    "radiated-emission": _SPECTRUM,
+    "emission": ("level", "bound", "limit", "margin", "doubtful"),
+    "radiated-emission": ("average_eirp", "peak_eirp", "valid", "mask_unit", "level", "limit", "margin", "doubtful"),
 }
 
 

@@ -1,5 +1,6 @@
 """The curves of a report that can be compared with another's, and the difference of two."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,8 +8,10 @@ import numpy as np
 import xarray as xr
 
 from ...arrays import Real
+from ..tables.quantities import shown
 
 _COVERAGE = 2
+_MOST_CUTS = 50
 # By chance 5 % of the points lie beyond the expanded uncertainty, and more or fewer since neighbours are correlated.
 _LARGEST_SHARE = 0.2
 # Five standard deviations, which one narrow spur can show and chance cannot.
@@ -83,12 +86,26 @@ def curves_of(report: xr.Dataset) -> dict[str, Curve]:
         return _gains(report)
     if "level" in report and report["level"].dims == ("frequency",):
         return {"level": _curve(report["level"], report.get("measurement_uncertainty", np.nan))}
-    lines = (variable for variable in report.data_vars.values() if variable.ndim == 1 and variable.dtype.kind == "f")
-    return {
-        str(line.name).replace("_", " "): _curve(line, np.nan)
-        for line in lines
-        if line.dims[0] in report.coords and report[line.dims[0]].dtype.kind in "fi"
-    }
+    if "eirp_uncertainty" in report:
+        spread = _COVERAGE * report["eirp_uncertainty"] + report["measurement_uncertainty"]
+        return {f"{name} EIRP": _curve(report[f"{name}_eirp"], spread) for name in ("average", "peak")}
+    return {name: _curve(line, np.nan) for variable in report.data_vars.values() for name, line in _lines(variable)}
+
+
+def _lines(variable: xr.DataArray) -> Iterator[tuple[str, xr.DataArray]]:
+    """Cut a variable along its longest numeric axis, unless that gives too many lines."""
+    axes = [name for name in variable.dims if name in variable.coords and variable[name].dtype.kind in "fi"]
+    if not axes or variable.dtype.kind != "f":
+        return
+    along = max(axes, key=variable.sizes.__getitem__)
+    others = {name: size for name, size in variable.sizes.items() if name != along}
+    for place in np.ndindex(*others.values()) if variable.size <= _MOST_CUTS * variable.sizes[along] else ():
+        line = variable.isel(dict(zip(others, place, strict=True)))
+        at = [
+            f"{name} {shown(variable[name].values[index], variable[name].attrs.get('units', '1'))}"
+            for name, index in zip(others, place, strict=True)
+        ]
+        yield ", ".join([str(variable.name), *at]).replace("_", " "), line
 
 
 def _gains(report: xr.Dataset) -> dict[str, Curve]:

@@ -1,0 +1,41 @@
+"""Run each comparison side by side, check that the answers agree, and print ratios and peak memory as Markdown."""
+
+import argparse
+import sys
+import tempfile
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+
+from .timing import Cost
+
+GROUPS = ("deconvolution", "models", "reading", "commands", "workers", "scaling")
+_PEERS = {"deconvolution": ("pyfar", "PyDynamic"), "models": ("phased_array",)}
+
+
+def _cost(cost: Cost | None) -> str:
+    return f"{cost.seconds:.3g} s, {cost.megabytes:.0f} MB" if cost else ""
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("groups", nargs="*", help=f"any of {', '.join(GROUPS)}; by default all")
+    groups = parser.parse_args().groups or GROUPS
+    if unknown := set(groups) - set(GROUPS):
+        parser.error(f"there is no group {', '.join(unknown)}")
+    if missing := [peer for group in groups for peer in _PEERS.get(group, ()) if not find_spec(peer)]:
+        parser.error(f'{", ".join(missing)} must be installed: pip install -e ".[peers]"')
+    print("| Work | Figure | Measured | Target | Ours | Against |\n|---|---|---|---|---|---|")
+    missed = 0
+    for group in groups:
+        with tempfile.TemporaryDirectory() as folder:
+            for row in import_module(f".{group}", __package__).rows(Path(folder)):
+                missed += not row.met
+                value = f"{row.value:.3g}{'' if row.met else ' (missed)'}"
+                cells = row.work, row.figure, value, row.target, _cost(row.ours), _cost(row.theirs)
+                print(f"| {' | '.join(cells)} |", flush=True)
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,37 @@
+"""Two dask workers against one process, and what a sweep adds to its model's own time."""
+
+from collections.abc import Iterator
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from chirpproc.analyses import analyse
+from chirpproc.reports import open_report
+from chirpproc.signal import cable_from_geometry
+
+from .inputs import write_array_sweep, write_cable_sweep, write_measurements
+from .timing import Row, agree, faster, race, race_commands, run, slower
+
+
+def rows(folder: Path) -> Iterator[Row]:
+    cheap = write_cable_sweep(folder / "cheap", 1000)
+    agree("the cables' loss", np.abs(analyse(cheap)["cable_loss"].values.ravel() - _bare_loop()).max(), 1e-9)
+    ours, loop = race(lambda: analyse(cheap), _bare_loop, rounds=5)
+    yield slower("Sweep of 100,000 cables", "a bare loop", ours, loop, 1.2)
+
+    for work, path, variable in (
+        ("Sweep of 4000 phased arrays", write_array_sweep(folder / "grid", 80), "peak_loss"),
+        ("200 measurements", write_measurements(folder / "batch", 200), "realized_gain"),
+    ):
+        outs = [folder / f"{variable}-{workers}" for workers in (2, 1)]
+        two, one = race_commands(*(run(path, "--out", out, "--workers", out.name[-1]) for out in outs), rounds=1)
+        for report in outs[0].glob("*.nc"):
+            first, second = (open_report(out / report.name)[variable] for out in outs)
+            agree(report.name, float(np.abs(first - second).max()), 1e-6)
+        yield faster(f"{work}, 2 workers", "1 worker", two, one, 1.7)
+
+
+def _bare_loop() -> list[float]:
+    points = product(np.linspace(1, 10, 1000).tolist(), np.linspace(1e9, 10e9, 100).tolist())
+    return [float(cable_from_geometry(length, 1e-4, 6.1e7).loss(np.array(hertz))) for length, hertz in points]
