@@ -50,9 +50,10 @@ def test_giris_prototype(tmp_path):
     assert ends == pytest.approx([32.7e6, 3.14e9, 3.22e9], rel=3e-3)
     assert report["band_ratio"] == pytest.approx(98.5, rel=5e-3)
     assert report["radiated_spectrum"][0].max() == pytest.approx(5.328e-7, rel=1e-3)
-    assert report["radiated_phase"][0, 0] == pytest.approx(
-        -90 + np.degrees(np.arctan(5e7 / (2 * np.pi * 2.5e6))) - 2.4, abs=0.1
-    )
+    # Giri's equation 4 with the drive of equation 11: an impulse at T = 2 F / c, less a step's plateau up to it.
+    s, delay = 2j * np.pi * report["frequency"].values, 2.4 / 299_792_458
+    field = s / ((s + 5e7) * (s + 2.2e10)) * (np.exp(-s * delay) - (1 - np.exp(-s * delay)) / (s * delay))
+    assert np.abs(np.angle(np.exp(1j * np.radians(report["radiated_phase"][0].values)) / field)).max() < 1e-4
     assert report["peak_field"][0] == pytest.approx(9.32e3, rel=0.02)
     assert warnings_of(report.attrs) == []
 
