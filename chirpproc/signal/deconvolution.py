@@ -1,17 +1,19 @@
 """Deconvolution of any pair of signals, or of a signal by a known response (Farr and Frost 1996, section IV)."""
 
-import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from ..arrays import Complex, Real
+from .deconvolution_noise import excitation_noise, output_noise, spectrum_noise, without_padding
 from .filters import FilterName, filter_gain, integrated, penalty
 from .fourier import Grid, inverse, slope_spectrum, spectrum
-from .noise import MINIMUM_SAMPLES, Noise, estimate_any_noise, estimate_noise
-from .strength import StrengthCurve, choose_strength
+from .gating import Gate
+from .noise import Noise
+from .strength import StrengthCurve, choose_strength, warn_if_poor
+from .uncertainty import NoiseTerm, calibration_variance, noise_terms, variance_in_time
 from .waveform import Waveform
 
 Strength = float | Literal["auto"]
@@ -21,7 +23,8 @@ Strength = float | Literal["auto"]
 class Deconvolution:
     """The result G Y / X in time and against ``frequency`` (Hz), with the filter G that shaped it.
 
-    ``curve`` is what the strength was chosen from, or None if it was given.
+    ``curve`` is what the strength was chosen from, or None if it was given. ``uncertainty`` is the standard
+    uncertainty of each sample of the waveform, if it was asked for. It leaves out what the filter smooths away.
     """
 
     waveform: Waveform
@@ -30,6 +33,7 @@ class Deconvolution:
     filter_gain: Real
     strength: float
     curve: StrengthCurve | None
+    uncertainty: Real | None = None
 
 
 def divide(numerator: Complex, denominator: Complex) -> Complex:
@@ -47,6 +51,7 @@ def deconvolve(
     strength: Strength = "auto",
     order: int = 4,
     noise: float | None = None,
+    uncertainty: bool = False,
 ) -> Deconvolution:
     """Return the impulse response h (in 1/s) for which ``output`` is h convolved with ``excitation``.
 
@@ -55,6 +60,7 @@ def deconvolve(
 
     ``strength`` is the paper's gamma or lambda, with X the plain DFT sum of the excitation (of a step
     that never ends). ``noise`` is the standard deviation of the output's white noise, estimated by default.
+    With ``uncertainty``, the noise of both records is carried to the result.
     """
     if not excitation.values.any():
         raise ValueError("the excitation is zero everywhere")
@@ -67,23 +73,32 @@ def deconvolve(
         for record in (output, excitation)
     )
     penalties = penalty(filter, integrated(below, grid) if step else below, grid, order)
-    curve = None
+    curve, spread = None, None
+    if strength == "auto" or uncertainty:
+        output, excitation = without_padding(output), without_padding(excitation)
+        noises = output_noise(output, noise), excitation_noise(excitation)
     if strength == "auto":
-        output, excitation = _without_padding(output), _without_padding(excitation)
         curve = choose_strength(
             above,
             below,
             penalties,
-            output_noise=scale**2 * _noise_power(output, _output_noise(output, noise), grid, step),
-            input_noise=scale**2 * _noise_power(excitation, _excitation_noise(excitation), grid, step),
+            output_noise=scale**2 * spectrum_noise(output, noises[0], grid, step),
+            input_noise=scale**2 * spectrum_noise(excitation, noises[1], grid, step),
             oversampling=grid.period / (output.stop - output.start),
         )
-        strength = _chosen(curve)
+        warn_if_poor(curve.error.min())
+        strength = curve.chosen
     gain = filter_gain(penalties, strength)
     result = gain * divide(above, below)
     # Starting on a whole sample keeps t = 0 among the samples.
     start = interval * np.floor((output.start - excitation.stop) / interval + 1e-6)
-    return Deconvolution(inverse(result, grid, start), grid.frequency, result, gain, strength, curve)
+    if uncertainty:
+        # A filter that depends on X makes the relative error -G dX / X + (1 - G) conj(dX / X), in place of -dX / X.
+        through = divide(scale * gain + 0j, below)
+        by_input = through * divide(above, below) * (1 if filter == "butterworth" else np.hypot(gain, 1 - gain))
+        terms = _carried(output, noises[0], through, grid, step) + _carried(excitation, noises[1], by_input, grid, step)
+        spread = np.sqrt(variance_in_time(terms, grid, start))
+    return Deconvolution(inverse(result, grid, start), grid.frequency, result, gain, strength, curve, spread)
 
 
 def deconvolve_known(
@@ -94,14 +109,17 @@ def deconvolve_known(
     strength: Strength = "auto",
     order: int = 4,
     noise: float | None = None,
-    response_uncertainty: Real | float = 0.0,
+    response_uncertainty: Real | float | tuple[Real | float, Real | float] = 0.0,
+    uncertainty: bool = False,
 ) -> Deconvolution:
     """Return the signal that a system of known frequency response turned into ``output``, on the same times.
 
     ``response`` is a function of frequency in Hz, or its values at even steps from zero to the output's Nyquist
     frequency, as ``numpy.fft.rfft`` gives them. It is the X of the filter. A step output stays a step.
-    ``response_uncertainty`` is its standard uncertainty over its magnitude, amplitude and phase together; the
-    automatic strength is better with it. The other arguments are those of ``deconvolve``.
+    ``response_uncertainty`` is its standard uncertainty over its magnitude, amplitude and phase together, or the
+    pair of its amplitude's (relative) and its phase's (radians). The automatic strength is better with it. The
+    result's ``uncertainty`` takes it as independent between frequencies, and the filter as fixed.
+    The other arguments are those of ``deconvolve``.
     """
     size = output.values.size
     below: Complex
@@ -116,78 +134,47 @@ def deconvolve_known(
     if not np.isfinite(below).all() or not below.any():
         raise ValueError("the response must be finite, and not zero everywhere")
 
+    shares = response_uncertainty if isinstance(response_uncertainty, tuple) else (response_uncertainty / 2**0.5,) * 2
+    amplitude, phase = (np.asarray(share, dtype=float) for share in shares)
     step = output.is_step()
+    if step and uncertainty:
+        raise ValueError("a step's uncertainty is not computed; deconvolve its slope, `output.differences()`")
     record = output.differences() if step else output
     above = spectrum(record, grid)
     penalties = penalty(filter, below, grid, order)
-    curve = None
+    curve, spread = None, None
+    if strength == "auto" or uncertainty:
+        measured = without_padding(output)
+        own_noise = output_noise(measured, noise)
     if strength == "auto":
-        measured = _without_padding(output)
-        noise_power = _noise_power(measured, _output_noise(measured, noise), grid, step)
+        noise_power = spectrum_noise(measured, own_noise, grid, step)
         # A measured calibration is rough, which shows as a noise floor in its impulse response.
-        roughness = _excitation_noise(inverse(below, grid, -grid.period / 2))
+        roughness = excitation_noise(inverse(below, grid, -grid.period / 2))
         curve = choose_strength(
             above,
             below,
             penalties,
             output_noise=noise_power * (grid.interval * np.sinc(grid.frequency * grid.interval)) ** (2 * step),
             input_noise=roughness.at(grid.frequency) * grid.count * grid.interval**2,
-            input_uncertainty=response_uncertainty,
+            input_uncertainty=np.hypot(amplitude, phase),
             oversampling=grid.count / measured.values.size,
         )
-        strength = _chosen(curve)
+        warn_if_poor(curve.error.min())
+        strength = curve.chosen
     gain = filter_gain(penalties, strength)
     result: Complex = gain * divide(above, below)
     values = inverse(result, grid, record.start).values[: record.values.size]
     if step:
         values = np.cumsum(np.concatenate([divide(output.values[:1] + 0j, below[:1]).real, values]))
         result = divide(result, 2j * np.sin(np.pi * grid.frequency * grid.interval))
-    return Deconvolution(output.with_values(values), grid.frequency, result, gain, strength, curve)
+    if uncertainty:
+        terms = _carried(measured, own_noise, divide(gain + 0j, below), grid, False)
+        variance = variance_in_time(terms, grid, output.start)
+        spread = np.sqrt(variance + calibration_variance(result, amplitude, phase, grid, output.start))[:size]
+    return Deconvolution(output.with_values(values), grid.frequency, result, gain, strength, curve, spread)
 
 
-def _chosen(curve: StrengthCurve) -> float:
-    if curve.error.min() > 0.5:
-        warnings.warn(
-            f"even at the best strength the error is about {curve.error.min():.0%} of the result; "
-            "average more records, or try the filter 'riad', which alone acts at every frequency",
-            RuntimeWarning,
-            stacklevel=3,
-        )
-    return curve.chosen
-
-
-def _without_padding(record: Waveform) -> Waveform:
-    """Drop zeros appended to a noisy record: they would pass for a noise-free stretch."""
-    used = np.trim_zeros(record.values, "b")
-    return record.with_values(used) if used.size >= MINIMUM_SAMPLES and np.ptp(used[:8]) > 0 else record
-
-
-def _output_noise(output: Waveform, deviation: float | None) -> Noise:
-    if deviation is None:
-        return estimate_any_noise(output)
-    if not deviation > 0:
-        raise ValueError(f"the noise must be a positive standard deviation, not {deviation}")
-    return Noise.white(deviation)
-
-
-def _excitation_noise(excitation: Waveform) -> Noise:
-    """Return the noise of an excitation that has quiet parts. One that has none is taken as exact."""
-    if excitation.values.size >= MINIMUM_SAMPLES:
-        noise = estimate_noise(excitation)
-        if np.ptp(excitation.values) > 12 * noise.deviation:
-            return noise
-    return Noise.white(0.0)
-
-
-def _noise_power(record: Waveform, noise: Noise, grid: Grid, slope: bool) -> Real:
-    """Return the expected |error|^2 of the record's spectrum, or its slope's: noise, and the jumps at its ends."""
-    angular = 2 * np.pi * np.maximum(grid.frequency, 1 / grid.period)
-    power = noise.at(grid.frequency)
-    spread = power * record.values.size * record.interval**2
-    if slope:
-        return spread * angular**2 + 2 * power
-    first, last = record.values[[0, -1]]
-    # Without padding the two ends meet.
-    jumps = (first - last) ** 2 if record.values.size == grid.count else first**2 + last**2
-    truncation: Real = jumps / (angular * np.sinc(grid.frequency * record.interval)) ** 2
-    return spread + truncation
+def _carried(record: Waveform, noise: Noise, sensitivity: Complex, grid: Grid, slope: bool) -> list[NoiseTerm]:
+    """Return the noise of a whole record's spectrum, or of its slope's, times a result's ``sensitivity`` to it."""
+    terms = noise_terms(record, noise, Gate.whole(record), grid.frequency, slope=slope)
+    return [replace(term, shape=term.shape * sensitivity) for term in terms]

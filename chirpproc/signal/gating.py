@@ -29,6 +29,11 @@ class Gate:
         arrival = min(max(arrival, start), stop)
         return cls(start, stop, 0.1 * (arrival - start), 0.1 * (stop - arrival))
 
+    @classmethod
+    def whole(cls, record: Waveform) -> "Gate":
+        """Return a gate that passes all of the record."""
+        return cls(record.start - record.interval, record.stop + record.interval)
+
     @property
     def duration(self) -> float:
         return self.stop - self.start

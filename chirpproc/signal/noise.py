@@ -1,15 +1,18 @@
 """A record's noise, estimated from the record itself."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.fft import rfft
 
 from ..arrays import Real
 from .runs import moving_mean
 from .waveform import Waveform
 
 MINIMUM_SAMPLES = 32
+_LONG = 2**14  # samples, which make enough segments without overlap
 _SMOOTHING = 17  # independent bins that are averaged to tell signal from noise
 
 
@@ -46,24 +49,29 @@ def estimate_noise(waveform: Waveform) -> Noise:
     quiet when it has at most four times the power of the lower quartile, so the signal may fill up to three
     quarters of the record. Beyond that the estimate is too high.
     """
-    power = _segment_power(waveform.values)
+    return _from_quiet(waveform, _segment_power(waveform.values))
+
+
+def _from_quiet(waveform: Waveform, power: Real) -> Noise:
     totals = power.sum(axis=1)
-    power = power[totals <= 4 * np.quantile(totals, 0.25)]
+    quartile = _quantile(totals, 0.25)
+    power = power[totals <= 4 * quartile]
     # A prepulse or a tail adds little to a segment's total, and all of it to the lowest frequencies.
     slow = power[:, : max(power.shape[1] // 8, 4)].sum(axis=1)
-    quiet = power[slow <= 8 * np.median(slow)].mean(axis=0)
+    quiet = power[slow <= 8 * _quantile(slow, 0.5)].mean(axis=0)
     quiet[:2] = np.maximum(quiet[:2], quiet[2])  # removing each segment's trend drains these two bins
     frequency = np.linspace(0, 0.5 / waveform.interval, quiet.size)
-    return Noise(frequency, np.maximum(quiet, _rounding_power(waveform.values, totals)))
+    return Noise(frequency, np.maximum(quiet, _rounding_power(waveform.values, quartile)))
 
 
 def estimate_any_noise(waveform: Waveform) -> Noise:
     """Estimate noise as ``estimate_noise`` does or, if no part of the record is quiet, as its spectrum's floor."""
-    power = _segment_power(waveform.values)
+    power = _segment_power(waveform.values, overlapping=waveform.values.size < _LONG)
     totals = power.sum(axis=1)
-    if totals.max() > 50 * np.quantile(totals, 0.25):
-        return estimate_noise(waveform)
-    return Noise.white(np.sqrt(max(np.quantile(power.mean(axis=0), 0.3), _rounding_power(waveform.values, totals))))
+    quartile = _quantile(totals, 0.25)
+    if totals.max() > 50 * quartile:
+        return _from_quiet(waveform, power)
+    return Noise.white(np.sqrt(max(_quantile(power.mean(axis=0), 0.3), _rounding_power(waveform.values, quartile))))
 
 
 def signal_share(power: Real, noise_power: Real, oversampling: float = 1.0) -> Real:
@@ -77,22 +85,36 @@ def signal_share(power: Real, noise_power: Real, oversampling: float = 1.0) -> R
     return np.where(detected, 1 - 1 / np.maximum(ratio, 1), 0.0)
 
 
-def _segment_power(values: Real) -> Real:
+def _segment_power(values: Real, *, overlapping: bool = True) -> Real:
     if values.size < MINIMUM_SAMPLES:
         raise ValueError(f"{values.size} samples are too few to estimate noise; {MINIMUM_SAMPLES} are needed")
     length = 2 * int(np.clip(values.size // 32, 8, 128))
-    segments = sliding_window_view(values, length)[:: length // 2]
-    ramp = np.linspace(-1, 1, length)
-    level = segments - segments.mean(axis=1, keepdims=True)
-    level -= np.outer(level @ ramp / (ramp @ ramp), ramp)
-    window = np.hanning(length + 2)[1:-1]
-    power: Real = np.abs(np.fft.rfft(level * window)) ** 2 / (window @ window)
+    segments = sliding_window_view(values, length)[:: length // 2 if overlapping else length]
+    window, trends = _window_and_trends(length)
+    level = segments - (segments @ trends.T) @ trends
+    level *= window
+    spectra = rfft(level)
+    power: Real = spectra.real**2 + spectra.imag**2
     return power
 
 
-def _rounding_power(values: Real, totals: Real) -> float:
+@cache
+def _window_and_trends(length: int) -> tuple[Real, Real]:
+    """Return a Hann window, and a constant and a ramp as rows, each of unit norm."""
+    window, trends = np.hanning(length + 2)[1:-1], np.array([np.ones(length), np.linspace(-1, 1, length)])
+    return window / np.linalg.norm(window), trends / np.linalg.norm(trends, axis=1, keepdims=True)
+
+
+def _quantile(values: Real, part: float) -> float:
+    """Return what ``numpy.quantile`` does, which takes ten times as long for so few values."""
+    return float(np.interp(part * (values.size - 1), np.arange(values.size), np.sort(values)))
+
+
+def _rounding_power(values: Real, quiet_power: float) -> float:
     """Return the least noise that a record can have: a digitiser can show a flat baseline and still round the pulse."""
-    step = resolution(values) if np.quantile(totals, 0.25) < resolution(values) ** 2 else 0.0
+    # The resolution is no coarser than any step between two samples, which spares most records the sort.
+    flat = values[0] == values[1] or quiet_power < (values[1] - values[0]) ** 2
+    step = resolution(values) if flat else 0.0
     span = float(np.ptp(values))
-    digitised = step < span / 16  # fewer levels than this are an ideal shape
+    digitised = quiet_power < step**2 and step < span / 16  # fewer levels than this are an ideal shape
     return max(step**2 / 12 if digitised else 0.0, (1e-8 * span) ** 2, 1e-100)

@@ -9,7 +9,7 @@ from ..arrays import Mask, Real
 def moving_mean(values: Real, width: float) -> Real:
     """Return the centred mean over about ``width`` samples, mirrored at the ends."""
     half = min(int(width) // 2, values.size - 1)
-    total: Real = np.concatenate([[0.0], np.cumsum(np.pad(values, half, mode="reflect"))])
+    total: Real = np.cumsum(np.concatenate([[0.0], values[half:0:-1], values, values[-2 : -half - 2 : -1]]))
     return (total[2 * half + 1 :] - total[: values.size]) / (2 * half + 1)
 
 

@@ -1,5 +1,6 @@
 """Choosing a filter's strength from the data."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from .noise import signal_share
 # strongest filter that is nearly as good as the best one is taken.
 _ERROR_ALLOWANCE = 1.02
 _STEPS_PER_DECADE = 20
+_MARGIN = 3 * _STEPS_PER_DECADE
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,33 +47,66 @@ def choose_strength(
     detail smaller than the error it causes is not worth the noise that comes with it. Bins that are
     not ``usable`` count as noise.
     """
-    input_power = np.maximum(np.abs(input_spectrum) ** 2, 1e-30 * np.abs(input_spectrum).max() ** 2)
-    output_power = np.abs(output_spectrum) ** 2
-    ratio_power = output_power / input_power
-    share = signal_share(output_power, output_noise, oversampling) * usable
-    share = share / (1 + share * input_noise / input_power)
+    search = StrengthSearch(input_spectrum, penalties, input_noise, input_uncertainty)
+    return search.choose(output_spectrum, output_noise, oversampling, usable)
 
-    # Interference where the input has nothing would pass for an enormous response.
-    driven = (share > 0) & (input_power > 1e-4 * input_power.max())
-    if driven.any():
-        share = np.where(ratio_power > 100 * ratio_power[driven].max(), 0.0, share)
-    signal, noise = share * ratio_power, (1 - share) * ratio_power
-    if not signal.any():
-        raise ValueError("the output shows no signal above its noise, so no strength can be chosen")
 
-    # G depends on a bin only through q, so bins of equal q are pooled: the cost is one pass over the spectrum.
-    acting = penalties > 0
-    steps = np.round(np.log10(penalties[acting]) * _STEPS_PER_DECADE).astype(int)
-    lowest = int(steps.min())
-    steps = np.minimum(steps - lowest, 60 * _STEPS_PER_DECADE)
-    pooled = 10.0 ** ((lowest + np.arange(steps.max() + 1)) / _STEPS_PER_DECADE)
-    margin = 3 * _STEPS_PER_DECADE
-    strengths = 10.0 ** (-(lowest + np.arange(steps.max() + margin, -margin, -1)) / _STEPS_PER_DECADE)
-    product = np.outer(strengths, pooled)
-    gain = 1 / (1 + product)
-    squared = (product * gain) ** 2 @ np.bincount(steps, signal[acting]) + gain**2 @ np.bincount(steps, noise[acting])
-    unavoidable = noise[~acting].sum() + np.sum(signal * input_uncertainty**2)
-    error = np.sqrt((squared + unavoidable) / signal.sum())
-    chosen = np.flatnonzero(error <= _ERROR_ALLOWANCE * error.min())[-1]
-    shown = slice(max(chosen - 2 * margin, 0), chosen + 2 * margin)
-    return StrengthCurve(strengths[shown], error[shown], float(strengths[chosen]))
+class StrengthSearch:
+    """The part of ``choose_strength`` that depends on the input alone, done once for any number of outputs.
+
+    G depends on a bin only through q, so bins of equal q are pooled. With strengths and pools on one logarithmic
+    scale, G depends only on the difference of their places, and the error at every strength is a convolution.
+    """
+
+    def __init__(
+        self, input_spectrum: Complex, penalties: Real, input_noise: Real | float, input_uncertainty: Real | float = 0.0
+    ) -> None:
+        self._power = np.maximum(np.abs(input_spectrum) ** 2, 1e-30 * np.abs(input_spectrum).max() ** 2)
+        self._driven = self._power > 1e-4 * self._power.max()
+        self._noise = input_noise / self._power
+        self._variance = np.broadcast_to(input_uncertainty**2, self._power.shape).copy()
+        acting = penalties > 0
+        steps = np.round(np.log10(penalties[acting]) * _STEPS_PER_DECADE).astype(int)
+        lowest = int(steps.min())
+        # Pool 0 holds the bins that no strength acts on.
+        self._pools = np.zeros(penalties.size, int)
+        self._pools[acting] = 1 + np.minimum(steps - lowest, 60 * _STEPS_PER_DECADE)
+        reach = self._pools.max() - 1 + _MARGIN
+        self._strengths = 10.0 ** (-(lowest + np.arange(reach, -_MARGIN, -1)) / _STEPS_PER_DECADE)
+        product = 10.0 ** (np.arange(-reach, reach) / _STEPS_PER_DECADE)
+        self._removed, self._passed = (product / (1 + product)) ** 2, 1 / (1 + product) ** 2
+
+    def choose(
+        self, output_spectrum: Complex, output_noise: Real, oversampling: float = 1.0, usable: Mask | bool = True
+    ) -> StrengthCurve:
+        output_power = output_spectrum.real**2 + output_spectrum.imag**2
+        ratio_power = output_power / self._power
+        share = signal_share(output_power, output_noise, oversampling) * usable
+        share /= 1 + share * self._noise
+
+        # Interference where the input has nothing would pass for an enormous response.
+        driven = (share > 0) & self._driven
+        if driven.any():
+            share[ratio_power > 100 * ratio_power[driven].max()] = 0.0
+        signal_power = share * ratio_power
+        signal, noise = (np.bincount(self._pools, part) for part in (signal_power, ratio_power - signal_power))
+        if not signal.any():
+            raise ValueError("the output shows no signal above its noise, so no strength can be chosen")
+
+        squared = np.correlate(self._removed, signal[1:]) + np.correlate(self._passed, noise[1:])
+        unavoidable = noise[0] + signal_power @ self._variance
+        error = np.sqrt((squared + unavoidable) / signal.sum())
+        chosen = np.flatnonzero(error <= _ERROR_ALLOWANCE * error.min())[-1]
+        shown = slice(max(chosen - 2 * _MARGIN, 0), chosen + 2 * _MARGIN)
+        return StrengthCurve(self._strengths[shown], error[shown], float(self._strengths[chosen]))
+
+
+def warn_if_poor(error: float) -> None:
+    """Warn the caller of a deconvolution whose least estimated ``error`` is over half the result."""
+    if error > 0.5:
+        warnings.warn(
+            f"even at the best strength the error is about {error:.0%} of the result; "
+            "average more records, or try the filter 'riad', which alone acts at every frequency",
+            RuntimeWarning,
+            stacklevel=3,
+        )

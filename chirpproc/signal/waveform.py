@@ -42,6 +42,8 @@ class Waveform:
 
     def is_step(self) -> bool:
         """Say whether the record ends at another level than it starts at, by over half its span."""
-        edge = max(self.values.size // 50, 1)
-        change = np.median(self.values[-edge:]) - np.median(self.values[:edge])
-        return bool(abs(change) > np.ptp(self.values) / 2)
+        edge, span = max(self.values.size // 50, 1), np.ptp(self.values)
+        last = np.median(self.values[-edge:])
+        # The step of a long record may come within its first fiftieth, after a short flat start.
+        early = np.ptp(self.values[:16]) < span / 10 and np.ptp(self.values[edge:]) < span / 2
+        return bool(abs(last - np.median(self.values[: min(edge, 16) if early else edge])) > span / 2)

@@ -68,7 +68,7 @@ def choose_gates(
     if manifest.gate.mode == "auto":
         for index in range(len(records)) if manifest.antennas else [main]:
             _check_overlap(records[index], placed[index].arrival, source, delay + placed[index].shift, cautions)
-    gate = _whole(source.waveform) if manifest.gate.mode == "none" else placed[main].gate.shifted(-delay)
+    gate = Gate.whole(source.waveform) if manifest.gate.mode == "none" else placed[main].gate.shifted(-delay)
     return Gating(_gate_source(source, gate, direct.time - delay, cautions), received, delay)
 
 
@@ -90,7 +90,7 @@ def place_gates(
         follows = bool(manifest.antennas) or (moved and (manual is None or from_peak))
         shift = arrival.time - direct.time if follows else 0.0
         if manifest.gate.mode == "none":
-            gate = _whole(record.waveform)
+            gate = Gate.whole(record.waveform)
         elif manual:
             gate = manual.shifted(shift) if from_peak else manual
         else:
@@ -144,10 +144,6 @@ def _manual_gate(
         mend = "Set `start` before it and `stop` after it, on the record's time axis or with `relative_to: peak`"
         raise InputError(manifest.path, f"the gate misses the pulse, which is at {peak} in {record.name}", mend)
     return Gate.around(direct.time, start, stop), origin == "peak"
-
-
-def _whole(waveform: Waveform) -> Gate:
-    return Gate(waveform.start - waveform.interval, waveform.stop + waveform.interval)
 
 
 def _gate_received(record: Record, placed: Placed, cautions: Cautions) -> Gated:
