@@ -14,7 +14,7 @@ from .selection import select_gain, select_trace, select_waveform
 from .text import require_file
 from .traces import Units
 
-__all__ = ["FORMATS", "read", "select_gain", "select_trace", "select_waveform"]
+__all__ = ["FORMATS", "checked_format", "read", "select_gain", "select_trace", "select_waveform"]
 
 
 def read(

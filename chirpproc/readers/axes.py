@@ -89,7 +89,8 @@ def check_rising(path: Path, frequency: Real) -> None:
         raise InputError(path, "a frequency is negative", "Check that the first column is the frequency")
     if (np.diff(frequency) <= 0).any():
         row = int(np.argmax(np.diff(frequency) <= 0)) + 2
-        raise InputError(path, f"the frequency repeats or turns back at data row {row}", "Keep one sorted sweep in it")
+        mend = "Keep one sorted sweep in it, with enough digits in its frequencies"
+        raise InputError(path, f"the frequency repeats or turns back at data row {row}", mend)
 
 
 def even_time(path: Path, stamps: Real, stated: float | None, disposable: bool, notes: list[str]) -> Real:
@@ -102,23 +103,25 @@ def even_time(path: Path, stamps: Real, stated: float | None, disposable: bool, 
 
     moment = sum(float(np.dot(centred(piece), stamps[piece] - stamps[0])) for piece in pieces)
     interval = moment / (stamps.size * (stamps.size**2 - 1) / 12)
-    rounding = _rounding(stamps)
+    place = rounding(stamps)
     # The header's interval is rounded too, so it is used only where the stamps bear it out.
-    confirmed = bool(stated and abs(stated - interval) * stamps.size <= max(rounding, 1e-3 * interval))
+    confirmed = bool(stated and abs(stated - interval) * stamps.size <= max(place, 1e-3 * interval))
     if stated and confirmed:
         interval = stated
     mean = stamps.mean()
     # Some scopes compute their stamps in single precision.
-    error = max(0.6 * rounding, 2.0**-22 * max(abs(stamps[0]), abs(stamps[-1])))
+    error = max(0.6 * place, 2.0**-22 * max(abs(stamps[0]), abs(stamps[-1])))
     # A missing row moves its neighbours half a step from the line, and must not pass for rounding.
     tolerance = max(0.02 * interval, error if confirmed else min(error, 0.35 * interval))
     misfits = (np.abs(stamps[piece] - (mean + interval * centred(piece))).max() for piece in pieces)
     if interval > 0 and max(misfits) <= tolerance:
+        if place > interval * stamps.size:
+            notes.append("the time stamps are rounded by more than the record's length, so its start is not known well")
         even = stamps if disposable else np.empty(stamps.size)
         for piece in pieces:
             even[piece] = mean + interval * centred(piece)
         return even
-    if rounding > 0.5 * interval > 0 and (fitted := _from_coarse_stamps(stamps)) is not None:
+    if place > 0.5 * interval > 0 and (fitted := _from_coarse_stamps(stamps)) is not None:
         notes.append(
             "the time stamps are rounded by about a step or more; the interval is fitted to them, and a single "
             "missing row might not show"
@@ -158,12 +161,12 @@ def _from_coarse_stamps(stamps: Real) -> Real | None:
     drift = minimize_scalar(lambda drift: np.ptp(misfit(drift)), bounds=(-2, 2), method="bounded").x
     left = misfit(drift)
     even: Real = means[0] + usual * ((left.max() + left.min()) / 2 + np.arange(stamps.size) * (1 + drift / stamps.size))
-    fits = np.ptp(left) <= 1.02 and np.abs(stamps - even).max() <= 0.5 * _rounding(stamps) + usual
+    fits = np.ptp(left) <= 1.02 and np.abs(stamps - even).max() <= 0.5 * rounding(stamps) + usual
     return even if fits else None
 
 
-def _rounding(stamps: Real) -> float:
-    """Return the last decimal place to which the largest time stamps are written."""
+def rounding(stamps: Real) -> float:
+    """Return the last decimal place to which the largest values of an axis are written."""
     ends = np.concatenate([stamps[:2000], stamps[-2000:]])
     largest = np.abs(ends).max()
     if largest < 1e-30:

@@ -3,6 +3,9 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from importlib.machinery import PathFinder
+from importlib.util import find_spec, module_from_spec
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +32,18 @@ def parsing(path: Path, what: str) -> Iterator[None]:
     except Exception as error:  # parsers raise whatever their arithmetic happens to
         cause = f"this is not a whole {what} file that can be read ({str(error)[:200] or type(error).__name__})"
         raise InputError(path, cause, "Copy it again, or export it as CSV") from error
+
+
+@cache
+def parser(name: str) -> Any:
+    """Return one of RigolWFM's parsers without importing the package, which brings matplotlib and requests with it."""
+    package = find_spec("RigolWFM")
+    spec = package and PathFinder.find_spec(name, package.submodule_search_locations)
+    if not spec or not spec.loader:
+        raise ImportError(f"RigolWFM.{name} is not installed")
+    module = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 def text_of(field: bytes) -> str:

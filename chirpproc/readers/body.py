@@ -28,13 +28,14 @@ _MEND_MARKS = "Save it with one decimal mark and no thousands separators"
 class Body:
     """``values`` by column, NaN where a column starts late or ends early, and each one's place among ``width`` cells.
 
-    ``units`` are those written in the rows themselves.
+    ``units`` are those written in the rows themselves, and ``mark`` is their decimal mark.
     """
 
     values: Real
     positions: list[int]
     units: list[str]
     width: int
+    mark: str
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def read_body(table: Table, block: Block, positions: Sequence[int] | None = None
         filled += chunk.shape[1]
     values = values[:, :filled]
     _check_gaps(table, block, values, chosen)
-    return Body(values, chosen, units, width)
+    return Body(values, chosen, units, width, form.marks[-1])
 
 
 def _number_columns(sample: list[Row]) -> list[int]:

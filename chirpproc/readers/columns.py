@@ -10,10 +10,13 @@ from ..units import UNITS, unit_factor
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*(.*)")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+(?:in|en)\s+|\s*[/,_\s-]\s*)(dB[^,_\s-]*|[^/,_\s-]+)", re.IGNORECASE)
 _JOINED = re.compile(r"((?:CH|MATH)\d)(m?V|A|W)")
+_DECIBELS_OF = re.compile(r"\bdB ?\(((?:[^()]|\([^()]*\))+)\)(?: \[\])?", re.IGNORECASE)
+_CHANNEL = re.compile(r"(ch|channel|kanal|trace|port) ?\d+|c\d|\d+x|x\d+", re.IGNORECASE)
 _LEVELS = "dB dBi dBd dBc dBm dBW dBpW dBFS dBV dBmV dBuV dBmA dBuA dBpT dBuV/m dBmV/m dBV/m dBuA/m dBm/Hz dBm/MHz"
 _SPELLINGS = {name.lower(): name for name in (*_LEVELS.split(), "dBm/m2", "dB/m", "V/m")}
 _SPELLINGS |= {"volt": "V", "volts": "V", "watt": "W", "watts": "W", "amp": "A", "ampere": "A", "amperes": "A"}
 _SPELLINGS |= {"secs": "s", "sek": "s", "sekunde": "s", "sekunden": "s", "grad": "deg"}
+_SPELLINGS |= {"decibel": "dB", "dbmw": "dBm", "db1/m": "dB/m"}
 _SPELLINGS |= {f"{prefix}{word}": f"{prefix}s" for prefix in "munp" for word in ("sec", "sek")}
 _SPELLINGS |= {
     f"{prefix}{word}{plural}": letter + symbol
@@ -55,11 +58,19 @@ class Column:
 def parse_heading(heading: str) -> Column:
     """Read ``time (ns)``, ``Time [s]``, ``t / ps``, ``frequency_hz``, a bare name or a bare unit."""
     heading = " ".join(unicodedata.normalize("NFKC", heading[:200]).lstrip("#%! ").split())
+    if match := _DECIBELS_OF.search(heading):
+        # The brackets hold a reference, as in `dB(uV/m)`, or a simulator's quantity, as in `dB(RealizedGain)`.
+        unit = spelling(f"dB{match[1]}")
+        if not is_unit(unit):
+            return Column(heading.replace(match[0], match[1]), "dB")
+        heading = heading.replace(match[0], unit)
     if match := _BRACKETED.fullmatch(heading):
         inside = re.sub(r"^(in|unit:?) ", "", match[2], flags=re.IGNORECASE)
         # In `Level (max hold) [dBm]` the first brackets belong to the name.
         if not is_unit(inside) and (rest := parse_heading(match[3])).unit:
             return Column(f"{match[1]} ({match[2]}) {rest.name}".strip(), rest.unit)
+        if _CHANNEL.fullmatch(inside):
+            return Column(heading)
         return Column(f"{match[1]} {match[3]}".strip(), spelling(inside))
     # `Amp` heads an amplitude, and `A` a channel.
     if is_unit(heading) and heading.lower() not in ("amp", "a", "w"):

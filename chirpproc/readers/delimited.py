@@ -16,12 +16,14 @@ from .headings import damaged_row, introduces, read_headings
 from .layout import Section, arrange
 from .networks import as_network
 from .settings import Settings, key_of
-from .sweeps import finish_sweeps, sweep_attributes
+from .sweeps import finish_sweeps, is_list, sweep_attributes
 from .table import Block, Table
 from .traces import Trace, Units, assemble, check_count, cut_off
 
 _ASIDE = re.compile(r"\W*(\w+ ){0,2}(markers?|mkr|peak ?(table|list)|limit|final|spurs?)\b", re.IGNORECASE)
-_ONLY_MARKERS = re.compile(r"\W*(peak ?(table|list)|marker (table|results?))\W*", re.IGNORECASE)
+_ONLY_MARKERS = re.compile(
+    r"(?i)\W*(result type |window \d+ )?((marker )?peak ?(table|list)|marker (table|results?))\W*"
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Dialect:
 
     def read(self, table: Table, units: Units) -> xr.Dataset:
         table = self.prepare(table) if self.prepare else table
-        notes: list[str] = []
+        notes = list(table.notes)
         traces: list[Trace] = []
         for whole in _sections(table, self, notes):
             parts = _segments(self.interpret(whole) if self.interpret else whole, notes)
@@ -58,7 +60,8 @@ class Dialect:
                 check_count(table.path, len(traces))
         if self.analyser:
             traces = finish_sweeps(table.path, traces, notes)
-        return as_network(assemble(table.path, self.name, traces, self._defaults(units, traces), notes), self.analyser)
+        dataset = assemble(table.path, self.name, _as_iq(traces), self._defaults(units, traces), notes)
+        return as_network(dataset, self.analyser)
 
     def _defaults(self, given: Units, traces: list[Trace]) -> Units:
         if self.units is None:
@@ -102,7 +105,10 @@ def _sections(table: Table, dialect: Dialect, notes: list[str]) -> Iterator[Sect
         if row := damaged_row(header, body, found):
             raise _not_numbers(table, row)
         columns = read_headings(table, block.header, body, strict=dialect is not PLAIN)
-        yield Section(table.path, columns, list(body.values), settings, header, first_header)
+        section = Section(table.path, columns, list(body.values), settings, header, first_header, body.mark)
+        if dialect.analyser and is_list(section):
+            continue
+        yield section
         found, header = True, []
     if not found:
         cause = "the file holds a table of markers and no trace" if blocks else "no rows of numbers were found"
@@ -112,7 +118,8 @@ def _sections(table: Table, dialect: Dialect, notes: list[str]) -> Iterator[Sect
 
 def _is_aside(block: Block, following: Block | None, longest: Block, analyser: bool, found: bool) -> bool:
     titles = [" ".join(row.cells) for row in block.header[-3:]]
-    if any(map(_ONLY_MARKERS.fullmatch, titles)):
+    typed = [" ".join(row.cells) for row in block.header if row.cells[0].lower() == "result type"]
+    if any(map(_ONLY_MARKERS.fullmatch, titles + typed)):
         return True
     if block is longest or 2 * block.size > longest.size:
         return False
@@ -165,7 +172,30 @@ def _with_settings(section: Section, traces: list[Trace], dialect: Dialect, note
     names = settings.each("name", count) if dialect is not PLAIN else [""] * count
     described = []
     for trace, name, unit in zip(traces, names, settings.each("trace unit", count), strict=True):
-        # Some scopes head every column `Volt`, whatever the probe measures.
-        unit = spelling(unit) if unit and trace.column.unit in ("", "V") else trace.column.unit
+        # Some scopes head every column `Volt`, whatever the probe measures; but mV there is only the screen's unit.
+        other_quantity = trace.column.unit == "V" and not Column(unit=unit).factor("voltage")
+        unit = spelling(unit) if unit and (other_quantity or not trace.column.unit) else trace.column.unit
         described.append(replace(trace, column=Column(trace.column.name or name, unit)))
-    return sweep_attributes(section, described, notes) if dialect.analyser else described
+        if trace.axis.exact and unit == "V" and _is_whole(trace.values):
+            notes.append("the samples are all whole numbers, and may be the converter's codes instead of volts")
+    # The spectrum of a scope may have a bandwidth too.
+    swept = dialect.analyser or (dialect is not PLAIN and settings.text("bandwidth"))
+    return sweep_attributes(section, described, notes) if swept else described
+
+
+def _is_whole(values: Real) -> bool:
+    sample = values[:: values.size // 1000 + 1]
+    return bool(np.ptp(sample) > 10 and (sample % 1 == 0).all())
+
+
+def _as_iq(traces: list[Trace]) -> list[Trace]:
+    """Join the columns I and Q of a table against time."""
+    names = [trace.column.name.lower() for trace in traces]
+    if sorted(names) != ["i", "q"] or traces[0].axis.column.dimension != "time":
+        return traces
+    real, imaginary = (traces[names.index(name)] for name in "iq")
+    if real.axis is not imaginary.axis or real.column.unit != imaginary.column.unit:
+        return traces
+    return [
+        replace(real, column=Column("samples", real.column.unit or "1"), values=real.values + 1j * imaginary.values)
+    ]

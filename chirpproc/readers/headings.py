@@ -2,10 +2,14 @@
 
 import re
 
+import numpy as np
+
+from ..errors import InputError
 from .body import Body
 from .cells import Row, is_comment, is_number, split_line, split_quantity
 from .columns import Column, is_unit, parse_heading, spelling
-from .settings import key_of, takes_word
+from .layout import is_ordered
+from .settings import Settings, key_of, takes_word
 from .table import Table
 
 # A word with the bracketed unit after it, for headings above columns that are split by spaces.
@@ -17,18 +21,23 @@ _RULE = re.compile(r"[-=_*+|\s]+")
 
 
 def read_headings(table: Table, header: list[Row], body: Body, strict: bool) -> list[Column]:
-    """Read the last heading row, and the row of names above it if it holds units.
+    """Read the last heading row. Where one of the last three holds the units, the names stand next to it.
 
     With ``strict``, which suits files full of settings, a heading must name a time or a frequency.
     """
-    rows = [row for row in header[-4:] if not _RULE.fullmatch("".join(row.cells))][-2:]
+    rows = [row for row in header[-5:] if not _RULE.fullmatch("".join(row.cells))][-3:]
+    # Only a row of units lets the heading reach so far up.
+    rows = rows if len(rows) == 3 and _is_units(rows[1].cells) else rows[-2:]
     strict = strict or any(len(row.cells) == 1 and _OPENER.fullmatch(row.cells[0]) for row in rows[-1:])
     headings = [cells for row in rows if (cells := _heading_cells(table, row, body))]
     if strict and not any(names_axis(cell) for cells in headings for cell in cells):
         headings = []
     columns = [parse_heading(cell) for cell in headings[-1]] if headings else [Column()] * len(body.positions)
-    if len(headings) == 2 and _holds_units(columns):
-        columns = [_joined(parse_heading(name), unit) for name, unit in zip(headings[0], columns, strict=True)]
+    if len(headings) > 1 and _holds_units(columns):
+        columns = [_joined(parse_heading(name), unit) for name, unit in zip(headings[-2], columns, strict=True)]
+    elif len(headings) > 1 and _is_units(headings[-2]) and not any(column.unit for column in columns):
+        pairs = zip(headings[0] if len(headings) == 3 else headings[1], headings[-2], strict=True)
+        columns = [_joined(parse_heading(name), parse_heading(unit)) for name, unit in pairs]
     return [Column(column.name, unit or column.unit) for column, unit in zip(columns, body.units, strict=True)]
 
 
@@ -56,6 +65,12 @@ def names_axis(cell: str) -> bool:
     return bool(column.dimension or column.named_dimension) or cell.lower() in ("x", "x-axis")
 
 
+def _is_units(cells: list[str]) -> bool:
+    """Say whether cells are units and nothing else, with that of an axis among them."""
+    units = [cell.strip("()[] ") for cell in cells if cell]
+    return all(map(is_unit, units)) and any(Column(unit=spelling(unit)).dimension for unit in units)
+
+
 def _holds_units(columns: list[Column]) -> bool:
     return any(column.dimension and not column.name for column in columns) or not columns[0].name
 
@@ -68,6 +83,8 @@ def _joined(above: Column, below: Column) -> Column:
 
 def _heading_cells(table: Table, row: Row, body: Body) -> list[str] | None:
     """Return the heading of each column of numbers, if this row has them."""
+    if len(body.positions) == 1 and Settings().updated([row], table.delimiter).cells.keys() - {"name"}:
+        return None
     written = table.lines.line(row.number)[:100_000]
     # In `#,time,volts` the sign heads a column.
     line = written if row.cells[0] == "#" and table.delimiter != " " else written.lstrip("#%! ")
@@ -89,7 +106,25 @@ def _heading_cells(table: Table, row: Row, body: Body) -> list[str] | None:
     # Further headings may stand over empty columns.
     if table.delimiter != " " and len(row.cells) > last and any(map(names_axis, row.cells[: last + 1])):
         return None if _is_setting(row.cells) else [row.cells[position] for position in body.positions]
-    return None
+    return _fewer_headings(table, row, body)
+
+
+def _fewer_headings(table: Table, row: Row, body: Body) -> list[str] | None:
+    """Return the headings of a row that leaves some columns without, if it gives the unit of an axis."""
+    columns = [parse_heading(cell) for cell in row.cells[:1000]]
+    if table.delimiter == " " or _is_setting(row.cells) or not any(one.unit and one.dimension for one in columns):
+        return None
+    if not 1 < len(row.cells) <= body.positions[-1]:
+        return None
+    first = body.values[:, :1000]
+    if table.delimiter == "," and (first % 1 == 0).all():
+        cause = f"line {row.number} has {len(row.cells)} headings for {body.width} columns, as if decimal commas split"
+        raise InputError(table.path, f"{cause} the numbers", "Save it with decimal points, or with semicolons")
+    # R writes no heading above the numbers of the rows.
+    numbered = len(row.cells) == body.width - 1 and np.array_equal(first[0], np.arange(first[0].size) + 1)
+    shifted = numbered and any(map(is_ordered, first[1:]))
+    cells = [""] * shifted + row.cells + [""] * body.width
+    return [cells[position] for position in body.positions]
 
 
 def _is_setting(cells: list[str]) -> bool:

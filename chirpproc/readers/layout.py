@@ -24,6 +24,7 @@ class Section:
     """Columns of numbers with what the file says of them.
 
     ``header`` has the rows of text since the previous section, and ``first_header`` those above the file's first.
+    ``mark`` is the decimal mark of the numbers.
     """
 
     path: Path
@@ -32,6 +33,7 @@ class Section:
     settings: Settings = field(default_factory=Settings)
     header: Sequence[Row] = ()
     first_header: Sequence[Row] = ()
+    mark: str = "."
 
     @property
     def size(self) -> int:
@@ -66,9 +68,14 @@ def _axis_places(section: Section, units: Units, notes: list[str]) -> list[int]:
     if len(columns) == 1:
         return []
     spaced = units.sample_interval or section.settings.interval()
-    if spaced and (_is_counter(section, 0) or not is_ordered(values[0])):
-        return []
     ordered = [is_ordered(one) for one in values]
+    # Rounding may leave an axis with only a few different values.
+    ordered[0] = ordered[0] or np.count_nonzero(_rises_and_falls(values[0])[:2]) == 1
+    if spaced and (_is_counter(section, 0) or not ordered[0]):
+        return []
+    # Channels side by side, without their times.
+    if section.size > 15 and np.ptp(values[0]) and not (any(ordered) or units.time_unit or units.frequency_unit):
+        return []
     paired = section.size > 7 and len(columns) > 3 and ordered == [True, False] * (len(columns) // 2)
     if paired and not any(column.name for column in columns):
         return list(range(0, len(columns), 2))
@@ -91,10 +98,14 @@ def _repeats(column: Column, first: Column, values: Real) -> bool:
 
 def is_ordered(values: Real) -> bool:
     """Say whether a column rises or falls, but for the odd fault."""
+    rising, falling, present = _rises_and_falls(values)
+    return max(rising, falling) > 0.02 * present >= min(rising, falling)
+
+
+def _rises_and_falls(values: Real) -> tuple[int, int, int]:
+    """Count the steps up, the steps down and all steps, in a sample of a column."""
     steps = np.diff(values[:: values.size // 5000 + 1])
-    rising, falling = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    present = np.count_nonzero(~np.isnan(steps))
-    return bool(max(rising, falling) > 0.02 * present and min(rising, falling) <= 0.02 * present)
+    return int((steps > 0).sum()), int((steps < 0).sum()), int((~np.isnan(steps)).sum())
 
 
 def _is_even(values: Real) -> bool:
@@ -139,5 +150,5 @@ def _computed_axis(section: Section, units: Units, counters: list[int]) -> Axis:
     if start is not None and stop is not None and section.size == settings.number("points"):
         stated = settings.quantity("stop")
         return Axis(Column("frequency", "Hz" if stated and stated[1] else ""), np.linspace(start, stop, section.size))
-    mend = "Set sample_interval for a waveform, or export it with its time or frequency"
+    mend = "Set sample_interval for a waveform, or export it with its time or frequency in order"
     raise InputError(section.path, "the file has no column of time or frequency", mend)

@@ -7,9 +7,9 @@ import xarray as xr
 
 from .columns import Column
 
-_PARAMETER = re.compile(r"(?:(re|im|db|ang|mag|phase)[:_ ]?)?(S\d\d)(?![\d,])[:_ ]*([a-z ]*?)(?: \d+)?", re.IGNORECASE)
+_PARAMETER = re.compile(r"(?i)(?:(re|im|db|ang|mag|phase)[:_ ]?)?(?:Trc\d+_)?(S\d\d)(?![\d,])[:_ ]*([a-z ]*?)(?: \d+)?")
 _PARTS = {"re": "real", "real": "real", "im": "imaginary", "imag": "imaginary", "imaginary": "imaginary"}
-_PARTS |= {"db": "dB", "mag": "magnitude", "lin": "magnitude", "linmag": "magnitude", "u": "magnitude"}
+_PARTS |= {"db": "dB", "mag": "magnitude", "lin": "magnitude", "linmag": "magnitude", "u": "magnitude", "ang": "degree"}
 
 
 def as_network(dataset: xr.Dataset, from_analyser: bool) -> xr.Dataset:

@@ -10,18 +10,23 @@ from .delimited import Dialect
 from .layout import Section
 from .packing import companion
 from .table import Table
-from .tektronix import TEKTRONIX, lift_settings
+from .tektronix import TEKTRONIX, TEKTRONIX_MATHCAD, lift_settings
 from .text import read_text
 from .traces import Axis, Units, cut_off
 
 _SI = Units(time_unit="s", voltage_unit="V")
+_LONGEST_INTERVAL = 100  # s
 
 
-def _lecroy_length(section: Section) -> Section:
-    """A sequence that ends with its first segment would pass for a single record."""
+def _lecroy(section: Section) -> Section:
+    # A sequence that ends with its first segment would pass for a single record.
     promised = (section.settings.number("points") or 0) * (section.settings.number("segments") or 1)
     if section.size < promised:
         raise cut_off(section.path, promised, section.size)
+    # A spectrum is headed `Time,Ampl` too.
+    axis = section.values[0]
+    if len(section.columns) == 2 and section.size > 1 and axis[0] >= 0 and axis[1] - axis[0] > _LONGEST_INTERVAL:
+        return replace(section, columns=[Column("frequency", "Hz"), section.columns[1]])
     return section
 
 
@@ -53,10 +58,6 @@ def _infiniium_columns(section: Section) -> Section:
     names = names or [""] * count
     if len(set(names)) < count:
         names = [f"{name} segment {names[:place].count(name) + 1}".strip() for place, name in enumerate(names)]
-    # Some versions call both the horizontal and the vertical one `Units`.
-    both = [row.cells[1:] for row in section.header if row.cells[0].lower().rstrip(":") == "units"]
-    if len(both) == 2:
-        settings = settings.replaced(axis_unit=both[0], trace_unit=both[1])
     axis = Column("", spelling(settings.text("axis unit")) or "s")
     traces = [Column(name) for name in names]
     values = list(section.values)
@@ -67,8 +68,8 @@ def _infiniium_columns(section: Section) -> Section:
         times = [Axis.even(to_number(start), to_number(step), section.size).values for start, step in timing]
         values = [one for pair in zip(times, values, strict=True) for one in pair]
     if len(values) == 2 * count:
-        return replace(section, columns=[c for one in traces for c in (axis, one)], values=values, settings=settings)
-    return replace(section, columns=[axis, *traces] if len(values) == count + 1 else section.columns, settings=settings)
+        return replace(section, columns=[c for one in traces for c in (axis, one)], values=values)
+    return replace(section, columns=[axis, *traces] if len(values) == count + 1 else section.columns)
 
 
 def _rohde_schwarz_pair(table: Table) -> Table:
@@ -99,10 +100,16 @@ DIALECTS = (
     ROHDE_SCHWARZ_PAIR,
     Dialect("siglent-csv", (r"\bSecond\W+(Volt|Value)", r"^Record Length|^Source\W"), _SI, prepare=lift_settings),
     TEKTRONIX,
-    Dialect("lecroy-text", (r"^Segments\W+\d+\W+SegmentSize",), _SI, interpret=_lecroy_length),
+    TEKTRONIX_MATHCAD,
+    Dialect("lecroy-text", (r"^Segments\W+\d+\W+SegmentSize",), _SI, interpret=_lecroy),
     Dialect("keysight-infiniium-csv", (r"^XInc\b", r"^XOrg\b"), _SI, interpret=_infiniium_columns),
-    Dialect("keysight-csv", (r"^x-axis\W", r"^(second|hertz)\W")),
-    Dialect("rigol-csv", (r"^X\W.*\WStart\W+Increment|\btInc ?=|^X?\W*CH\d.*\n+Second\W",), interpret=_rigol_sequence),
+    Dialect("keysight-csv", (r"^x-axis\W+(\d|.*\n(second|hertz)\W)",), _SI),
+    Dialect(
+        "rigol-csv",
+        (r"^X\W.*\WStart\W+Increment|\btInc ?=|^X?\W*CH\d.*\n+Second\W|^X\W+CH \d \(V\)",),
+        Units(time_unit="s"),
+        interpret=_rigol_sequence,
+    ),
     Dialect("rohde-schwarz-csv", (r"\A(in \w+|\[\w+\])\W+(CH?|MA?|RE?)\d",)),
     Dialect("picoscope-text", (r"\A\w+\W+\w+ [A-H]\b.*\n+\(\w+\)\W+\(",)),
 )

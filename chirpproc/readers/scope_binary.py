@@ -3,14 +3,13 @@
 import gc
 from collections import Counter
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from .binary import parsing, scaled_trace, text_of
+from .binary import parser, parsing, scaled_trace, text_of
 from .columns import Column
 from .packing import companion
 from .text import read_bytes, read_start, require_size
@@ -24,11 +23,9 @@ _LIBRARY_UNITS = {"v": "V", "a": "A", "w": "W"}
 
 def read_keysight(path: Path) -> list[Trace]:
     """Return each analog buffer. The library's own reader refuses segments, and writes 0 for NaN."""
-    from RigolWFM.agilent_agxx_bin import AgilentAgxxBin
-
     traces = []
     with parsing(path, "Keysight .bin"):
-        records = AgilentAgxxBin.from_bytes(read_bytes(path)).waveforms
+        records = parser("agilent_agxx_bin").AgilentAgxxBin.from_bytes(read_bytes(path)).waveforms
         check_count(path, len(records))
         labels = Counter(record.wfm_header.waveform_label for record in records)
         for record in records:
@@ -55,7 +52,7 @@ def read_lecroy(path: Path) -> list[Trace]:
     content = content[max(content.find(b"WAVEDESC"), 0) :]
     version = "1_0" if content[16:26] == b"LECROY_1_0" else "2_3"
     order, ending = ("<", "le") if content[34:35] == b"\x01" else (">", "be")
-    module = import_module(f"RigolWFM.lecroy_{version}_{ending}_trc")
+    module = parser(f"lecroy_{version}_{ending}_trc")
     with parsing(path, "LeCroy .trc"):
         file = getattr(module, f"Lecroy{version.replace('_', '')}{ending.title()}Trc").from_bytes(content)
         header = file.wavedesc

@@ -85,4 +85,8 @@ def select_gain(dataset: xr.Dataset, path: Path, channel: str | int | None = Non
 
 
 def _channel_key(name: str) -> str:
-    return re.sub(r"^(channel|kanal|trace|segment|ch|c(?=\d))", "", name.lower().replace(" ", ""))
+    """Return the number or letter of a name such as ``Channel A``, ``CH2_Voltage`` or ``Voltage (CH2)``."""
+    within = re.search(r"(?<![a-z])(?:channel|kanal|ch) ?(\d+)(?=\)|[_ ](volt|ampl))", name.lower())
+    return (
+        within[1] if within else re.sub(r"^(channel|kanal|trace|segment|ch|c(?=\d))", "", name.lower().replace(" ", ""))
+    )

@@ -3,18 +3,20 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 
-from .cells import Row, is_number, to_number
+from .cells import Row, is_number, read_number, split_quantity, to_number
 from .columns import Column, is_unit, parse_heading, spelling
 
 # Each maker's word, in lower case and without spaces or signs.
 _NUMBERS = {
     "points": "points numberofpoints numpoints numberpoints sweeppoints tracepoints datapoints recordlength values "
-    "segmentsize",
+    "segmentsize tracepoint numberofdatapoints blocksize",
     "segments": "segments fastframecount",
-    "interval": "sampleinterval samplinginterval sampleperiod xinc xincrement xdelta tinc tinterval dt",
-    "rate": "samplerate samplingrate samprate fs",
-    "origin": "t0 tstart xorg xorigin horizontaloffset",
+    "interval": "sampleinterval samplinginterval sampleperiod xinc xincrement xdelta tinc tinterval dt "
+    "samplingperiod timeinterval deltax hresolution",
+    "rate": "samplerate samplingrate samprate fs sampling samplingfrequency",
+    "origin": "t0 tstart xorg xorigin horizontaloffset hoffset",
     "start": "start startfreq startfrequency xstart",
     "stop": "stop stopfreq stopfrequency xstop",
     "center": "center centerfreq centerfrequency centrefrequency iqcenterfrequency inputcenter fc",
@@ -22,8 +24,11 @@ _NUMBERS = {
     "bandwidth": "rbw resbw resolutionbw resolutionbandwidth resbandwidth",
 }
 _WORDS = {
-    "axis unit": "xunit xunits xaxisunit xaxisunits horizontalunit horizontalunits frequnit frequencyunit",
-    "trace unit": "yunit yunits yaxisunit yaxisunits verticalunit verticalunits dataunit amplitudeunit traceunit",
+    "axis unit": "xunit xunits xaxisunit xaxisunits horizontalunit horizontalunits frequnit frequencyunit "
+    "timeunit hunit",
+    "trace unit": "yunit yunits yaxisunit yaxisunits verticalunit verticalunits dataunit amplitudeunit traceunit "
+    "amplitudeunits levelunit vunit yunitlabel",
+    "units": "unit units",
     "name": "tracename source channel",
     "mode": "tracetype tracemode",
     "detector": "detector tracedetector detection detectortype dettype detectormode",
@@ -51,7 +56,7 @@ class Settings:
         varied = set()
         for row in rows:
             for key, cells in _row_settings(row, delimiter).items():
-                if key in found and found[key][:1] != cells[:1]:
+                if (key in found and found[key][:1] != cells[:1]) or (key == "bandwidth" and _differ(cells)):
                     varied.add(key)
                 found[key] = cells
         return Settings(self.cells | found, (self.varied - found.keys()) | varied)
@@ -72,9 +77,12 @@ class Settings:
     def quantity(self, key: str) -> tuple[float, str] | None:
         """Return a number, and the unit in its cell or the next."""
         cells = self.cells.get(key, [])
-        if not cells or not (match := _QUANTITY.fullmatch(cells[0])) or not is_number(match[1]):
+        if not cells or not (match := _QUANTITY.fullmatch(cells[0])):
             return None
-        value = to_number(match[1])
+        number = match[1]
+        value = to_number(number) if is_number(number) else read_number(number, ".") or read_number(number, ",")
+        if value is None:
+            return None
         unit = match[2] or next((cell for cell in cells[1:2] if is_unit(cell) or key == "rate"), "")
         return (value, spelling(unit)) if abs(value) < 1e30 else None
 
@@ -91,7 +99,7 @@ class Settings:
         if interval := self.number("interval", "time"):
             return interval
         rate, unit = self.quantity("rate") or (0, "")
-        match = re.fullmatch(r"([kmg]?)(hz|sa?/s|sps|samples?/s)|", unit.lower())
+        match = re.fullmatch(r"([kmg]?)(hz|sa?/s|(?<=g)s|sps|samples?/s)|", unit.lower())
         return 1 / (rate * _RATES[match[1] or ""]) if rate > 0 and match else None
 
 
@@ -117,9 +125,19 @@ def _row_settings(row: Row, delimiter: str) -> dict[str, list[str]]:
         if columns[place].unit:
             cells = [cells[0], columns[place].unit]
         # Traces side by side repeat the key, each time with one value.
-        repeated = key in _WORDS and sum(other == key for _, other in keys[:50]) > 1
-        found[key] = [*found.get(key, []), cells[0]] if repeated else found.get(key, cells)
+        if key in _WORDS and sum(other == key for _, other in keys[:50]) > 1:
+            cells = cells[:1]
+        found.setdefault(key, []).extend(cells)
+    # A bare `Units` may be followed by those of the axis, of the traces, or both.
+    for unit in filter(is_unit, found.pop("units", [])):
+        found.setdefault("axis unit" if Column(unit=unit).dimension else "trace unit", []).append(unit)
     return found
+
+
+def _differ(cells: list[str]) -> bool:
+    """Say whether a setting has several numbers, one for each range or trace, before another setting follows."""
+    own = takewhile(lambda cell: is_unit(cell) or split_quantity(cell), cells)
+    return len({cell for cell in own if not is_unit(cell)}) > 1
 
 
 def _tokens(row: Row, delimiter: str) -> Iterator[str]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..units import format_quantity
+from .axes import rounding
 from .columns import Column, is_unit
 from .layout import Section
 from .traces import Trace
@@ -20,7 +21,7 @@ _DETECTORS = {
     "negative peak": r"(neg(ative)?|min(us)?|-)(peak|pk)?",
     "peak": r"(pos(itive)?|max|auto|plus|\+|cispr\+?)?(peak|pk)|pos(itive)?|ape",
     "rms": r"rms(av(g|erage))?|av(g|erage)(rms|vrms|power)",
-    "average": r"(cispr|emi|volt(age)?|video)?av(g|er|erage)",
+    "average": r"(cispr|emi|volt(age)?|video)?av(g|er|erage)(oflogs|log|volt(age)?)?",
     "sample": r"samp(le)?",
 }
 
@@ -44,6 +45,12 @@ def sweep_attributes(section: Section, traces: list[Trace], notes: list[str]) ->
     if "bandwidth" in settings.varied:
         notes.append("the header gives several resolution bandwidths, so none is taken from it")
         bandwidth = 0
+    elif re.match(
+        rf"[1-9]\d{{0,2}}[{',' if section.mark == '.' else '.'}]\d{{3}}(?![\d.,])", settings.text("bandwidth")
+    ):
+        notes.append("the header's resolution bandwidth could have a decimal mark or a thousands separator; set `rbw`")
+        bandwidth = 0
+    traces = _with_stated_frequencies(section, traces, notes)
     described = []
     words, modes = settings.each("detector", len(traces)), settings.each("mode", len(traces))
     for trace, word, mode in zip(traces, words, modes, strict=True):
@@ -51,8 +58,8 @@ def sweep_attributes(section: Section, traces: list[Trace], notes: list[str]) ->
             # In `Trace1(VIEW)` the brackets hold the mode.
             mode, trace = trace.column.unit, replace(trace, column=Column(trace.column.name, _unit(section, trace)))
         detector = "" if "detector" in settings.varied else detector_name(word)
-        # Keysight's average detector is an rms one when it averages power.
-        if detector == "average" and "rms" in settings.text("averaging").lower():
+        # An average detector is an rms one when it averages power.
+        if detector == "average" and re.search(r"rms|^power$", settings.text("averaging").lower()):
             detector = "rms"
         blank = "blank" in f"{mode} {trace.column.name}".lower()
         described.append(trace.having(resolution_bandwidth=max(bandwidth, 0), detector=detector, blank=blank))
@@ -61,6 +68,17 @@ def sweep_attributes(section: Section, traces: list[Trace], notes: list[str]) ->
         minimum = described[1].named(name or f"{described[0].column.name} minimum".strip())
         described[1] = minimum.having(detector="negative peak", auxiliary=1)
     return described
+
+
+def is_list(section: Section) -> bool:
+    """Say whether numbered rows without headings list peaks or ranges, far from the frequencies that were swept."""
+    first, settings = section.values[0], section.settings
+    highest = settings.number("stop", "frequency") or settings.number("center", "frequency") or 0
+    numbered = first[0] in (0, 1) and (np.diff(first) == 1).all() and highest > 100 * first[-1]
+    in_hertz = settings.text("axis unit").lower() in ("", "hz")
+    return bool(
+        numbered and in_hertz and len(section.columns) > 2 and not any(one.dimension for one in section.columns)
+    )
 
 
 def finish_sweeps(path: Path, traces: list[Trace], notes: list[str]) -> list[Trace]:
@@ -110,6 +128,21 @@ def _check_stop(section: Section, trace: Trace) -> None:
         ends = (format_quantity(float(value), "Hz", 7) for value in (stop, frequency[-1]))
         cause = "the file is cut off: its header promises a sweep to {} and it ends at {}".format(*ends)
         raise InputError(section.path, cause, "Save the whole sweep, or copy the file again")
+
+
+def _with_stated_frequencies(section: Section, traces: list[Trace], notes: list[str]) -> list[Trace]:
+    """Replace frequencies that a spreadsheet rounded until they repeat with the header's, if they are its roundings."""
+    axis, settings = traces[0].axis, section.settings
+    start, stop = settings.number("start", "frequency"), settings.number("stop", "frequency")
+    repeats = np.count_nonzero(np.diff(axis.values) == 0)
+    if start is None or stop is None or repeats <= _MOST_JOINTS or section.size != settings.number("points"):
+        return traces
+    even = np.linspace(start, stop, section.size) / (axis.column.factor("frequency") or 1)
+    if not start < stop or not np.abs(even - axis.values).max() <= 0.501 * rounding(axis.values):
+        return traces
+    notes.append("the frequencies are rounded by more than a step, and are taken from the header's start and stop")
+    stated = replace(axis, values=even)
+    return [replace(trace, axis=stated) if trace.axis is axis else trace for trace in traces]
 
 
 def _joined(trace: Trace, notes: list[str]) -> Trace:

@@ -21,6 +21,8 @@ __all__ = ["Block", "Row", "Table", "is_number", "split_line", "to_number"]
 MAXIMUM_LINES = 2**26
 MAXIMUM_TEXT_LINES = 100_000
 _DELIMITERS = ",;\t| "
+# Numbers with commas between them before semicolons, or with any delimiter between them in one pair of quotes.
+_ONE_CELL = re.compile(r'(?=.*\d\.\d)(?=.*\d ?,+ ?[-+\d])[^;"\t]*;+|"(?=.*(\d\.\d.*,|,.*\d\.\d|\d[;\t]))[^"]*";*')
 _START_OF_NUMBER = re.compile(r"[-+]?[\d.,]*([eE][-+]?)?")
 
 
@@ -40,12 +42,16 @@ class Block:
 
 @dataclass(frozen=True)
 class Table:
-    """A text file as lines and as rows of cells. ``beside`` holds settings from outside those lines."""
+    """A text file as lines and as rows of cells. ``beside`` holds settings from outside those lines.
+
+    ``notes`` say what was assumed on the way.
+    """
 
     path: Path
     lines: Lines
     delimiter: str
     beside: Sequence[Row] = ()
+    notes: Sequence[str] = ()
 
     @classmethod
     def read(cls, path: Path) -> "Table":
@@ -59,7 +65,23 @@ class Table:
             cause = f"the file has over {MAXIMUM_LINES} lines, or a line of over 512 kB"
             raise InputError(path, cause, "Save one row for each sample, or a shorter record")
         sample = [lines.line(number)[:2000] for number in spread(1, len(lines))]
-        return cls(path, lines, delimiter or max(_DELIMITERS, key=lambda delimiter: _score(sample, delimiter)))
+        if delimiter is None and (unwrapped := _unwrapped(content, sample)):
+            return cls.parse(path, unwrapped, _best_delimiter([_unwrap(line.encode()).decode() for line in sample]))
+        table = cls(path, lines, delimiter or _best_delimiter(sample))
+        return table._transposed() or table
+
+    def _transposed(self) -> "Table | None":
+        """Return the table turned over, if it has a few long rows and the first is in order, as an axis is."""
+        rows = list(self.rows()) if len(self.lines) < 12 else []
+        if not 1 < len(rows) < 6 or len({len(row.cells) for row in rows}) > 1 or len(rows[0].cells) < 20:
+            return None
+        # In a table of frequency by angle the first row alone starts with a heading.
+        if len({is_number(row.cells[0]) for row in rows}) > 1 or not all(map(is_number, rows[0].cells[1:])):
+            return None
+        if len(set(np.sign(np.diff([to_number(cell) for cell in rows[0].cells[1:]])))) > 1:
+            return None
+        text = "".join("\t".join(cells) + "\n" for cells in zip(*(row.cells for row in rows), strict=True))
+        return Table(self.path, Lines(text.encode()), "\t", notes=["each row is read as a column"])
 
     @cached_property
     def head(self) -> str:
@@ -146,6 +168,21 @@ def spread(first: int, last: int) -> list[int]:
 
 def _number_positions(row: Row) -> list[int]:
     return [position for position, cell in enumerate(row.cells) if split_quantity(cell)]
+
+
+def _unwrapped(content: bytes, sample: list[str]) -> bytes | None:
+    """Undo what a spreadsheet does to a file whose delimiter it does not know: it saves each line as one cell."""
+    lines = [line for line in sample if line.strip(";, ")]
+    wrapped = sum(bool(_ONE_CELL.fullmatch(line)) for line in lines)
+    return _unwrap(content) if wrapped > 0.4 * len(lines) > 0 else None
+
+
+def _unwrap(content: bytes) -> bytes:
+    return b"\n".join(line.rstrip(b";\r").replace(b'"', b"") for line in content.split(b"\n"))
+
+
+def _best_delimiter(sample: list[str]) -> str:
+    return max(_DELIMITERS, key=lambda delimiter: _score(sample, delimiter))
 
 
 def _score(lines: list[str], delimiter: str) -> float:

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import xarray as xr
 
+from ..errors import InputError
 from .cells import Row, is_number
 from .delimited import Dialect
 from .layout import Section
 from .table import Table
-from .traces import Axis, Trace, Units
+from .traces import Axis, Trace, Units, cut_off
 
 _BLOCK = 6  # columns for each channel where the settings stand beside the samples
 _ROWS_OF_SETTINGS = 40
@@ -77,10 +78,25 @@ def _join_iq(section: Section, traces: list[Trace]) -> list[Trace]:
     return [interleaved_iq(one, section.settings.number("center"), section.settings.number("span")) for one in traces]
 
 
+def _lift_scale(section: Section) -> Section:
+    """The length, the interval, the trigger's sample and its fraction, and in some the start, precede the samples."""
+    numbers = section.values[0]
+    length, interval, trigger = numbers[:3].tolist()
+    if (count := numbers.size - length) < 4:
+        raise cut_off(section.path, length, max(numbers.size - 4, 0))
+    if count > 5:
+        raise InputError(section.path, f"it holds more than the {length:.0f} samples that it states", "Save it as CSV")
+    start = float(numbers[4]) if count == 5 else -trigger * interval
+    settings = section.settings.replaced(interval=[repr(interval)], origin=[repr(start)])
+    return replace(section, values=[numbers[int(count) :]], settings=settings)
+
+
+_SI = Units(time_unit="s", voltage_unit="V")
+TEKTRONIX_MATHCAD = Dialect("tektronix-mathcad", (r"\A[1-9]\d{2,9}\n[\d.]+e-\d+\n-?\d+\n",), _SI, interpret=_lift_scale)
 TEKTRONIX = Dialect(
     "tektronix-csv",
     (r"^Record Length", r"^Sample Interval"),
-    Units(time_unit="s", voltage_unit="V"),
+    _SI,
     prepare=lift_settings,
     refine=_join_iq,
 )

@@ -1,14 +1,13 @@
 """Tektronix .wfm and .isf files."""
 
 import re
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .binary import parsing, scaled_trace, text_of
+from .binary import parser, parsing, scaled_trace, text_of
 from .scope_binary import read_by_library
 from .tektronix import interleaved_iq
 from .text import read_bytes
@@ -24,14 +23,12 @@ _SETTING = re.compile(rf"(?:^|[;:])\s*({'|'.join(_KEYWORDS)})\w* +(\"[^\"]*\"|[^
 
 def read_wfm(path: Path) -> list[Trace]:
     """Return a trace for each frame. RigolWFM's parsers are used directly, as its reader drops units and frames."""
-    from RigolWFM import tek
-
     content = read_bytes(path)
     if b"LLWFM" in content[:8]:
         return read_by_library(path, "Tek")
     order = "<" if content.startswith(b"\x0f") else ">"
     version, ending = "001" if content[3:10] == b"WFM#001" else "002", "le" if order == "<" else "be"
-    module = import_module(f"RigolWFM.tektronix_wfm_{version}_{ending}_wfm")
+    module = parser(f"tektronix_wfm_{version}_{ending}_wfm")
     with parsing(path, "Tektronix .wfm"):
         file = getattr(module, f"TektronixWfm{version}{ending.title()}Wfm").from_bytes(content)
         header = file.wfm_header
@@ -53,8 +50,10 @@ def read_wfm(path: Path) -> list[Trace]:
         traces = [
             scaled_trace(name, text_of(level.units), row, *scale, axis) for name, row in zip(names, codes, strict=True)
         ]
-        extras = tek.from_file(str(path)).tekmeta if b"IQ_" in content[content.rfind(b"tekmeta!") :] else {}
-        if any(key.startswith("IQ_") for key in extras):
+        if b"IQ_" in content[content.rfind(b"tekmeta!") :]:
+            from RigolWFM import tek
+
+            extras = tek.from_file(str(path)).tekmeta
             return [interleaved_iq(one, extras.get("IQ_centerFrequency"), extras.get("IQ_span")) for one in traces]
     return traces
 

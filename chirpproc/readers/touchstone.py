@@ -15,18 +15,22 @@ from .traces import check_rising, cut_off
 
 _MOST_PORTS = 64
 _ENDING = re.compile(r"\.[szy](\d{1,6})p|\.ts")
-_OPTIONS = re.compile(
-    r"^[ \t]*(\[version\]\s*2|#\s*([kmg]?hz\s+)?[szygh]\s+(ri|ma|db)\b)", re.IGNORECASE | re.MULTILINE
-)
+# The options in the order that scikit-rf needs, each with its default. A file may have any order, and leave some out.
+_OPTIONS = {"[kmg]?hz": "ghz", "[szygh]": "s", "ri|ma|db": "ma", r"r ?\d+(\.\d*)?(e[-+]?\d+)?": "r 50"}
+_OPTION = "|".join(_OPTIONS)
+_SIGN = re.compile(rf"\[version\] ?2.*|#(?=.*\b[szygh]\b)( ?({_OPTION})\b){{3,4}}( \d+)?")
+_NUMBERS = re.compile(r"[-+.\d][-+.,\deE]*[ ,][-+.\d]")
 _MEND = "Save it again from the network analyser"
 
 
 def recognises(path: Path) -> bool:
     if _ENDING.fullmatch(path.suffix.lower()):
         return True
-    start = read_start(path)
-    marked = b"#" in start or b"[" in start
-    return marked and _OPTIONS.search(as_utf8(start).decode().replace("\r", "\n")) is not None
+    start = read_start(path, 2**16)
+    if b"#" not in start and b"[" not in start:
+        return False
+    lines = (_plain(line, " ").lower() for line in as_utf8(start).decode().splitlines() if "#" in line or "[" in line)
+    return any(_SIGN.fullmatch(line) for line in lines)
 
 
 def read(path: Path) -> xr.Dataset:
@@ -35,7 +39,8 @@ def read(path: Path) -> xr.Dataset:
     from skrf.io.touchstone import Touchstone
 
     text = read_text(path)
-    lines = _plain_lines(text)
+    notes: list[str] = []
+    lines, resistance = _with_full_options(path, _plain_lines(text), notes)
     ports = _ports(path, lines)
     _check_end(path, text, lines)
     stream = io.StringIO("\n".join([*_rising(lines), ""]))
@@ -46,7 +51,7 @@ def read(path: Path) -> xr.Dataset:
             frequency, parameters = parsed.get_sparameter_arrays()
             noise_width = 5 if parsed.noise is None else np.shape(parsed.noise)[1]
     except Exception as error:  # the parser raises whatever its arithmetic happens to
-        raise InputError(path, f"this is not a whole Touchstone file ({str(error)[:100]})", _MEND) from error
+        raise InputError(path, f"this is not a whole Touchstone file ({str(error).strip()[:100]})", _MEND) from error
     if len(frequency) < (promised := _keyword(lines, "number of frequencies") or 0):
         raise cut_off(path, promised, len(frequency))
     if len(frequency) < 2:
@@ -62,18 +67,53 @@ def read(path: Path) -> xr.Dataset:
         for column in range(ports)
         for row in range(ports)
     }
-    notes = [] if np.allclose(parsed.z0, 50) else ["its reference impedance is not 50 ohm, and is not converted"]
+    if not np.allclose(parsed.z0 if _is_version_2(lines) else resistance, 50):
+        notes.append("its reference impedance is not 50 ohm, and is not converted")
     attributes = {"format": "touchstone", "kind": "network", "notes": notes}
     return xr.Dataset(traces, {"frequency": ("frequency", frequency, {"units": "Hz"})}, attributes)
 
 
 def _plain_lines(text: str) -> list[str]:
-    """Return the lines without comments, and with spaces and decimal points whatever a spreadsheet made of them."""
-    lines = [line.partition("!")[0].replace('"', "").strip(" \t;,") for line in text.split("\n")]
-    numbers = "\n".join(line for line in lines[:5000] if line[:1] not in "#[")
-    comma = "." if "." not in numbers and re.search(r"\d[ \t;]+[-+\d]", numbers) else " "
-    plain = (" ".join(line.replace(",", comma).replace(";", " ").replace("−", "-").split()) for line in lines)
-    return [line for line in plain if line]
+    """Return the lines that count, with spaces and decimal points whatever a spreadsheet made of them."""
+    text = re.sub(r"(?is)\[begin information\].{0,100000}?\[end information\]", "", text, count=1)
+    lines = text.split("\n")
+    numbers = "\n".join(line for one in lines[:5000] if _NUMBERS.match(line := _plain(one, ",")))
+    comma = "." if "." not in numbers and re.search(r"\d [-+\d]", numbers) else " "
+    plain = [line for one in lines if (line := _plain(one, comma))]
+    # Titles and headings that were typed without their `!` stand above the first numbers.
+    first = next((place for place, line in enumerate(plain) if _NUMBERS.match(line)), 0)
+    plain = [line for line in plain[:first] if line[0] in "#[" or line[0].isdigit()] + plain[first:]
+    if any(re.match(r"(?i)\[matrix format\] ?(upper|lower)", line) for line in plain[:100]):
+        # Half a matrix has no order, but with the other one scikit-rf returns the half that it never filled.
+        plain[:100] = [line.replace("21_12", "12_21") for line in plain[:100]]
+    return plain
+
+
+def _plain(line: str, comma: str) -> str:
+    kept = line.partition("!")[0].replace('"', "").strip(" \t;,")
+    return " ".join(kept.replace(",", comma).replace(";", " ").replace("−", "-").split())
+
+
+def _with_full_options(path: Path, lines: list[str], notes: list[str]) -> tuple[list[str], float]:
+    """Return the lines with one option line that states everything, and its reference resistance."""
+    written = [line[1:].lower() for line in lines[:1000] if line[0] == "#"]
+    stated = next((line for line in written if not re.sub(rf"\b({_OPTION})\b", "", line).strip(" .0")), None)
+    if stated is None and written:
+        raise InputError(
+            path, f"the option line '#{written[0][:40]}' is not understood", "Write it as `# GHz S DB R 50`"
+        )
+    if stated is None:
+        notes.append("it has no option line such as `# GHz S DB R 50`, so GHz, magnitude and angle are assumed")
+    found = [re.search(rf"\b({option})\b", stated or "") for option in _OPTIONS]
+    *words, reference = (one[0] if one else default for one, default in zip(found, _OPTIONS.values(), strict=True))
+    # Version 1 holds Z, Y, G and H for 1 ohm, and scikit-rf scales them all as it should scale Z.
+    resistance, second = float(reference[1:]), _is_version_2(lines)
+    others = [line for line in lines if line[0] != "#"]
+    return [*others[:second], f"# {' '.join(words)} r {resistance if second else 1}", *others[second:]], resistance
+
+
+def _is_version_2(lines: list[str]) -> bool:
+    return bool(lines) and lines[0].lower().startswith("[version")
 
 
 def _keyword(lines: list[str], name: str) -> int | None:
@@ -98,7 +138,7 @@ def _ports(path: Path, lines: list[str]) -> int:
 
 
 def _check_end(path: Path, text: str, lines: list[str]) -> None:
-    if not lines or lines[0].lower().startswith("[version") or text[-1].isspace():
+    if _is_version_2(lines) or text[-1].isspace():
         return
     *above, last = (line.split()[-1] for line in lines[-50:])
     if is_shortened(last, above):
