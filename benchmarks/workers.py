@@ -21,7 +21,7 @@ def rows(folder: Path) -> Iterator[Row]:
     yield slower("Sweep of 100,000 cables", "a bare loop", ours, loop, 1.2)
 
     for work, path, variable in (
-        ("Sweep of 4000 phased arrays", write_array_sweep(folder / "grid", 80), "peak_loss"),
+        ("Sweep of 8000 phased arrays", write_array_sweep(folder / "grid", 160), "peak_loss"),
         ("200 measurements", write_measurements(folder / "batch", 200), "realized_gain"),
     ):
         outs = [folder / f"{variable}-{workers}" for workers in (2, 1)]

@@ -1,6 +1,7 @@
 import re
 
 import pytest
+import yaml
 
 from chirpproc.kinds import part
 from support import ROOT
@@ -27,3 +28,22 @@ def test_a_kinds_page_names_every_key_and_variable(kind):
     pages = [f"kinds/{kind}.md", "manifests.md", "formats.md", "masks.md"]
     text = "".join(path.read_text(encoding="utf-8") for page in pages for path in (ROOT / "docs").glob(page))
     assert sorted(name for name in (*keys, *part(kind, "VARIABLES")) if f"`{name}`" not in text) == []
+
+
+@pytest.mark.parametrize("page", sorted((ROOT / "docs" / "kinds").iterdir()), ids=lambda page: page.stem)
+def test_the_manifest_on_a_kinds_page_is_valid(page):
+    document = yaml.load(blocks(page, "yaml")[0], yaml.BaseLoader)
+    assert part(page.stem, "MANIFEST").model_validate(document).kind == page.stem
+
+
+def test_every_link_in_the_manual_leads_to_its_page_and_heading():
+    for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")):
+        for name, anchor in re.findall(r"\]\(([^)#\s]*)#?([^)\s]*)\)", page.read_text(encoding="utf-8")):
+            target = page.parent / name if name else page
+            assert target.exists(), (page, name)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings], (
+                    page,
+                    anchor,
+                )

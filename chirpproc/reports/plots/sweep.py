@@ -16,8 +16,7 @@ from .maps import heat_map, scaled
 _MOST_LINES = 6
 _MOST_CELLS = 250
 _MOST_MARKERS = 30
-_IN_A_ROW = 3
-_MOST_OTHERS = 9
+_MOST_OTHERS = 6
 _STAR: Any = {"marker": "*", "markersize": 12, "color": RED, "markeredgecolor": "white", "zorder": 5, "clip_on": False}
 
 
@@ -52,10 +51,12 @@ def draw(report: xr.Dataset) -> list[Plot]:
 
 def _rows(panels: list[tuple[xr.DataArray, list[str]]], best: dict[str, int], title: str, caption: str) -> list[Plot]:
     plots = []
-    for first in range(0, len(panels), _IN_A_ROW):
-        row = panels[first : first + _IN_A_ROW]
+    # Colour bars need the room.
+    width = 2 if any(_is_map(*panel) for panel in panels) else 3
+    for first in range(0, len(panels), width):
+        row = panels[first : first + width]
         figure, all_axes = canvas(len(row))
-        figure.subplots_adjust(left=0.06, right=0.93, wspace=0.45 if len(row) > 2 else 0.25)
+        figure.subplots_adjust(left=0.06, right=0.93, wspace=0.35)
         for axes, (values, keys) in zip(all_axes, row, strict=True):
             _panel(axes, values, keys, best, legend=axes is all_axes[0])
         plots.append(finish(figure, title + ", continued" * bool(first), caption))
@@ -65,7 +66,7 @@ def _rows(panels: list[tuple[xr.DataArray, list[str]]], best: dict[str, int], ti
 def _panel(axes: Axes, figure: xr.DataArray, keys: list[str], best: dict[str, int], *, legend: bool = True) -> None:
     values, title = scaled(figure.transpose(*keys[::-1]))
     x, x_label = _axis(axes.xaxis, figure[keys[0]])
-    if len(keys) == 2 and figure.sizes[keys[1]] > _MOST_LINES:
+    if _is_map(figure, keys):
         y, y_label = _axis(axes.yaxis, figure[keys[1]])
         across, up = (slice(None, None, -(-axis.size // _MOST_CELLS)) for axis in (x, y))
         heat_map(axes, x[across], y[up], values[up, across])
@@ -84,6 +85,10 @@ def _panel(axes: Axes, figure: xr.DataArray, keys: list[str], best: dict[str, in
         axes.legend(title=keys[1], title_fontsize=8, loc="best")
     fit_height(axes, values, 1e-6 * np.nanmax(np.abs(values), initial=1e-6))
     label(axes, title, x_label, "")
+
+
+def _is_map(figure: xr.DataArray, keys: list[str]) -> bool:
+    return len(keys) == 2 and figure.sizes[keys[1]] > _MOST_LINES
 
 
 def _axis(axis: Any, key: xr.DataArray) -> tuple[Real, str]:
