@@ -11,6 +11,7 @@ from cyclopts import App, CycloptsError, Parameter, validators
 
 from chirpproc import InputError, __version__
 
+from .runtime import collect_seldom
 from .terminal import progress_bar, say, show_description, show_outcome, show_table, tally
 
 app = App(
@@ -262,6 +263,7 @@ def serve(
 
 
 def main() -> None:
+    collect_seldom()
     try:
         status = app(exit_on_error=False)
     except CycloptsError:

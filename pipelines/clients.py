@@ -10,6 +10,8 @@ from distributed import Client, LocalCluster
 from chirpproc import __version__
 from chirpproc.batch.faults import SetupError
 
+from .runtime import collect_seldom
+
 _ANSWER_SECONDS = 10
 _LOCAL_SETTINGS = {
     # dask's own value returns each freed array to the system, which doubles the time of numpy-heavy work.
@@ -41,7 +43,9 @@ def local_client(workers: int) -> Iterator[Client]:
             scheduler_kwargs={"dashboard": False},
             silence_logs=logging.CRITICAL,
         )
-        yield stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))
+        client = stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))
+        client.run(collect_seldom)
+        yield client
 
 
 @contextmanager
