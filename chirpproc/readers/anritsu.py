@@ -16,7 +16,7 @@ def _as_blocks(table: Table) -> Table:
 
     Every line keeps its number.
     """
-    lines = table.lines.content.decode().replace('"', "").split("\n")
+    lines = table.lines.content[:].decode().replace('"', "").split("\n")
     setups: dict[str, dict[str, str]] = {}
     setup: dict[str, str] = {}
     plain, is_open = [], False

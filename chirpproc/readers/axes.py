@@ -98,10 +98,13 @@ def even_time(path: Path, stamps: Real, stated: float | None, disposable: bool, 
     middle = (stamps.size - 1) / 2
     pieces = [slice(first, min(first + _PIECE, stamps.size)) for first in range(0, stamps.size, _PIECE)]
 
-    def centred(piece: slice) -> Real:
-        return np.arange(piece.start - middle, piece.stop - middle)
+    ramp = np.arange(min(_PIECE, stamps.size)) - middle
 
-    moment = sum(float(np.dot(centred(piece), stamps[piece] - stamps[0])) for piece in pieces)
+    def centred(piece: slice) -> Real:
+        return ramp[: int(piece.stop - piece.start)] + float(piece.start)
+
+    # Not a dot product, for which BLAS would wake its threads at every piece.
+    moment = sum(float(np.einsum("i,i", centred(piece), stamps[piece] - stamps[0])) for piece in pieces)
     interval = moment / (stamps.size * (stamps.size**2 - 1) / 12)
     place = rounding(stamps)
     # The header's interval is rounded too, so it is used only where the stamps bear it out.
@@ -109,6 +112,9 @@ def even_time(path: Path, stamps: Real, stated: float | None, disposable: bool, 
     if stated and confirmed:
         interval = stated
     mean = stamps.mean()
+    # The fit's own last bits must not move a start of 0.
+    if abs(mean - interval * middle - stamps[0]) < 1e-6 * interval:
+        mean = stamps[0] + interval * middle
     # Some scopes compute their stamps in single precision.
     error = max(0.6 * place, 2.0**-22 * max(abs(stamps[0]), abs(stamps[-1])))
     # A missing row moves its neighbours half a step from the line, and must not pass for rounding.

@@ -2,11 +2,18 @@
 
 import io
 import math
+import os
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
+from mmap import mmap
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +26,8 @@ from .table import Block, Table, spread
 from .traces import first_gap
 
 # Lines are parsed so many at a time, so that a fault sends only these to the slow reader that names it.
-_CHUNK = 2**18
+_CHUNK = 2**17
+_MOST_THREADS = 8
 _MEND = "Export the file again, or mend that line"
 _MEND_MARKS = "Save it with one decimal mark and no thousands separators"
 
@@ -31,7 +39,7 @@ class Body:
     ``units`` are those written in the rows themselves, and ``mark`` is their decimal mark.
     """
 
-    values: Real
+    values: list[Real]
     positions: list[int]
     units: list[str]
     width: int
@@ -63,16 +71,64 @@ def read_body(table: Table, block: Block, positions: Sequence[int] | None = None
     # Each number takes two bytes at least, so more than this means rows far narrower than the first.
     if len(chosen) * block.size > 4 * len(table.lines.content):
         raise InputError(table.path, f"most rows are shorter than line {block.first.number}", _MEND)
-    values, filled = np.empty((len(chosen), block.size)), 0
-    for first in range(block.first.number, block.last + 1, _CHUNK):
-        last = min(first + _CHUNK - 1, block.last)
-        chunk = _read_quickly(table, first, last, form)
-        chunk = _read_by_cell(table, first, last, form) if chunk is None else chunk
-        values[:, filled : filled + chunk.shape[1]] = chunk
-        filled += chunk.shape[1]
-    values = values[:, :filled]
-    _check_gaps(table, block, values, chosen)
+    if (values := _read_whole_file(table, block, form)) is None:
+        values = list(_read_chunks(table, block, form))
+        _check_gaps(table, block, values, chosen)
     return Body(values, chosen, units, width, form.marks[-1])
+
+
+def _read_whole_file(table: Table, block: Block, form: _Form) -> list[Real] | None:
+    """Return the columns of a long file of full, plain rows, which pandas reads fastest when it opens it itself."""
+    if not isinstance(table.lines.content, mmap) or block.last < len(table.lines) - 1:
+        return None
+    frame = _frame(table.path.absolute(), table, form, skiprows=block.first.number - 1, dtype=float, compression=None)
+    if frame is None or len(frame) != block.size or frame.shape[1] <= max(form.positions):
+        return None
+    values = [frame.pop(place).to_numpy() for place in form.positions]
+    if any(np.isnan(column.sum()) for column in values) or frame.notna().to_numpy().any():
+        return None
+    # pandas locks the arrays that it hands out. Its frame is not used again, so they need no copy.
+    for column in values:
+        with suppress(ValueError):
+            column.flags.writeable = True
+    return [np.require(column, requirements="W") for column in values]
+
+
+def _frame(source: Path | io.BytesIO, table: Table, form: _Form, **options: Any) -> Any:
+    """Return what pandas makes of rows without units and with one decimal mark; else None."""
+    if any(form.units) or len(set(form.marks)) > 1:
+        return None
+    options |= {"sep": r"\s+" if table.delimiter == " " else table.delimiter, "decimal": form.marks[0]}
+    try:
+        return pd.read_csv(source, header=None, keep_default_na=False, na_values=[""], **options)
+    except (ValueError, OverflowError):
+        return None
+
+
+def _read_chunks(table: Table, block: Block, form: _Form) -> Real:
+    """Read plain chunks side by side, each into its own place; then the others, closing the gaps of blank lines."""
+    values = np.empty((len(form.positions), block.size))
+    starts = range(0, block.size, _CHUNK)
+
+    def fill(reader: Callable[[Table, int, int, _Form], Real | None], start: int) -> int | None:
+        first = block.first.number + start
+        if (chunk := reader(table, first, min(first + _CHUNK - 1, block.last), form)) is None:
+            return None
+        values[:, start : start + chunk.shape[1]] = chunk
+        return int(chunk.shape[1])
+
+    if len(starts) > 1:
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+            counts = list(threads.map(partial(fill, _read_quickly), starts))
+    else:
+        counts = [fill(_read_quickly, 0)]
+    filled = 0
+    for start, quick in zip(starts, counts, strict=True):
+        count = quick or fill(_read_by_cell, start) or 0
+        if filled < start:
+            values[:, filled : filled + count] = values[:, start : start + count]
+        filled += count
+    return values[:, :filled]
 
 
 def _number_columns(sample: list[Row]) -> list[int]:
@@ -120,22 +176,12 @@ def _decimal_marks(table: Table, sample: list[Row], positions: list[int]) -> lis
 
 def _read_quickly(table: Table, first: int, last: int, form: _Form) -> Real | None:
     """Return plain rows of numbers through pandas, or None for anything else."""
-    if last - first < 100 or any(form.units) or len(set(form.marks)) > 1:
+    if last - first < 100:
         return None
     content = table.lines.span(first, last)
     if b"\xe2" in content:
         content = content.replace("∞".encode(), b"inf").replace("−".encode(), b"-")
-    try:
-        frame = pd.read_csv(
-            io.BytesIO(content),
-            sep=r"\s+" if table.delimiter == " " else table.delimiter,
-            header=None,
-            decimal=form.marks[0],
-            keep_default_na=False,
-            na_values=[""],
-            low_memory=False,
-        )
-    except (ValueError, OverflowError):
+    if (frame := _frame(io.BytesIO(content), table, form, low_memory=False)) is None:
         return None
     kinds = [dtype.kind for dtype in frame.dtypes]
     # An unclosed quote would swallow the lines after it.
@@ -187,7 +233,7 @@ def _value(table: Table, row: Row, position: int, mark: str, unit: str) -> float
     raise InputError(table.path, f"{place} is in {own_unit or 'no unit'}, and the rest in {unit or 'none'}", _MEND)
 
 
-def _check_gaps(table: Table, block: Block, values: Real, positions: list[int]) -> None:
+def _check_gaps(table: Table, block: Block, values: list[Real], positions: list[int]) -> None:
     """Refuse a missing number between others."""
     for position, column in zip(positions, values, strict=True):
         if (index := first_gap(column)) is None:

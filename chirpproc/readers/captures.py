@@ -15,7 +15,6 @@ from ..errors import InputError
 from .columns import parse_heading
 from .iq import IQ, describes_itself, is_sigmf, open_iq
 from .iq_stream import SAMPLE_FORMAT
-from .layout import is_ordered
 from .traces import Units
 
 _LONGEST_LOADED = 2**22
@@ -56,16 +55,12 @@ def capture_dataset(capture: IQ) -> xr.Dataset:
 
 
 def _holds_iq(capture: IQ) -> bool:
-    """Two columns are I and Q unless one is in order, and arrays beside a time or frequency are a table."""
-    if not capture.layout.is_complex:
-        return False
-    if zipfile.is_zipfile(capture.path):
-        with zipfile.ZipFile(capture.path) as archive:
-            long = [one.filename.removesuffix(".npy") for one in archive.infolist() if one.file_size > 200]
-        if any(parse_heading(name).dimension for name in long):
-            return False
-    first = next(capture.blocks(5000))
-    return not (is_ordered(first.real) or is_ordered(first.imag))
+    """Complex arrays beside a time or a frequency are a table."""
+    if not capture.layout.is_complex or not zipfile.is_zipfile(capture.path):
+        return capture.layout.is_complex
+    with zipfile.ZipFile(capture.path) as archive:
+        long = [one.filename.removesuffix(".npy") for one in archive.infolist() if one.file_size > 200]
+    return not any(parse_heading(name).dimension for name in long)
 
 
 def _lazily(capture: IQ) -> tuple[Any, Any]:

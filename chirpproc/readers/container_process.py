@@ -17,6 +17,7 @@ Entry = tuple[str, Any, dict[str, Any]]
 
 _MEMORY = 2**33
 _MOST_ENTRIES = 100_000
+_MOST_LABELS = 10_000
 
 
 def entries(path: str, most_values: int) -> list[Entry]:
@@ -49,7 +50,9 @@ def _hdf5(path: str, room: int) -> Iterator[Entry]:
             elif isinstance(item, h5py.Dataset) and item.size and not name.startswith("#"):
                 if item.external or item.is_virtual:
                     raise ValueError("its samples are kept in other files")
-                if "not a netCDF variable" not in str(attributes.get("NAME")) and not item.dtype.hasobject:
+                if item.is_scale and h5py.check_string_dtype(item.dtype) and item.size <= _MOST_LABELS:
+                    yield name, np.array([text[:200] for text in item.asstr(errors="replace")[()].flat]), attributes
+                elif "not a netCDF variable" not in str(attributes.get("NAME")) and not item.dtype.hasobject:
                     room = _spend(room, max(item.size, item.nbytes // 16))
                     values = np.asarray(item[()])
                     is_text = attributes.get("MATLAB_class") == "char"

@@ -18,7 +18,7 @@ from .networks import as_network
 from .settings import Settings, key_of
 from .sweeps import finish_sweeps, is_list, sweep_attributes
 from .table import Block, Table
-from .traces import Trace, Units, assemble, check_count, cut_off
+from .traces import Trace, Units, as_iq, assemble, check_count, cut_off
 
 _ASIDE = re.compile(r"\W*(\w+ ){0,2}(markers?|mkr|peak ?(table|list)|limit|final|spurs?)\b", re.IGNORECASE)
 _ONLY_MARKERS = re.compile(
@@ -60,7 +60,7 @@ class Dialect:
                 check_count(table.path, len(traces))
         if self.analyser:
             traces = finish_sweeps(table.path, traces, notes)
-        dataset = assemble(table.path, self.name, _as_iq(traces), self._defaults(units, traces), notes)
+        dataset = assemble(table.path, self.name, as_iq(traces), self._defaults(units, traces), notes)
         return as_network(dataset, self.analyser)
 
     def _defaults(self, given: Units, traces: list[Trace]) -> Units:
@@ -105,7 +105,7 @@ def _sections(table: Table, dialect: Dialect, notes: list[str]) -> Iterator[Sect
         if row := damaged_row(header, body, found):
             raise _not_numbers(table, row)
         columns = read_headings(table, block.header, body, strict=dialect is not PLAIN)
-        section = Section(table.path, columns, list(body.values), settings, header, first_header, body.mark)
+        section = Section(table.path, columns, body.values, settings, header, first_header, body.mark)
         if dialect.analyser and is_list(section):
             continue
         yield section
@@ -186,16 +186,3 @@ def _with_settings(section: Section, traces: list[Trace], dialect: Dialect, note
 def _is_whole(values: Real) -> bool:
     sample = values[:: values.size // 1000 + 1]
     return bool(np.ptp(sample) > 10 and (sample % 1 == 0).all())
-
-
-def _as_iq(traces: list[Trace]) -> list[Trace]:
-    """Join the columns I and Q of a table against time."""
-    names = [trace.column.name.lower() for trace in traces]
-    if sorted(names) != ["i", "q"] or traces[0].axis.column.dimension != "time":
-        return traces
-    real, imaginary = (traces[names.index(name)] for name in "iq")
-    if real.axis is not imaginary.axis or real.column.unit != imaginary.column.unit:
-        return traces
-    return [
-        replace(real, column=Column("samples", real.column.unit or "1"), values=real.values + 1j * imaginary.values)
-    ]

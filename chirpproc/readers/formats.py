@@ -36,10 +36,17 @@ _SIGNATURES = {
     "hdf5": rb"\x89HDF",
     "matlab": rb"MATLAB \d\.\d MAT",
     "numpy": rb"\x93NUMPY|PK\x03\x04.{26}[^\0/]*\.npy",
-    "xlsx": rb"PK\x03\x04",
+    "xlsx": rb"PK\x03\x04.*(\[Content_Types\]|_rels/|docProps/|xl/)",
     "tektronix-isf": rb"(?i:[^\n]{0,2000}BYT_N[^\n]{0,4000}:CURVE? )",
 }
-_UNSUPPORTED = {b"\xd0\xcf\x11\xe0": "an .xls workbook", b"\xfd7zXZ": "packed with xz", b"%PDF": "a PDF"}
+_UNSUPPORTED = {
+    b"\xd0\xcf\x11\xe0": "an .xls workbook",
+    b"PK\x03\x04": "a zip archive or an .ods workbook",
+    b"\xfd7zXZ": "packed with xz",
+    b"%PDF": "a PDF",
+    b"<DataFile": "a Tektronix .tiq capture",
+    b"version https://git-lfs": "a Git LFS pointer in place of the data",
+}
 
 FORMATS = (*_DIALECTS, "touchstone", *_SCOPES, *_CONTAINERS, "numpy", "xlsx", "sigmf")
 
@@ -52,7 +59,8 @@ def read_format(path: Path, format: str | None, units: Units, sheet: str | None)
     if found == "xlsx":
         from .workbook import read_sheet
 
-        return _read_table(read_sheet(path, sheet), format, units)
+        dataset = _read_table(read_sheet(path, sheet), format, units)
+        return dataset.assign_attrs(format="xlsx") if dataset.attrs["format"] == PLAIN.name else dataset
     if found is None or format in _DIALECTS:
         return _read_table(Table.read(path), format, units)
     if found == "touchstone":
@@ -82,7 +90,7 @@ def _recognise(path: Path) -> str | None:
             return format
     for signature, what in _UNSUPPORTED.items():
         if start.startswith(signature):
-            raise InputError(path, f"the file is {what}, which is not read", "Save it as CSV or .xlsx")
+            raise InputError(path, f"the file is {what}, which is not read", "Save the data as CSV, .xlsx or .mat")
     if is_text(start):
         return "touchstone" if touchstone.recognises(path) else None
     # These have no signature: MATLAB's version 4, which PicoScope writes, Rigol's DHO and Siglent.

@@ -116,7 +116,7 @@ def _fewer_headings(table: Table, row: Row, body: Body) -> list[str] | None:
         return None
     if not 1 < len(row.cells) <= body.positions[-1]:
         return None
-    first = body.values[:, :1000]
+    first = np.array([column[:1000] for column in body.values])
     if table.delimiter == "," and (first % 1 == 0).all():
         cause = f"line {row.number} has {len(row.cells)} headings for {body.width} columns, as if decimal commas split"
         raise InputError(table.path, f"{cause} the numbers", "Save it with decimal points, or with semicolons")

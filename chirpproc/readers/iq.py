@@ -9,7 +9,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .iq_numpy import open_npy, open_npz
+from .iq_numpy import is_table, open_npy, open_npz
 from .iq_sigmf import is_sigmf, open_sigmf, sigmf_files
 from .iq_stream import IQ, SAMPLE_FORMAT_HINT, Layout, file_opener, layout_of, reading, unpacked_length, whole_samples
 from .text import require_file
@@ -71,10 +71,11 @@ def iq_from_array(path: Path, samples: NDArray[Any], sample_rate: float, center_
 
 
 def describes_itself(path: Path) -> bool:
-    """Say whether ``open_iq`` needs no sample format for the file."""
+    """Say whether the file is a capture for which ``open_iq`` needs no sample format."""
     require_file(path)
     with reading(path):
-        return _container(path) is not None
+        container = _container(path)
+        return container == "sigmf" or (container is not None and not is_table(path, container))
 
 
 def iq_files(path: Path) -> list[Path]:

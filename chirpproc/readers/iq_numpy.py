@@ -13,7 +13,9 @@ from typing import IO, Any
 import numpy as np
 
 from ..errors import InputError
+from .columns import parse_heading
 from .iq_stream import IQ, Layout, Opener, check_length, file_opener
+from .layout import is_ordered
 
 _RATE_NAMES = ("sample_rate", "samp_rate", "sampling_rate", "fs")
 _CENTER_NAMES = ("center_frequency", "centre_frequency", "center_freq", "fc")
@@ -39,9 +41,7 @@ def open_npy(path: Path, interleaved: bool) -> IQ:
 
 def open_npz(path: Path, key: str | None, interleaved: bool) -> IQ:
     """Take the array ``key``, or the only one that can be a capture. Scalars may give the rate and the centre."""
-    with file_opener(path)() as file, zipfile.ZipFile(file) as archive:
-        names = [name for name in archive.namelist() if name.endswith(".npy")]
-    arrays = {name[:-4]: _header(path, partial(_member, path, name)) for name in names}
+    arrays = _members(path)
     long = [name for name, array in arrays.items() if array.size >= _FEWEST_SAMPLES and not array.dtype.hasobject]
     candidates = [name for name in long if arrays[name].dtype.kind == "c"] or long
     if key is None and len(candidates) == 1:
@@ -51,6 +51,28 @@ def open_npz(path: Path, key: str | None, interleaved: bool) -> IQ:
         raise InputError(path, cause, f"Set `channel` to one of {', '.join(map(repr, list(arrays)[:12]))}")
     rate, center = (_scalar(arrays, wanted) for wanted in (_RATE_NAMES, _CENTER_NAMES))
     return replace(_capture(path, arrays[key], interleaved), sample_rate=rate, center_frequency=center)
+
+
+def is_table(path: Path, container: str) -> bool:
+    """Say whether real numbers stand beside their times or frequencies, or I and Q are arrays of their own."""
+    arrays = _members(path) if container == "npz" else {"": _header(path, file_opener(path))}
+    long = {name.lower(): one for name, one in arrays.items() if one.size >= _FEWEST_SAMPLES or not name}
+    if any(one.dtype.kind == "c" or one.dtype.hasobject for one in long.values()):
+        return False
+    if len(long) != 1:
+        return {"i", "q"} <= long.keys() or any(parse_heading(name).dimension for name in long)
+    (array,) = long.values()
+    columns = len(array.dtype.names or ()) or array.size // max((*array.shape, 1))
+    if columns != 2:
+        return columns > 2
+    first = next(_capture(path, array, interleaved=False).blocks(5000))
+    return is_ordered(first.real) or is_ordered(first.imag)
+
+
+def _members(path: Path) -> dict[str, _Array]:
+    with file_opener(path)() as file, zipfile.ZipFile(file) as archive:
+        names = [name for name in archive.namelist() if name.endswith(".npy")]
+    return {name[:-4]: _header(path, partial(_member, path, name)) for name in names}
 
 
 @contextmanager

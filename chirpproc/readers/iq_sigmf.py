@@ -13,6 +13,7 @@ from typing import IO, Any
 
 from ..errors import InputError
 from .iq_stream import IQ, Opener, check_length, file_opener, layout_of, plain_name, unpacked_length, whole_samples
+from .packing import unpacked
 from .text import read_text, require_file
 
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
@@ -30,19 +31,28 @@ def sigmf_files(path: Path) -> list[Path]:
         return [path]
     stem = path.name[: len(plain_name(path)) - len(_META)]
     named_data = plain_name(path).endswith(_DATA)
-    meta = path.with_name(stem + _META) if named_data else path
-    other = _parse(meta, read_text(meta, _MOST_METADATA_BYTES))["global"].get("core:dataset")
+    meta = _beside(path, stem + _META) if named_data else path
+    other = _parse(meta, _metadata(meta))["global"].get("core:dataset")
     if other:
         return [meta, meta.parent / Path(str(other)).name]
-    usual = [path.with_name(stem + _DATA + ending) for ending in ("", ".gz", ".bz2")]
-    return [meta, path if named_data else next(filter(Path.exists, usual), usual[0])]
+    return [meta, path if named_data else _beside(path, stem + _DATA)]
+
+
+def _beside(path: Path, name: str) -> Path:
+    usual = [path.with_name(name + ending) for ending in ("", ".gz", ".bz2")]
+    return next(filter(Path.exists, usual), usual[0])
+
+
+def _metadata(path: Path) -> str:
+    with unpacked(path) as plain:
+        return read_text(plain, _MOST_METADATA_BYTES)
 
 
 def open_sigmf(path: Path) -> IQ:
     meta, *data = sigmf_files(path)
     if data:
         require_file(data[0])
-        text, opener, length = read_text(meta, _MOST_METADATA_BYTES), file_opener(data[0]), unpacked_length(data[0])
+        text, opener, length = _metadata(meta), file_opener(data[0]), unpacked_length(data[0])
     else:
         text, opener, length = _from_archive(path)
     document = _parse(meta, text)

@@ -1,6 +1,7 @@
 """The lines of a text, found without making a string of each."""
 
 from bisect import bisect_left, bisect_right
+from mmap import mmap
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ class Lines:
     They are only counted at first, piece by piece, and located when one of a piece is asked for.
     """
 
-    def __init__(self, content: bytes) -> None:
+    def __init__(self, content: bytes | mmap) -> None:
         self.content = content
         self._codes = np.frombuffer(content, np.uint8)
         self._located: dict[int, NDArray[np.intp]] = {}
@@ -35,7 +36,7 @@ class Lines:
         return self._ends_before[-1] + 1
 
     def line(self, number: int) -> str:
-        return self.span(number, number).decode().removesuffix("\r")
+        return self.span(number, number).decode("utf-8-sig").removesuffix("\r")
 
     def span(self, first: int, last: int) -> bytes:
         """Return the lines from ``first`` to ``last``, without the last one's end."""

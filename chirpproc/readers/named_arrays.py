@@ -1,7 +1,7 @@
 """Making traces of named arrays, with the scalars and attributes beside them as settings."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,7 +18,7 @@ from .layout import Section, arrange
 from .networks import as_network
 from .settings import Settings, key_of
 from .sweeps import detector_name
-from .traces import Axis, Trace, Units, assemble, check_count, cut_off
+from .traces import MAXIMUM_TRACES, Axis, Trace, Units, as_iq, assemble, check_count, cut_off
 
 _NETCDF_FILL = 9.969209968386869e36
 # Shorter arrays beside a record are its settings.
@@ -57,7 +57,7 @@ def from_entries(
             traces = [trace for array in sorted(timed, key=_natural_order) for trace in _keysight(path, array)]
             format = "keysight-hdf5" if format == "hdf5" else format
         else:
-            traces = _table(path, arrays, units, notes)
+            traces = as_iq(_table(path, arrays, _labels(entries), units, notes))
     return as_network(assemble(path, format, traces, units, notes), from_analyser=False)
 
 
@@ -83,6 +83,22 @@ def _arrays(entries: Sequence[Entry]) -> Iterator[_Array]:
                 yield _Array(name, array.squeeze(), known)
 
 
+def _labels(entries: Sequence[Entry]) -> dict[int, list[str]]:
+    """Return the names that a coordinate such as ``channel`` gives its places, by its length if no other has that."""
+    scales = [
+        (entry.name.rpartition("/")[2], entry.values.tolist())
+        for entry in entries
+        if entry.attributes.get("CLASS") == "DIMENSION_SCALE" and entry.values is not None and entry.values.ndim == 1
+        if entry.values.size <= MAXIMUM_TRACES and entry.values.dtype.kind in "fiuU"
+    ]
+    lengths = Counter(len(values) for _, values in scales)
+    return {
+        len(values): [one if isinstance(one, str) else f"{name} {one:g}" for one in values]
+        for name, values in scales
+        if lengths[len(values)] == 1
+    }
+
+
 def _natural_order(array: _Array) -> str:
     return re.sub(r"\d+", lambda number: number[0].zfill(9), array.name)
 
@@ -104,7 +120,9 @@ def _keysight(path: Path, array: _Array) -> Iterator[Trace]:
         yield scaled_trace((group or own).replace("_", " ") + suffix, facts.get("yunits", ""), row, gain, offset, axis)
 
 
-def _table(path: Path, arrays: list[_Array], units: Units, notes: list[str]) -> list[Trace]:
+def _table(
+    path: Path, arrays: list[_Array], labels: dict[int, list[str]], units: Units, notes: list[str]
+) -> list[Trace]:
     """Take the arrays that are as long as the axis, or else as the longest, for the columns of a table."""
     axes = [array for array in arrays if array.values.ndim == 1 and _column(array).dimension]
     size = max(max(array.values.shape) for array in axes or arrays)
@@ -124,6 +142,9 @@ def _table(path: Path, arrays: list[_Array], units: Units, notes: list[str]) -> 
         check_count(path, len(rows) + len(values))
         column = _column(array)
         names = [f"{column.name} {number}" if len(arrays) > 1 else "" for number in range(1, len(rows) + 1)]
+        if len(rows) in labels:
+            several = sum(one.values.ndim == 2 for one in arrays) > 1
+            names = [f"{column.name} {label}" if several else label for label in labels[len(rows)]]
         columns += [replace(column, name=name) for name in names] if len(rows) > 1 else [column]
         values += list(rows)
         facts += [array.facts] * len(rows)
@@ -140,6 +161,8 @@ def _table(path: Path, arrays: list[_Array], units: Units, notes: list[str]) -> 
 
 def _described(trace: Trace, values: NDArray[Any], facts: Facts) -> Trace:
     settings = _settings(facts)
+    if not trace.column.unit:
+        trace = replace(trace, column=replace(trace.column, unit=spelling(settings.text("trace unit"))))
     if values.dtype.kind == "c" and (trace.axis.column.dimension == "frequency" or not trace.column.unit):
         trace = replace(trace, column=replace(trace.column, unit="1"))
     return replace(trace, values=values).having(

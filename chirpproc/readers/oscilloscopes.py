@@ -80,7 +80,7 @@ def _rohde_schwarz_pair(table: Table) -> Table:
         if is_settings:
             raise InputError(table.path, "the file holds only settings", "Keep the .Wfm.csv file beside it")
         return table
-    text = table.lines.content.decode() if is_settings else read_text(other)
+    text = table.lines.content[:].decode() if is_settings else read_text(other)
     stated = dict(re.findall(r"^(\w+):([^:\n]*)", text, re.MULTILINE))
     if "INT" in stated.get("SignalFormat", "").upper():
         raise InputError(table.path, "the samples are raw converter codes", "Export them in volts, or as .bin")

@@ -27,7 +27,7 @@ def unpacked(path: Path) -> Iterator[Path]:
         return
     from tempfile import TemporaryDirectory
 
-    with TemporaryDirectory(prefix="chirpproc-") as folder:
+    with TemporaryDirectory(prefix="chirpproc-", ignore_cleanup_errors=True) as folder:
         originals = {Path(folder) / _inner_name(file): file for file in files}
         for copy, file in originals.items():
             _unpack(file, copy)

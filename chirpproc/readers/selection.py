@@ -67,6 +67,8 @@ def select_gain(dataset: xr.Dataset, path: Path, channel: str | int | None = Non
     if len(phases) > 1 or len(phases) == len(dataset.data_vars):
         raise InputError(path, "the table needs a gain column and at most one of phase", "Correct its headings")
     trace = select_trace(dataset.drop_vars(phases), path, channel)
+    if any("over_range" in dataset[name].attrs for name in (trace.name, *phases)):
+        raise InputError(path, "the table holds an infinite or out-of-range value", "Correct or remove that row")
     unit = trace.attrs["units"] or ("dBi" if "dbi" in str(trace.name).lower() else "")
     if unit not in ("", "dB", "dBi", "dBd"):
         raise InputError(path, f"the gain is in {unit!r}", "Give the realized gain in dBi")

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from mmap import mmap
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..errors import InputError
 from .cells import Row, is_comment, is_data, is_number, split_line, split_quantity, to_number
 from .columns import parse_heading
 from .lines import Lines
-from .text import read_utf8
+from .text import map_plain, read_utf8
 
 __all__ = ["Block", "Row", "Table", "is_number", "split_line", "to_number"]
 
@@ -55,10 +56,10 @@ class Table:
 
     @classmethod
     def read(cls, path: Path) -> "Table":
-        return cls.parse(path, read_utf8(path))
+        return cls.parse(path, map_plain(path) or read_utf8(path))
 
     @classmethod
-    def parse(cls, path: Path, content: bytes, delimiter: str | None = None) -> "Table":
+    def parse(cls, path: Path, content: bytes | mmap, delimiter: str | None = None) -> "Table":
         """Return the table in UTF-8 ``content``. The delimiter is found from the rows of numbers."""
         lines = Lines(content)
         if len(lines) > MAXIMUM_LINES or lines.has_overlong:
@@ -86,7 +87,7 @@ class Table:
     @cached_property
     def head(self) -> str:
         """The start of the text, by which a dialect is known."""
-        text = self.lines.content[:20000].decode(errors="ignore").replace('"', "")
+        text = self.lines.content[:20000].decode("utf-8-sig", errors="ignore").replace('"', "")
         return "\n".join(" ".join(line.split()) for line in text.split("\n") if line.strip())
 
     def row(self, number: int) -> Row:
@@ -101,7 +102,7 @@ class Table:
         """Return some columns, or all of numbers, from the row ``first`` to the end of the file."""
         from .body import read_body
 
-        return read_body(self, Block([], first, len(self.lines)), columns).values
+        return np.array(read_body(self, Block([], first, len(self.lines)), columns).values)
 
     def blocks(self) -> tuple[list[Block], list[Row]]:
         """Return the blocks, and the rows of text below the last."""
@@ -170,11 +171,11 @@ def _number_positions(row: Row) -> list[int]:
     return [position for position, cell in enumerate(row.cells) if split_quantity(cell)]
 
 
-def _unwrapped(content: bytes, sample: list[str]) -> bytes | None:
+def _unwrapped(content: bytes | mmap, sample: list[str]) -> bytes | None:
     """Undo what a spreadsheet does to a file whose delimiter it does not know: it saves each line as one cell."""
     lines = [line for line in sample if line.strip(";, ")]
     wrapped = sum(bool(_ONE_CELL.fullmatch(line)) for line in lines)
-    return _unwrap(content) if wrapped > 0.4 * len(lines) > 0 else None
+    return _unwrap(content[:]) if wrapped > 0.4 * len(lines) > 0 else None
 
 
 def _unwrap(content: bytes) -> bytes:
@@ -182,7 +183,10 @@ def _unwrap(content: bytes) -> bytes:
 
 
 def _best_delimiter(sample: list[str]) -> str:
-    return max(_DELIMITERS, key=lambda delimiter: _score(sample, delimiter))
+    # In one column of numbers such as `-0,5` and `3,05` the comma is a decimal one, as no integer is written so.
+    single = [line for line in sample if is_number(line.strip())]
+    decimal = 2 * len(single) > len(list(filter(None, sample))) and any(re.search(r"-0,|,0\d", one) for one in single)
+    return max(_DELIMITERS[1:] if decimal else _DELIMITERS, key=lambda delimiter: _score(sample, delimiter))
 
 
 def _score(lines: list[str], delimiter: str) -> float:

@@ -1,6 +1,7 @@
 """Reading a file's text, whatever its encoding and line ends."""
 
 import codecs
+import mmap
 import re
 from pathlib import Path
 
@@ -40,6 +41,23 @@ def read_utf8(path: Path, limit: int = MAXIMUM_BYTES) -> bytes:
     if len(content) < _LONG or re.search(rb"\r[^\n]", content[: 2**16]):
         content = _plain_line_ends(content)
     return content.rstrip(b"\x1a")
+
+
+def map_plain(path: Path) -> mmap.mmap | None:
+    """Return a long file mapped into memory, which spares it a copy, if it is UTF-8 as it stands."""
+    require_size(path)
+    start = read_start(path, 2**16).rpartition(b"\n")[0]
+    if path.stat().st_size < _LONG or not is_text(start) or re.search(rb"\r[^\n]", start):
+        return None
+    if as_utf8(start) != start.removeprefix(codecs.BOM_UTF8):
+        return None
+    try:
+        with path.open("rb") as file:
+            content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    except (OSError, ValueError):  # not every file system can
+        return None
+    plain = content.find(b"\0") < 0 and np.frombuffer(content, np.uint8)[len(start) :].max() < 128
+    return content if plain and start.strip() and content[-1:] != b"\x1a" else None
 
 
 def _plain_line_ends(content: bytes) -> bytes:

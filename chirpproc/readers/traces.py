@@ -22,7 +22,18 @@ from ..units import format_quantity
 from .axes import Axis, Units, axis_unit, check_agreement, check_rising, even_time, given_factor
 from .columns import Column
 
-__all__ = ["Axis", "Trace", "Units", "assemble", "build_dataset", "check_count", "check_rising", "cut_off", "first_gap"]
+__all__ = [
+    "Axis",
+    "Trace",
+    "Units",
+    "as_iq",
+    "assemble",
+    "build_dataset",
+    "check_count",
+    "check_rising",
+    "cut_off",
+    "first_gap",
+]
 
 MAXIMUM_TRACES = 10_000
 # Instruments write about 9.9e37, or infinity, for a sample that is out of range.
@@ -82,6 +93,19 @@ def assemble(path: Path, format: str, traces: Sequence[Trace], units: Units, not
     first = next(iter(variables.values()))
     kind = "spectrum" if "frequency" in first.dims else "iq" if first.dtype.kind == "c" else "waveform"
     return xr.Dataset(variables, axes.coordinates, {"format": format, "kind": kind, "notes": [*dict.fromkeys(notes)]})
+
+
+def as_iq(traces: list[Trace]) -> list[Trace]:
+    """Join the columns I and Q of a table against time."""
+    names = [trace.column.name.lower() for trace in traces]
+    if sorted(names) != ["i", "q"] or traces[0].axis.column.dimension != "time":
+        return traces
+    real, imaginary = (traces[names.index(name)] for name in "iq")
+    if real.axis is not imaginary.axis or real.column.unit != imaginary.column.unit:
+        return traces
+    return [
+        replace(real, column=Column("samples", real.column.unit or "1"), values=real.values + 1j * imaginary.values)
+    ]
 
 
 def check_count(path: Path, count: int) -> None:

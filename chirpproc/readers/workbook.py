@@ -29,7 +29,9 @@ def read_sheet(path: Path, sheet: str | None) -> Table:
                 room -= len(line)
                 if room < 0 or len(lines) > _MOST_ROWS:
                     raise too_large(path)
-    return Table.parse(path, "\n".join([*lines, ""]).encode(errors="replace"), "\t")
+    text = "\n".join([*lines, ""])
+    # A text file that was opened with the wrong delimiter has all of each row in one cell.
+    return Table.parse(path, text.encode(errors="replace"), "\t" if "\t" in text else None)
 
 
 def _choose(path: Path, sheets: dict[str, Any], wanted: str | None) -> str:

@@ -39,6 +39,8 @@ SCOPES = {
         "x-axis,1,3\nsecond,Volt,Volt1\n" + rows("{:+.5E},+0.0E+00,{:+.5E}", TIME, VOLTS),
         "3",
     ),
+    "keysight without units": ("keysight-csv", "x-axis,1\n" + PAIRS, "1"),
+    "keysight digital": ("keysight-csv", "x-axis,1,D0-D7\nsecond,Volt,\n" + rows("{:+.5E},{},12", TIME, VOLTS), "1"),
     "infiniium": ("keysight-infiniium-csv", ",Channel 2\n" + INFINIIUM + "Data:,\n" + PAIRS, "2"),
     "infiniium without times": (
         "keysight-infiniium-csv",
@@ -66,11 +68,17 @@ SCOPES = {
     ),
     "rigol timed": ("rigol-csv", ",CH1\nSecond,Volt\n" + rows("{:.5e},{:.2e}, ", TIME, VOLTS), None),
     "rigol memory": ("rigol-csv", "CH1V,t0 =-2.000000e-09, tInc = 2.500000e-10,\n" + rows("{:+e},,", VOLTS), "1"),
+    "rigol without units": ("rigol-csv", "X,CH 1 (V),CH 2 (V)\n" + rows("{:.11f},8,{}", TIME, VOLTS), "2"),
     "rigol screen": ("delimited-text", "Time(s),CH1V\n" + PAIRS, "1"),
     "siglent": (
         "siglent-csv",
         SIGLENT + "Source,CH1,CH3\nSecond,Value,Value\n" + rows("{:.6E},2,{}", TIME, VOLTS),
         "3",
+    ),
+    "siglent with the screen's units": (
+        "siglent-csv",
+        "Record Length,Analog:120\nVertical Units,CH1:mV,,\nHorizontal Units,us,,\nSource,CH1\nSecond,Volt\n" + PAIRS,
+        "1",
     ),
     "siglent short header": (
         "siglent-csv",
@@ -163,6 +171,14 @@ ANALYSERS = {
         3e4,
         "peak",
     ),
+    "scope's spectrum": (
+        "tektronix-csv",
+        "Horizontal Units,Hz\nSample Interval,100000\nRecord Length,121\nVertical Units,dBm\nRBW,30000\n"
+        "FREQUENCY,RF_NORMAL\n" + SWEEP,
+        None,
+        3e4,
+        None,
+    ),
     "rohde schwarz handheld": (
         "analyser-text",
         "Name,Sweep,\nInstrument,FPH,\nCenter Frequency,2706000000,Hz\nSpan,12000000,Hz\nRBW,30000,Hz\n"
@@ -180,6 +196,15 @@ ANALYSERS = {
             for n in (1, 2)
         ),
         "2",
+        3e4,
+        "peak",
+    ),
+    "rsa without frequencies": (
+        "tektronix-rsa-csv",
+        RSA
+        + "[Trace]\nTrace 2,,dBm,0,1\nNumberPoints,121\nXStart,2700000000,Hz\nXStop,2712000000,Hz\n"
+        + rows("{:.2f}", LEVEL),
+        None,
         3e4,
         "peak",
     ),

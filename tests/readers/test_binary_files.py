@@ -1,6 +1,8 @@
 import gzip
 import json
 import pickle
+import subprocess
+import sys
 import tracemalloc
 
 import numpy as np
@@ -101,6 +103,13 @@ def test_a_spectrum_saved_by_xarray_keeps_its_attributes(tmp_path):
         3e4,
         "rms",
     ]
+
+
+@pytest.mark.parametrize("labels", [["CH3", "CH1"], [3, 1]])
+def test_netcdf_channels_are_picked_by_their_coordinate(tmp_path, labels):
+    coordinates = {"channel": labels, "time": ("time", TIME, {"units": "s"})}
+    xr.Dataset({"v": (("channel", "time"), [-VOLTS, VOLTS], {"units": "V"})}, coordinates).to_netcdf(tmp_path / "a.nc")
+    np.testing.assert_array_equal(select_trace(read(tmp_path / "a.nc"), tmp_path, 1), VOLTS)
 
 
 def test_hdf5_cannot_reach_other_files(tmp_path):
@@ -217,6 +226,23 @@ def test_captures_are_of_the_kind_iq(tmp_path):
     for dataset in (read(tmp_path / "pulse.npy"), read(raw, format="cf32_le")):
         assert dataset.attrs["kind"] == "iq"
         np.testing.assert_allclose(select_trace(dataset, raw, None), SAMPLES, rtol=1e-6)
+
+
+@pytest.mark.parametrize("named", ["meta", "data"])
+def test_a_packed_sigmf_recording(tmp_path, named):
+    sigmf(tmp_path, SAMPLES)
+    for path in list(tmp_path.iterdir()):
+        save(tmp_path, gzip.compress(path.read_bytes()), f"{path.name}.gz")
+        path.unlink()
+    np.testing.assert_allclose(read(tmp_path / f"pulse.sigmf-{named}.gz")["samples"], SAMPLES, rtol=1e-6)
+
+
+def test_common_files_load_without_heavy_libraries(tmp_path):
+    paths = [save(tmp_path, binary.SCOPES[name][1], name) for name in ("isf", "wfm", "keysight", "lecroy")]
+    paths.append(save(tmp_path, "t (s),v (V)\n0,1\n1,2\n"))
+    program = "import sys, chirpproc.inspection as i; [*map(i.describe, sys.argv[1:])]; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program, *paths], capture_output=True, text=True, check=True).stdout
+    assert {"matplotlib", "RigolWFM", "skrf", "h5py", "openpyxl", "scipy.signal"}.isdisjoint(loaded.split())
 
 
 def test_a_long_capture_stays_in_its_file(tmp_path, monkeypatch):

@@ -8,9 +8,10 @@ import pytest
 
 from chirpproc import InputError
 from chirpproc.inspection import describe
-from chirpproc.readers import read, select_trace, select_waveform
+from chirpproc.readers import FORMATS, read, select_trace, select_waveform
 from exports import FREQUENCY, LEVEL, TIME, VOLTS, rows, save
 from exports.text import ANALYSERS, ANRITSU, PAIRS, ROHDE_SCHWARZ, SCOPES, SWEEP, X_SERIES
+from support import ROOT
 
 
 def in_german(text):
@@ -147,6 +148,50 @@ def test_a_marker_table_is_no_trace(tmp_path):
     assert [trace.size for trace in dataset.values()] == [121]
 
 
+def test_numbered_lists_of_peaks_are_no_traces(tmp_path):
+    peaks = "Values;3;\n1;2705000000;-20\n2;2701000000;-36\n3;2709000000;-36\n"
+    dataset = read(save(tmp_path, ANALYSERS["rohde schwarz"][1] + "Window;2 Marker Peak List;\n" + peaks))
+    assert {trace.size for trace in dataset.values()} == {121}
+    table = X_SERIES.replace("Segment,0", "Result Type,Peak Table") + "1,2705000000,-20\n2,2701000000,-36\n"
+    for text in (ROHDE_SCHWARZ + "TRACE 1:\nx-Unit;Hz;\n" + peaks, table):
+        with pytest.raises(InputError, match="table of markers and no trace"):
+            read(save(tmp_path, text))
+
+
+@pytest.mark.parametrize(
+    ("setting", "note"),
+    [
+        ('RBW,"30,000",Hz', "thousands separator"),
+        ("RBW,,9000,Hz,120000,Hz", "several"),
+        ("RBW,9000,Hz,,RBW,120000,Hz", "several"),
+    ],
+)
+def test_a_bandwidth_in_doubt_is_not_taken(tmp_path, setting, note):
+    dataset = read(save(tmp_path, f"{setting}\nFrequency (Hz),Level (dBm)\n" + SWEEP))
+    assert dataset["Level"].attrs == {"units": "dBm"}
+    assert note in dataset.attrs["notes"][0]
+
+
+def test_frequencies_that_a_spreadsheet_rounded_come_from_the_header(tmp_path):
+    dataset = read(save(tmp_path, X_SERIES + rows("{:.2E},-1000,{},-1000", FREQUENCY, LEVEL)))
+    np.testing.assert_allclose([dataset["frequency"], dataset["Trace2"]], [FREQUENCY, LEVEL], rtol=1e-14)
+    with pytest.raises(InputError, match="enough digits"):
+        read(save(tmp_path, X_SERIES + rows("{:.2E},-1000,{},-1000", FREQUENCY + 2e7, LEVEL)))
+
+
+def test_lecroys_spectrum_is_not_a_waveform(tmp_path):
+    dataset = read(save(tmp_path, "LECROYHDO6104,1,Waveform\nSegments,1,SegmentSize,121\nTime,Ampl\n" + SWEEP))
+    np.testing.assert_array_equal(dataset["frequency"], FREQUENCY)
+
+
+@pytest.mark.parametrize("scale", ["120\n2.5e-10\n8\n0\n", "120\n2.5e-10\n3\n0.1\n-2e-9\n"])
+def test_the_scale_above_tektronix_mathcad_samples_is_no_sample(tmp_path, scale):
+    dataset = read(save(tmp_path, scale + rows("{}", VOLTS)))
+    np.testing.assert_allclose([dataset["time"] * 1e9, dataset["trace 1"]], [TIME * 1e9, VOLTS], atol=1e-9)
+    with pytest.raises(InputError, match="cut off"):
+        read(save(tmp_path, scale + rows("{}", VOLTS[:99])))
+
+
 def test_anritsus_unknown_codes_are_not_guessed(tmp_path):
     text = ANALYSERS["anritsu"][1].replace(ANRITSU, ANRITSU.replace("=0.000000", "=2.000000"))
     assert read(save(tmp_path, text))["Trace A"].attrs == {"units": "", "resolution_bandwidth": 3e4}
@@ -164,6 +209,11 @@ def test_network_csv(tmp_path):
     np.testing.assert_allclose(network.to_array(), [[0, 0.1 - 0.2j], [1, 0.1j]], atol=1e-15)
 
 
+def test_rohde_schwarz_network_csv(tmp_path):
+    network = read(save(tmp_path, "freq[Hz];db:Trc1_S21;ang:Trc1_S21;\n1e9;-20;90;\n2e9;0;180;\n"))
+    np.testing.assert_allclose(network["S21"], [0.1j, -1], atol=1e-15)
+
+
 def test_the_format_can_be_named(tmp_path):
     path = save(tmp_path, "RBW,30 kHz\nFrequency (Hz),Level (dBm)\n" + SWEEP)
     assert read(path)["Level"].resolution_bandwidth == 3e4
@@ -172,3 +222,8 @@ def test_the_format_can_be_named(tmp_path):
         read(path, format="csv2")
     with pytest.raises(InputError, match="not a whole LeCroy"):
         read(path, format="lecroy-trc")
+
+
+def test_the_manual_lists_every_format():
+    page = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
+    assert [name for name in FORMATS if f"`{name}`" not in page] == []

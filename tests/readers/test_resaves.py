@@ -35,6 +35,12 @@ WAVEFORMS = {
     "micro sign": ("Temps (µs);Tension (V)\n" + rows("{:.5f};{}", TIME * 1e6, VOLTS)).encode("cp1252"),
     "russian": ("Время, нс;Напряжение, В\n" + rows("{};{}", NANOSECONDS, VOLTS)).encode("cp1251"),  # noqa: RUF001
     "chinese": "时间（ns）,电压（V）\n" + rows("{},{}", NANOSECONDS, VOLTS),  # noqa: RUF001
+    "units above names": "ns,V\nTime,Voltage\n" + rows("{},{}", NANOSECONDS, VOLTS),
+    "remarks below units": "Time,Voltage\nns,V\nscope,horn\n" + rows("{},{}", NANOSECONDS, VOLTS),
+    "units in a comment": "# Units: ns, V\ntime,voltage\n" + rows("{},{}", NANOSECONDS, VOLTS),
+    "row names of R": '"t_ns","v_V"\n' + rows('"{m}",{},{}', NANOSECONDS, VOLTS),
+    "each line as one cell": "".join(f'"{line}"\n' for line in WAVEFORM.splitlines()),
+    "padded with semicolons": WAVEFORM.replace("\n", ";;;\n"),
     "utf-32": WAVEFORM.encode("utf-32"),
 }
 
@@ -69,6 +75,64 @@ def test_a_spectrum(tmp_path, name):
     assert (trace.units, dataset.attrs["notes"]) == ("dBm", [])
     np.testing.assert_allclose(trace["frequency"], FREQUENCY, rtol=1e-14)
     np.testing.assert_array_equal(trace, LEVEL)
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"),
+    [
+        ("Field [dB(µV/m)]", "dBuV/m"),
+        ("Pegel in dB(µV)", "dBuV"),
+        ("P dB(mW)", "dBm"),
+        ("AF (dB(1/m))", "dB/m"),
+        ("dB(RealizedGainTotal) []", "dB"),
+    ],
+)
+def test_decibels_with_brackets_stay_decibels(tmp_path, heading, unit):
+    (trace,) = read(save(tmp_path, SPECTRUM.replace("level (dBm)", heading))).values()
+    assert trace.units == unit
+
+
+def test_a_channel_in_brackets_is_picked_by_its_number_not_its_place(tmp_path):
+    path = save(tmp_path, "t (ns),Voltage (CH2),Voltage (CH1)\n" + rows("{},9,{}", NANOSECONDS, VOLTS))
+    np.testing.assert_array_equal(select_waveform(read(path), path, 1), VOLTS)
+
+
+def test_a_record_saved_as_two_rows(tmp_path):
+    lines = ("t (ns)", *NANOSECONDS), ("v (V)", *VOLTS)
+    dataset = read(save(tmp_path, "".join(",".join(map(str, line)) + "\n" for line in lines)))
+    np.testing.assert_allclose([dataset["time"] * 1e9, dataset["v"]], [NANOSECONDS, VOLTS], atol=1e-9)
+    assert dataset.attrs["notes"] == ["each row is read as a column"]
+
+
+def test_columns_of_i_and_q_are_one_capture(tmp_path):
+    dataset = read(save(tmp_path, "t (ns),Q (V),I (V)\n" + rows("{},{},{}", NANOSECONDS, VOLTS[::-1], VOLTS)))
+    assert dataset.attrs["kind"] == "iq"
+    np.testing.assert_array_equal(dataset["samples"], VOLTS + 1j * VOLTS[::-1])
+
+
+def test_channels_without_times_ask_for_the_interval(tmp_path):
+    with pytest.raises(InputError, match="Set sample_interval"):
+        read(save(tmp_path, rows("{},{}", VOLTS, -VOLTS)))
+    codes = save(tmp_path, "Vertical Units,V\nSampling Period,2.5e-10\n" + rows("{:.0f}", 1e3 * VOLTS))
+    assert "converter's codes" in read(codes).attrs["notes"][0]
+
+
+def test_decimal_commas_between_commas_are_refused(tmp_path):
+    with pytest.raises(InputError, match="2 headings for 4 columns"):
+        read(save(tmp_path, "f (MHz),P (dBm)\n" + rows("{:.1f},{:.2f}", MEGAHERTZ, LEVEL).replace(".", ",")))
+
+
+def test_an_infinite_gain_is_refused(tmp_path):
+    path = save(tmp_path, "f (MHz),gain (dBi)\n100,3\n200,inf\n300,5\n")
+    with pytest.raises(InputError, match="infinite"):
+        select_gain(read(path), path)
+
+
+def test_stamps_that_are_all_rounded_alike_leave_the_start_in_doubt(tmp_path):
+    header = "Sample Interval,2.5e-10\nRecord Length,120\nTIME,CH1\n"
+    dataset = read(save(tmp_path, header + rows("{:.2E},{}", TIME + 2e-3, VOLTS)))
+    np.testing.assert_allclose(np.diff(dataset["time"]), 2.5e-10, rtol=1e-6)
+    assert "its start is not known well" in dataset.attrs["notes"][0]
 
 
 def test_a_spectrum_without_headings_has_no_unit(tmp_path):
@@ -136,9 +200,13 @@ def test_a_long_file_is_read_in_parts_and_its_fault_is_named(tmp_path, monkeypat
     monkeypatch.setattr(text, "_LONG", 1000)
     volts = np.resize(VOLTS, 3000)
     content = "t (µs),v (V)\n" + rows("{n},{}", volts)
+    for plain in (content, content.replace("\n", ",\r\n").encode("utf-8-sig"), content.encode("cp1252")):
+        dataset = read(save(tmp_path, plain))
+        np.testing.assert_allclose([dataset["time"] * 1e6, dataset["v"]], [np.arange(3000), volts], atol=1e-9)
     commented = replaced(content, 900, "# a remark\n\n" + content.split("\n")[899])
     np.testing.assert_array_equal(read(save(tmp_path, commented.replace("\n", "\r\n")))["v"], volts)
-    for line, message in {"1998,x": "column 2 holds 'x'", "1998,": "column 2 is empty", "1998,1,2": "has 3"}.items():
+    faults = {"1998,x": "column 2 holds 'x'", "1998,": "column 2 is empty", "1998,1,2": "has 3"}
+    for line, message in (faults | {"1998,nan": "column 2 holds nan", "1998": "column 2 is empty"}).items():
         with pytest.raises(InputError, match=f"line 2000,? {message}"):
             read(save(tmp_path, replaced(content, 2000, line)))
 
@@ -159,13 +227,40 @@ VERSION_1 = "! 20 °C\n# MHz S RI R 50\n" + "".join(f"{one} 0 0 0 0.{one} 0.1 0 
         (VERSION_1.replace(".", ","), "pair.s2p"),
         (VERSION_1.replace(" 0", ",0"), "pair.csv"),
         ("\n".join(VERSION_1.splitlines()[:2] + VERSION_1.splitlines()[:1:-1]), "falling.s2p"),
+        (VERSION_1.replace("MHz S RI R 50", "RI R50 S MHZ"), "pair.txt"),
+        (VERSION_1.replace("MHz S RI R 50", "MHz RI"), "pair.s2p"),
+        ("Cable 3\n" + VERSION_1.replace("R 50\n", "R 50\nFreq S11 S21 S12 S22\n"), "pair.s2p"),
+        (VERSION_2.replace("[Network", "[Begin Information]\n1 2\n[End Information]\n[Network"), "pair.ts"),
     ],
-    ids=range(6),
+    ids=range(10),
 )
 def test_touchstone(tmp_path, content, name):
     network = read(save(tmp_path, content, name))
     np.testing.assert_allclose(network["frequency"], [1e6, 2e6, 3e6])
     np.testing.assert_allclose([network["S21"], network["S12"]], [[0.1j, 0.2j, 0.3j], [0.1] * 3])
+
+
+@pytest.mark.parametrize("order", ["12_21", "21_12"])
+@pytest.mark.parametrize("half", ["Upper", "Lower"])
+def test_half_a_touchstone_matrix_is_symmetric(tmp_path, order, half):
+    header = VERSION_2.partition("[Network")[0].replace("12_21", order) + f"[Matrix Format] {half}\n[Network Data]\n"
+    network = read(save(tmp_path, header + "".join(f"{one} 0.1 0 0 0.5 0.2 0\n" for one in (1, 2, 3)), "pair.ts"))
+    np.testing.assert_allclose(network.to_array()[:, 0], [0.1, 0.5j, 0.5j, 0.2])
+
+
+@pytest.mark.parametrize(("kind", "row", "sign"), [("Y", "1 0 -1 0 -1 0 1 0", 1), ("Z", "1 0 1 0 1 0 1 0", -1)])
+def test_touchstone_1_is_normalised(tmp_path, kind, row, sign):
+    """A resistor of 50 ohm passes 2/3, and reflects 1/3 in series and -1/3 across the line."""
+    network = read(save(tmp_path, f"# GHz {kind} RI R 50\n1 {row}\n2 {row}\n", "pair.s2p"))
+    np.testing.assert_allclose([network["S11"][0], network["S21"][0]], [sign / 3, 2 / 3])
+
+
+def test_touchstone_without_options(tmp_path):
+    network = read(save(tmp_path, "1 0.5 90\n2 0.5 0\n", "load.s1p"))
+    assert (network["frequency"][0], network["S11"][0]) == (1e9, pytest.approx(0.5j))
+    assert "no option line" in network.attrs["notes"][0]
+    with pytest.raises(InputError, match="option line '# thz s ri' is not understood"):
+        read(save(tmp_path, "# THz S RI\n1 0.5 90\n2 0.5 0\n", "load.s1p"))
 
 
 def test_touchstone_that_is_short_or_not_for_50_ohm(tmp_path):
