@@ -67,7 +67,6 @@ def test_a_gate_drops_echoes_and_no_band_edge_is_wrong_unmarked(tmp_path, analys
     frequency, error = gain_error(report)
     assert np.abs(error).max() < 0.06
     assert frequency.size > 0.9 * analyser.frequency.size
-    assert not report["valid"][0, [0, -1]].any()
     assert [warning for warning in warnings_of(report.attrs) if "far field" not in warning] == []
 
 
@@ -77,7 +76,27 @@ def test_a_short_gate_by_hand_marks_what_it_spoils(tmp_path, stop):
     analyser = ANALYSER.but(path=echoes((0.5, 2.5e-9)), frequency=np.linspace(2e9, 8e9, 401))
     frequency, error = gain_error(analyse(analyser.write(tmp_path, gate=gate)))
     assert np.abs(error).max() < 0.15
-    assert 2.1e9 < frequency[0] < 4e9 < 6e9 < frequency[-1] < 7.9e9
+    assert frequency[0] < 4e9 < 6e9 < frequency[-1]
+
+
+def test_a_band_edge_is_valid_if_it_can_be_predicted_and_not_in_a_room_of_many_echoes(tmp_path):
+    analyser = ANALYSER.but(frequency=np.linspace(1e9, 10e9, 901))
+    assert analyse(analyser.write(tmp_path))["valid"].all()
+    room = echoes(*((0.1 * (-1) ** number, (3 + 1.37 * number) * 1e-9) for number in range(30)))
+    report = analyse(analyser.but(path=room).write(tmp_path))
+    assert not report["valid"][0, 0]
+    assert np.abs(gain_error(report)[1]).max() < 0.1
+
+
+@pytest.mark.parametrize(
+    ("analyser", "warning"),
+    [
+        (ANALYSER.but(path=ECHO, frequency=np.linspace(3e9, 4e9, 201)), "too narrow to gate out an echo"),
+        (ANALYSER.but(path=echoes((0.3, 0.5e-9))), "too close for a gate to part them"),
+    ],
+)
+def test_an_echo_that_stays_in_the_gate_is_a_warning(tmp_path, analyser, warning):
+    assert any(warning in one for one in warnings_of(analyse(analyser.write(tmp_path)).attrs))
 
 
 def test_an_oscilloscope_and_an_analyser_agree(tmp_path):

@@ -7,7 +7,7 @@ import xarray as xr
 from chirpproc import InputError
 from chirpproc.analyses import analyse
 from chirpproc.manifests import load_manifest
-from support import Analyser, Range, Sampling, echoes, gain_of, ira, rms, skin
+from support import Analyser, Range, Sampling, echoes, gain_of, ira, lens, rms, skin
 
 GATE = {"start": "-2 ns", "stop": "1.5 ns", "relative_to": "peak"}
 FILTER = {"filter": "butterworth", "cutoff": "9 GHz"}
@@ -59,6 +59,16 @@ def test_two_standard_uncertainties_cover_the_truth_of_a_sweep(tmp_path, gate):
         truth = [gain_of(analyser.frequency, ira(analyser.frequency, angle)) for angle in (0, 10)]
         inside = abs(report["realized_gain"] - truth) < 2 * report["realized_gain_uncertainty"]
         covered += list(inside.values[report["valid"].values])
+    assert 0.90 <= np.mean(covered) <= 0.99
+
+
+def test_what_the_gate_takes_from_a_quiet_sweep_is_in_its_uncertainty(tmp_path):
+    covered = []
+    for seed in range(5):
+        report = analyse(Analyser(lens, noise=3e-5, seed=seed).write(tmp_path)).isel(capture=0)
+        error = report["realized_gain"] - gain_of(report["frequency"].values, lens(report["frequency"].values))
+        covered += list((abs(error) < 2 * report["realized_gain_uncertainty"]).values[report["valid"].values])
+    assert list(report["cause_name"].values) == ["received noise", "gate"]
     assert 0.90 <= np.mean(covered) <= 0.99
 
 

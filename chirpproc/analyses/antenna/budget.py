@@ -27,9 +27,9 @@ def uncertainty_results(manifest: AntennaManifest, response: Response, cable: Ca
     budget = {"received noise": np.array([gain_errors(terms[:-1]).uncertainty for terms in factors])}
     if response.source.terms:
         budget["source noise"] = np.array([gain_errors(terms[-1:]).uncertainty for terms in factors])
-    edges = [one.relative(one.edge_error) for one in response.received if one.edge_error is not None]
-    if edges:
-        budget["band edges"] = DECIBELS_PER_NEPER * np.sqrt(response.powers**2 @ np.array(edges) ** 2 / 2)
+    gated = [one.relative(one.gate_error) for one in response.received if one.gate_error is not None]
+    if gated:
+        budget["gate"] = DECIBELS_PER_NEPER * np.sqrt(response.powers**2 @ np.array(gated) ** 2 / 2)
     time = results["time"]
     variance = np.array([_noise_variance(response, index, time) for index in range(len(factors))])
 

@@ -191,9 +191,13 @@ def _check_overlap(record: Record, direct: Arrival, source: Record, delay: float
     size = np.abs(change.values)
     edges = change.time[size > max(0.08 * size.max(), 7 * source.noise.deviation)]
     if not all((np.abs(edges + delay - time) <= direct.period / 2).any() for time in (direct.time, direct.overlap)):
-        apart = format_quantity(abs(direct.overlap - direct.time), "s")
-        message = f"two pulses arrive {apart} apart, too close for a gate to part them; both count as the antenna's own"
-        cautions.add(message, record.name)
+        warn_of_overlap(record, direct.overlap - direct.time, cautions)
+
+
+def warn_of_overlap(record: Record, delay: float, cautions: Cautions) -> None:
+    apart = format_quantity(abs(delay), "s")
+    message = f"two pulses arrive {apart} apart, too close for a gate to part them; both count as the antenna's own"
+    cautions.add(message, record.name)
 
 
 def narrowed(gate: Gate, arrival: float, start: float | None = None) -> Gate:

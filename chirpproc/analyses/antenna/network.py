@@ -8,6 +8,7 @@ from ...arrays import Real
 from ...constants import SPEED_OF_LIGHT
 from ...errors import InputError
 from ...manifests.antenna import AntennaManifest
+from ...signal.arrival import Arrival
 from ...signal.fourier import Grid, delay_factor
 from ...signal.gating import Gate
 from ...signal.runs import moving_mean, moving_rms
@@ -16,12 +17,13 @@ from ...signal.uncertainty import NoiseTerm
 from ...units import format_quantity
 from ..cautions import Cautions
 from .captures import Capture
-from .gates import Gated, Gating, Placed, narrowed, place_gates
+from .gates import Gated, Gating, Placed, narrowed, place_gates, warn_of_overlap
 from .spectra import Axis, Measured, Spectra
 from .sweeps import Sweep
 
 _FEWEST_GATED = 32  # points
-_LEAST_REACH = 6  # of a gate before the pulse, over the bandwidth
+_LEAST_REACH = 6  # of a gate on each side of the pulse, over the bandwidth
+_USUAL_ECHO = 1 / 3  # of the flight time: the floor's echo is earlier unless the antennas are half the range above it
 _EDGE_ERROR = 0.012  # of S21, which is 0.1 dB
 _MOST_CYCLES = 2**13  # of the highest frequency in the response in time
 
@@ -29,24 +31,43 @@ _MOST_CYCLES = 2**13  # of the highest frequency in the response in time
 def choose_network_gates(manifest: AntennaManifest, captures: list[Capture], main: int, cautions: Cautions) -> Gating:
     """Gate the sweeps as oscilloscope records are gated or, where an automatic gate cannot be had, say why."""
     sweeps = [capture.record for capture in captures if isinstance(capture.record, Sweep)]
-    frequency, waveform = sweeps[main].frequency, sweeps[main].waveform
-    if manifest.gate.mode != "none":
-        obstacle = f"a gate needs {_FEWEST_GATED} or more evenly spaced frequencies"
-        if is_even(frequency) and frequency.size >= _FEWEST_GATED:
-            placed = place_gates(manifest, sweeps, [sweep.waveform for sweep in sweeps], main, cautions)
-            period, flight = 1 / frequency_step(frequency), manifest.distance / SPEED_OF_LIGHT
-            span, automatic = format_quantity(period, "s"), manifest.gate.mode == "auto"
-            if all(one.gate.duration < (0.6 if automatic else 0.95) * period for one in placed):
-                if period < flight:
-                    message = f"the frequency step shows only {span} of delay, and a later echo may fold into the gate"
-                    cautions.add(f"{message}; sweep in finer steps", sweeps[main].name)
-                placed = [_widened(one, frequency, flight) for one in placed] if automatic else placed
-                return Gating(None, list(map(_gated, sweeps, placed)), placed[main].arrival.time)
-            obstacle = f"the frequency step shows only {span} of delay, which the gate would fill"
-        if manifest.gate.mode == "manual":
-            raise InputError(sweeps[main].path, obstacle, "Sweep in finer, equal steps, or set `gate: none`")
-        message = f"{obstacle}, so echoes stay in the result; sweep in finer, equal steps, or set `gate: none`"
-        cautions.add(message, sweeps[main].name)
+    frequency, automatic = sweeps[main].frequency, manifest.gate.mode == "auto"
+    if manifest.gate.mode == "none":
+        return _ungated(manifest, sweeps, main)
+    obstacle = f"a gate needs {_FEWEST_GATED} or more evenly spaced frequencies"
+    if is_even(frequency) and frequency.size >= _FEWEST_GATED:
+        placed = place_gates(manifest, sweeps, [sweep.waveform for sweep in sweeps], main, cautions)
+        period, flight = 1 / frequency_step(frequency), manifest.distance / SPEED_OF_LIGHT
+        if all(one.gate.duration < (0.6 if automatic else 0.95) * period for one in placed):
+            _check_echoes(manifest, sweeps[main], placed[main].arrival, cautions)
+            placed = [_widened(one, frequency, flight) for one in placed] if automatic else placed
+            return Gating(None, list(map(_gated, sweeps, placed)), placed[main].arrival.time)
+        obstacle = f"the frequency step shows only {format_quantity(period, 's')} of delay, which the gate would fill"
+    if not automatic:
+        raise InputError(sweeps[main].path, obstacle, "Sweep in finer, equal steps, or set `gate: none`")
+    message = f"{obstacle}, so echoes stay in the result; sweep in finer, equal steps, or set `gate: none`"
+    cautions.add(message, sweeps[main].name)
+    return _ungated(manifest, sweeps, main)
+
+
+def _check_echoes(manifest: AntennaManifest, sweep: Sweep, direct: Arrival, cautions: Cautions) -> None:
+    """Warn of echoes that a gate lets through: folded in by a coarse step, or too near for the band to part them."""
+    period, flight = 1 / frequency_step(sweep.frequency), manifest.distance / SPEED_OF_LIGHT
+    if period < flight:
+        message = f"the frequency step shows only {format_quantity(period, 's')} of delay"
+        cautions.add(f"{message}, and a later echo may fold into the gate; sweep in finer steps", sweep.name)
+    if manifest.gate.mode != "auto":
+        return
+    nearest = _LEAST_REACH / (sweep.frequency[-1] - sweep.frequency[0])
+    if nearest > _USUAL_ECHO * flight:
+        message = f"the band is too narrow to gate out an echo whose path is under {SPEED_OF_LIGHT * nearest:.3g} m"
+        cautions.add(f"{message} longer than the direct one; sweep a wider band, or set `gate: none`", sweep.name)
+    elif direct.overlap is not None:
+        warn_of_overlap(sweep, direct.overlap - direct.time, cautions)
+
+
+def _ungated(manifest: AntennaManifest, sweeps: list[Sweep], main: int) -> Gating:
+    waveform = sweeps[main].waveform
     whole, delay = Gate(waveform.start, waveform.stop + waveform.interval), sweeps[main].delay
     shifts = [sweep.delay - delay if manifest.antennas else 0.0 for sweep in sweeps]
     received = [
@@ -111,6 +132,12 @@ def _measure(sweep: Sweep, gated: Gated, delay: float, axis: Axis) -> Measured:
     # What the outermost half cell changes, if it is predicted too, is taken as the error of predicting beyond it.
     withheld = min(int(np.ceil(cell / 2)), frequency.size // 4)
     edge_error = moving_rms(np.abs(gate_sweep(frequency, values, gate, withheld) - kept), cell / 2)
+    # In that half cell the trial itself is mostly prediction, so more is asked of it.
     from_edge = np.minimum(np.arange(frequency.size), np.arange(frequency.size)[::-1])
-    usable = (from_edge >= cell / 2) & (edge_error <= np.maximum(_EDGE_ERROR * np.abs(kept), np.sqrt(noise_power)))
-    return Measured(kept, noise_power, bias, terms, usable, gate.duration, edge_error)
+    allowed = _EDGE_ERROR * np.abs(kept) * np.where(from_edge < cell / 2, 0.5, 1)
+    usable = edge_error <= np.maximum(allowed, np.sqrt(noise_power))
+    # What the gate's slopes take from the antenna's own response shows when they are made steeper.
+    steeper = gate_sweep(frequency, values, replace(gate, rise=gate.rise / 2, fall=gate.fall / 2))
+    # The trial at the edges overstates, so it is the limit of a rectangular distribution.
+    gate_error = np.hypot(edge_error / np.sqrt(3), moving_rms(np.abs(steeper - kept), 2 * cell))
+    return Measured(kept, noise_power, bias, terms, usable, gate.duration, gate_error)

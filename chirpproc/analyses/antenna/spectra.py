@@ -58,8 +58,8 @@ class Measured:
     """A spectrum, the expected |noise|^2 in each bin, and the size of its systematic error.
 
     The noise's ``terms`` also say where in time it lies. Nothing is valid but where the spectrum is ``usable``,
-    and it resolves no more than a gate of ``duration`` seconds does. ``edge_error`` is what gating a sweep
-    may have drawn in from beyond its band.
+    and it resolves no more than a gate of ``duration`` seconds does. ``gate_error`` is what gating a sweep
+    may have drawn in from beyond its band, or taken from the antenna's own response.
     """
 
     values: Complex
@@ -68,7 +68,7 @@ class Measured:
     terms: Sequence[NoiseTerm] = ()
     usable: Mask | bool = True
     duration: float = np.inf
-    edge_error: Real | None = None
+    gate_error: Real | None = None
 
     @cached_property
     def relative_noise(self) -> Real:

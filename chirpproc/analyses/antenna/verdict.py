@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Mask, Real
 from ...manifests.theory import ComparedModel
+from ...signal.runs import runs
 from ...units import format_quantity
 
 
@@ -43,7 +44,12 @@ def judge(
         verdict, reason = "fail", f"The gain is {worst}, outside the tolerance of {tolerance}."
     elif not (reached and valid[:, inside].all()):
         verdict = "inconclusive"
-        reason = f"The gain is valid over only part of the band {band}, and there at worst {at_largest(size)}."
+        ends = " to ".join(map(_hertz, frequency[used.any(axis=0)][[0, -1]]))
+        gaps = ", with gaps" if len(runs(used.all(axis=0))) > 1 else ""
+        reason = (
+            f"The gain is valid over only part of the band {band} ({ends}{gaps}), "
+            f"and there at worst {at_largest(size)}."
+        )
     elif size.max() > model.tolerance:
         verdict = "inconclusive"
         reason = f"The gain is {at_largest(size)}, past the tolerance of {tolerance} by less than its uncertainty."
