@@ -13,10 +13,9 @@ _FORMS = {
 }
 
 
-class CableEntry(Section):
-    """A cable given by a Touchstone ``file``, by datasheet ``loss`` figures, or by its geometry."""
+class CableKeys(Section):
+    """A cable given by datasheet ``loss`` figures, or by its geometry."""
 
-    file: FileName | None = None
     length: Length | None = None
     loss: Annotated[dict[Frequency, LossPerLength], Field(min_length=1)] | None = None
     inner_radius: Length | None = None
@@ -25,6 +24,12 @@ class CableEntry(Section):
     impedance: Impedance | None = None
     loss_tangent: Annotated[float, Field(ge=0, lt=1)] | None = None
     permittivity: Annotated[float, Field(ge=1)] | None = None
+
+
+class CableEntry(CableKeys):
+    """A cable given by those keys, or by a Touchstone ``file``."""
+
+    file: FileName | None = None
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..analyses.aperture.radiator import Radiator, Response, decibels
+from ..analyses.aperture.radiator import Radiator, Response, power_level
 from ..analyses.aperture.sources import load_waveform, make_source
 from ..manifests.aperture import ApertureSettings, Direction
 from ..models.transient import settling_time
@@ -33,17 +33,17 @@ class _View(Radiator):
 
     @property
     def steady_pattern(self) -> float:
-        return float(decibels(self.steady(np.array([self.angle])) ** 2)[0])
+        return float(power_level(self.steady(np.array([self.angle])) ** 2)[0])
 
     @property
     def peak_pattern(self) -> float:
-        return math.nan if self.scan else float(decibels((self._response.peak / self._response.peak[0]) ** 2)[1])
+        return math.nan if self.scan else float(power_level((self._response.peak / self._response.peak[0]) ** 2)[1])
 
     @property
     def energy_pattern(self) -> float:
         if self.scan or self.duration == math.inf:
             return math.nan
-        return float(decibels(self._response.energy / self._response.energy[0])[1])
+        return float(power_level(self._response.energy / self._response.energy[0])[1])
 
     @cached_property
     def _response(self) -> Response:

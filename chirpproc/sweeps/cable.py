@@ -3,17 +3,17 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Self
+from typing import Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from ..analyses.cables import model_cables
 from ..analyses.cautions import Cautions
 from ..constants import PORT_IMPEDANCE
 from ..manifests.base import Manifest
-from ..manifests.cable import CableEntry
-from ..manifests.fields import Conductivity, Duration, Frequency, Impedance, Length, LossPerLength, Section
+from ..manifests.cable import CableEntry, CableKeys
+from ..manifests.fields import Duration, Frequency, Length
 from ..models.link import gaussian_step_slope
 from ..signal.cable import Cable, cable_from_geometry
 from ..signal.fourier import Grid, inverse
@@ -23,17 +23,10 @@ from .model import Figure, Model
 _HALF_POWER = math.log(2) / 2  # in nepers
 
 
-class Settings(Section):
+class Settings(CableKeys):
     """The keys of a manifest's cable, with the ``frequency`` of its loss and the ``rise`` of a step sent through it."""
 
     length: Length
-    loss: Annotated[dict[Frequency, LossPerLength], Field(min_length=1)] | None = None
-    inner_radius: Length | None = None
-    outer_radius: Length | None = None
-    conductivity: Conductivity | None = None
-    impedance: Impedance | None = None
-    loss_tangent: Annotated[float, Field(ge=0, lt=1)] | None = None
-    permittivity: Annotated[float, Field(ge=1)] | None = None
     frequency: Frequency | None = None
     rise: Duration | None = None
 

@@ -10,7 +10,7 @@ import xarray as xr
 from pydantic import Field, PlainValidator, model_validator
 
 from ..analyses.antenna import Measurement, process, read_measurement
-from ..arrays import Real
+from ..analyses.lookup import look_up
 from ..errors import InputError
 from ..manifests import parse_manifest
 from ..manifests.antenna import AntennaManifest, DeconvolutionSettings, GateSettings, ReferenceGain
@@ -102,11 +102,11 @@ def _load(settings: Settings, sweep: Manifest, warnings: list[str]) -> _Inputs:
         main = _main(process(manifest, measurement))
         valid = main["frequency"].values[main["valid"].values]
         if expected is not None:
-            valid = valid[np.isfinite(_expected_at(valid, expected))]
+            valid = valid[np.isfinite(look_up(valid, expected))]
         if valid.size < 2:
             raise InputError(sweep.path, "the measurement as it stands has no valid band to compare over", "Set `band`")
         band = float(valid[0]), float(valid[-1])
-    if expected is not None and np.isnan(_expected_at(np.array(band), expected)).any():
+    if expected is not None and np.isnan(look_up(np.array(band), expected)).any():
         raise InputError(path, "the table does not cover the band", "Set a `band` within it, and check its unit")
     return _Inputs(manifest, measurement, band, expected)
 
@@ -120,7 +120,7 @@ def _evaluate(settings: Settings, inputs: _Inputs, warnings: list[str]) -> Simpl
         raise ValueError("the result has fewer than two frequencies in the band")
     gain, valid = band["realized_gain"].values, main["frequency"].values[main["valid"].values]
     if inputs.expected is not None:
-        deviation = gain - _expected_at(band["frequency"].values, inputs.expected)
+        deviation = gain - look_up(band["frequency"].values, inputs.expected)
     else:
         deviation = band["gain_deviation"].values if "gain_deviation" in band else np.full(1, np.nan)
     strength, strengths = main["filter_strength"].item(), main["strength"].values
@@ -164,11 +164,6 @@ def _changed(manifest: AntennaManifest, settings: Settings) -> AntennaManifest:
 
 def _main(report: xr.Dataset) -> xr.Dataset:
     return report.isel(capture=int(report.attrs.get("model_capture", report.attrs["main_capture"])))
-
-
-def _expected_at(frequency: Real, table: xr.DataArray) -> Real:
-    gain: Real = np.interp(frequency, table["frequency"].values, table.values, left=np.nan, right=np.nan)
-    return gain
 
 
 _FIGURES = {

@@ -15,7 +15,7 @@ from ...reports.schema import build_report
 from ...reports.schema.aperture import FIGURES
 from ...signal.lobes import Lobes
 from ...units import format_quantity
-from .radiator import Radiator, Response, decibels
+from .radiator import Radiator, Response, power_level
 from .sources import load_waveform, make_source
 
 _NULLS_SHOWN = 5
@@ -86,7 +86,7 @@ def _patterns(radiator: Radiator, response: Response, angle: Real) -> dict[str, 
     broadside = int(np.argmin(np.abs(angle)))
     found: dict[str, Any] = {}
     for name, power in powers.items():
-        found[f"{name}_pattern"] = decibels(power / power[broadside])
+        found[f"{name}_pattern"] = power_level(power / power[broadside])
         found[f"{name}_beamwidth"] = Lobes(angle, np.sqrt(power), broadside).width(-10 * math.log10(2))
     return found
 

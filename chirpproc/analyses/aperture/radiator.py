@@ -181,7 +181,7 @@ class Radiator:
             raise ValueError(f"the field would need {samples:.2g} samples of {terms} terms each, which is too many")
 
 
-def decibels(ratio: Real) -> Real:
+def power_level(ratio: Real) -> Real:
     """Return a power ratio in dB, with nulls held at -200 dB."""
     level: Real = 10 * np.log10(np.maximum(ratio, 1e-20))
     return level

@@ -66,5 +66,5 @@ def _described(attributes: dict[str, Any], values: dict[str, Any], reading: Read
         at = format_quantity(values["bound_excess_frequency"], "Hz", 7)
         sentences.append(f"It exceeds the theoretical bound by up to {values['bound_excess']:.1f} dB, at {at}.")
     elif "bound_excess" in values:
-        sentences.append("Where it is clear of noise, it keeps to the theoretical bound.")
+        sentences.append("Where it can be judged, it keeps to the theoretical bound.")
     return attributes | {"summary": " ".join(filter(None, sentences))}

@@ -13,6 +13,7 @@ from ...units import format_quantity
 from ..antenna_source import open_antenna_report
 from ..cables import model_cables
 from ..cautions import Cautions
+from ..lookup import look_up
 
 
 def cable_loss(frequency: Real, manifest: EmissionManifest, cautions: Cautions) -> Real:
@@ -34,7 +35,7 @@ def tabulated_loss(frequency: Real, name: str, frequency_unit: str | None, manif
         trace = loss = select_trace(dataset, path, None)
     if trace.attrs["units"] not in ("dB", "1", ""):
         raise InputError(path, f"the correction is in {trace.attrs['units']!r}", "Give the loss in dB")
-    return _interpolate(frequency, xr.DataArray(loss))
+    return look_up(frequency, xr.DataArray(loss))
 
 
 def antenna_factor(frequency: Real, entry: ReceivingAntenna, manifest: EmissionManifest, cautions: Cautions) -> Real:
@@ -45,9 +46,7 @@ def antenna_factor(frequency: Real, entry: ReceivingAntenna, manifest: EmissionM
         return gain_to_antenna_factor(frequency, entry.gain)
     if entry.report:
         antenna = open_antenna_report(entry.report, manifest, cautions)
-        return gain_to_antenna_factor(
-            frequency, _interpolate(frequency, antenna["realized_gain"].where(antenna["valid"]))
-        )
+        return gain_to_antenna_factor(frequency, look_up(frequency, antenna["realized_gain"].where(antenna["valid"])))
 
     path = manifest.locate(entry.file or "")
     dataset = read(path, frequency_unit=entry.frequency_unit)
@@ -61,10 +60,5 @@ def antenna_factor(frequency: Real, entry: ReceivingAntenna, manifest: EmissionM
         cause = "the table does not say whether it holds gain or antenna factor, or contradicts `unit`"
         raise InputError(path, cause, "Head the column `gain (dBi)` or `factor (dB/m)`, or set `unit`")
     if units == {"dB/m"}:
-        return _interpolate(frequency, trace)
-    return gain_to_antenna_factor(frequency, _interpolate(frequency, select_gain(dataset, path, entry.channel)["gain"]))
-
-
-def _interpolate(frequency: Real, table: xr.DataArray) -> Real:
-    values: Real = np.interp(frequency, table["frequency"].values, table.values, left=np.nan, right=np.nan)
-    return values
+        return look_up(frequency, trace)
+    return gain_to_antenna_factor(frequency, look_up(frequency, select_gain(dataset, path, entry.channel)["gain"]))

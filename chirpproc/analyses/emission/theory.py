@@ -26,11 +26,6 @@ class Theory:
     def peak(self) -> float:
         return spectrum_peak(self.radar.pulse)
 
-    @property
-    def is_exact(self) -> bool:
-        """A code and a pattern of hops are not known, so only their outline is."""
-        return self.radar.chips == 1 and not self.radar.hop_range
-
     def offset(self, frequency: Real) -> Real:
         """Return the offset from the nearest carrier that hopping can reach."""
         offset, half = frequency - self.radar.carrier, self.radar.hop_range / 2

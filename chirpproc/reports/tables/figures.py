@@ -5,10 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
-from ...units import format_quantity
+from .quantities import shown
 from .table import Table
-
-_PREFIXED = {"Hz": "Hz", "s": "s", "m": "m", "V m-1": "V/m", "J Hz-1": "J/Hz"}
 
 
 def figures_table(title: str, report: xr.Dataset, names: Iterable[str]) -> Table:
@@ -25,14 +23,6 @@ def figures_table(title: str, report: xr.Dataset, names: Iterable[str]) -> Table
 
 
 def _text(value: float, unit: str, digits: int) -> str:
-    if unit in _PREFIXED or not np.isfinite(value):
-        return format_quantity(value, _PREFIXED.get(unit, unit), digits)
     if unit == "Hz s-1":
-        return f"{value / 1e12:.5g} MHz/us"
-    if unit.startswith("dB"):
-        return f"{value:.1f} {unit}"
-    return (
-        str(value)
-        if isinstance(value, np.integer)
-        else f"{value:.3g} {unit.replace('1', '').replace('percent', '%')}".strip()
-    )
+        return shown(value / 1e12, "MHz/us", 5)
+    return f"{value:.1f} {unit}" if unit.startswith("dB") and np.isfinite(value) else shown(value, unit, digits)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from numbers import Integral
 from typing import Any
 
 import xarray as xr
@@ -9,8 +10,9 @@ import xarray as xr
 from ...units import format_quantity
 from .table import Table
 
-PREFIXED = ("m", "s", "Hz", "V", "V m-1", "m s-1")
+PREFIXED = ("m", "s", "Hz", "V", "V m-1", "m s-1", "J Hz-1")
 _SPELLED = {"1": "", "degree": "deg", "degree s-1": "deg/s", "V m-1": "V/m", "m s-1": "m/s"}
+_SPELLED |= {"J Hz-1": "J/Hz", "percent": "%"}
 
 
 def spelled(units: str) -> str:
@@ -23,6 +25,8 @@ def shown(value: Any, units: str, digits: int = 4) -> str:
         return value
     if not math.isfinite(value):
         return "not found" if math.isnan(value) else "unlimited" if value > 0 else "none"
+    if isinstance(value, Integral) and units == "1":
+        return str(int(value))
     if units in PREFIXED:
         return format_quantity(value, spelled(units), digits)
     return f"{float(f'{value:.{digits}g}') + 0:g} {spelled(units)}".strip()
