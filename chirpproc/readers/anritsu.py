@@ -29,7 +29,7 @@ def _as_blocks(table: Table) -> Table:
         elif re.match(r"\W*(Data|Setup) Done", line, re.IGNORECASE):
             setup, is_open = {}, False
         elif is_open:
-            text = re.sub(r"^P_\d+\s*[=,;\t]\s*", "", line.strip())
+            text = re.sub(r"(?i)^P_\d+\s*[=,;\t]\s*", "", line.strip(" \t\r,;"))
             text = re.sub(r"\s*[;\t]\s*|\s+,\s*|,\s+" if re.search(r"[;\t]|\s,", text) else ",", ";", text)
         elif match := re.match(r"(\w+)\s*[=,;\t]\s*([-+]?\d+(?:[.,]\d+)?)", line):
             setup[match[1].upper()] = match[2].replace(",", ".")

@@ -74,6 +74,8 @@ def read_body(table: Table, block: Block, positions: Sequence[int] | None = None
     if (values := _read_whole_file(table, block, form)) is None:
         values = list(_read_chunks(table, block, form))
         _check_gaps(table, block, values, chosen)
+    if not values[0].size:
+        raise InputError(table.path, f"line {block.first.number} starts no columns of numbers", _MEND)
     return Body(values, chosen, units, width, form.marks[-1])
 
 

@@ -9,7 +9,7 @@ from ..units import UNITS, unit_factor
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*(.*)")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+(?:in|en)\s+|\s*[/,_\s-]\s*)(dB[^,_\s-]*|[^/,_\s-]+)", re.IGNORECASE)
-_JOINED = re.compile(r"((?:CH|MATH)\d)(m?V|A|W)")
+_JOINED = re.compile(r"((?:CH|MATH)\d)(m?V|A|W)", re.IGNORECASE)
 _DECIBELS_OF = re.compile(r"\bdB ?\(((?:[^()]|\([^()]*\))+)\)(?: \[\])?", re.IGNORECASE)
 _CHANNEL = re.compile(r"(ch|channel|kanal|trace|port) ?\d+|c\d|\d+x|x\d+", re.IGNORECASE)
 _LEVELS = "dB dBi dBd dBc dBm dBW dBpW dBFS dBV dBmV dBuV dBmA dBuA dBpT dBuV/m dBmV/m dBV/m dBuA/m dBm/Hz dBm/MHz"
@@ -94,7 +94,7 @@ def is_unit(text: str) -> bool:
 @lru_cache(1024)
 def spelling(unit: str) -> str:
     """Return a unit as it is usually written: ``DBµV`` is ``dBuV``, and ``Volt`` is ``V``."""
-    plain = re.sub(r"Â?[µμ]", "u", unit.strip())
+    plain = re.sub("Â?[µμ\N{GREEK CAPITAL LETTER MU}]", "u", unit.strip())
     key = re.sub(r"[\s()]", "", plain.lower()).replace("permeter", "/m").replace("db\ufffd", "dbu")
     # Keysight scopes may number the word.
     return _SPELLINGS.get(re.sub(r"(?<=^volt)\d$", "", key), plain)

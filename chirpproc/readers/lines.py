@@ -35,6 +35,11 @@ class Lines:
     def __len__(self) -> int:
         return self._ends_before[-1] + 1
 
+    def __getitem__(self, index: int | slice) -> str | list[str]:
+        """Index from 0, as a list of the lines would be."""
+        numbers = range(1, len(self) + 1)[index]
+        return self.line(numbers) if isinstance(numbers, int) else list(map(self.line, numbers))
+
     def line(self, number: int) -> str:
         return self.span(number, number).decode("utf-8-sig").removesuffix("\r")
 

@@ -14,6 +14,7 @@ from ..arrays import Real
 from ..errors import InputError
 from .cells import Row, is_comment, is_data, is_number, split_line, split_quantity, to_number
 from .columns import parse_heading
+from .delimiters import best_delimiter, is_wrapped, unwrap
 from .lines import Lines
 from .text import map_plain, read_utf8
 
@@ -21,9 +22,6 @@ __all__ = ["Block", "Row", "Table", "is_number", "split_line", "to_number"]
 
 MAXIMUM_LINES = 2**26
 MAXIMUM_TEXT_LINES = 100_000
-_DELIMITERS = ",;\t| "
-# Numbers with commas between them before semicolons, or with any delimiter between them in one pair of quotes.
-_ONE_CELL = re.compile(r'(?=.*\d\.\d)(?=.*\d ?,+ ?[-+\d])[^;"\t]*;+|"(?=.*(\d\.\d.*,|,.*\d\.\d|\d[;\t]))[^"]*";*')
 _START_OF_NUMBER = re.compile(r"[-+]?[\d.,]*([eE][-+]?)?")
 
 
@@ -54,6 +52,11 @@ class Table:
     beside: Sequence[Row] = ()
     notes: Sequence[str] = ()
 
+    def __post_init__(self) -> None:
+        # A caller may give the lines as a list of strings.
+        if not isinstance(self.lines, Lines):
+            object.__setattr__(self, "lines", Lines("\n".join(self.lines).encode()))
+
     @classmethod
     def read(cls, path: Path) -> "Table":
         return cls.parse(path, map_plain(path) or read_utf8(path))
@@ -66,9 +69,11 @@ class Table:
             cause = f"the file has over {MAXIMUM_LINES} lines, or a line of over 512 kB"
             raise InputError(path, cause, "Save one row for each sample, or a shorter record")
         sample = [lines.line(number)[:2000] for number in spread(1, len(lines))]
-        if delimiter is None and (unwrapped := _unwrapped(content, sample)):
-            return cls.parse(path, unwrapped, _best_delimiter([_unwrap(line.encode()).decode() for line in sample]))
-        table = cls(path, lines, delimiter or _best_delimiter(sample))
+        if delimiter is None and is_wrapped(sample):
+            return cls.parse(
+                path, unwrap(content[:]), best_delimiter([unwrap(line.encode()).decode() for line in sample])
+            )
+        table = cls(path, lines, delimiter or best_delimiter(sample))
         return table._transposed() or table
 
     def _transposed(self) -> "Table | None":
@@ -169,35 +174,3 @@ def spread(first: int, last: int) -> list[int]:
 
 def _number_positions(row: Row) -> list[int]:
     return [position for position, cell in enumerate(row.cells) if split_quantity(cell)]
-
-
-def _unwrapped(content: bytes | mmap, sample: list[str]) -> bytes | None:
-    """Undo what a spreadsheet does to a file whose delimiter it does not know: it saves each line as one cell."""
-    lines = [line for line in sample if line.strip(";, ")]
-    wrapped = sum(bool(_ONE_CELL.fullmatch(line)) for line in lines)
-    return _unwrap(content[:]) if wrapped > 0.4 * len(lines) > 0 else None
-
-
-def _unwrap(content: bytes) -> bytes:
-    return b"\n".join(line.rstrip(b";\r").replace(b'"', b"") for line in content.split(b"\n"))
-
-
-def _best_delimiter(sample: list[str]) -> str:
-    # In one column of numbers such as `-0,5` and `3,05` the comma is a decimal one, as no integer is written so.
-    single = [line for line in sample if is_number(line.strip())]
-    decimal = 2 * len(single) > len(list(filter(None, sample))) and any(re.search(r"-0,|,0\d", one) for one in single)
-    return max(_DELIMITERS[1:] if decimal else _DELIMITERS, key=lambda delimiter: _score(sample, delimiter))
-
-
-def _score(lines: list[str], delimiter: str) -> float:
-    """Score a delimiter by the lines that it splits into two or more numbers and little else."""
-    score = 0.0
-    for line in lines:
-        cells = [cell for cell in split_line(line, delimiter)[:12] if cell]
-        # `1,5 200,3` is two numbers, and a semicolon between digits is never part of a cell.
-        if not cells or any(re.search(r"\d[;\t]|^[\d.]+ \d" if delimiter == "," else r"\d;", cell) for cell in cells):
-            continue
-        numbers = sum(split_quantity(cell) is not None for cell in cells)
-        score += numbers / len(cells) * (1 if numbers > 1 else 0.01 if delimiter in line.strip(" ") else 0.005)
-    # White space splits at tabs too, but would also split the words of a heading.
-    return 0.9 * score if delimiter == " " else score

@@ -92,7 +92,9 @@ def _lift_scale(section: Section) -> Section:
 
 
 _SI = Units(time_unit="s", voltage_unit="V")
-TEKTRONIX_MATHCAD = Dialect("tektronix-mathcad", (r"\A[1-9]\d{2,9}\n[\d.]+e-\d+\n-?\d+\n",), _SI, interpret=_lift_scale)
+TEKTRONIX_MATHCAD = Dialect(
+    "tektronix-mathcad", (r"\A[1-9]\d{2,9}\W?\n[\d.,]+e-\d+\W?\n-?\d+\W?\n",), _SI, interpret=_lift_scale
+)
 TEKTRONIX = Dialect(
     "tektronix-csv",
     (r"^Record Length", r"^Sample Interval"),

@@ -38,6 +38,8 @@ SAVINGS = {
     "padded": padded,
     "quoted": quoted,
     "upper case": str.upper,
+    "lower case": str.lower,
+    "trailing separator": lambda text: text.replace("\n", ";\n" if ";" in text else ",\n"),
     "blank rows": lambda text: text.replace("\n", "\n\n"),
     "title": lambda text: "Range 2 at 20 °C\n\n" + text,
     "gzip": lambda text: gzip.compress(text.encode()),

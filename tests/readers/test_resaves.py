@@ -81,6 +81,7 @@ def test_a_spectrum(tmp_path, name):
     ("heading", "unit"),
     [
         ("Field [dB(µV/m)]", "dBuV/m"),
+        ("Field [dB(µV/m)]".upper(), "dBuV/m"),
         ("Pegel in dB(µV)", "dBuV"),
         ("P dB(mW)", "dBm"),
         ("AF (dB(1/m))", "dB/m"),
