@@ -10,6 +10,7 @@ from typing import Annotated
 from cyclopts import App, CycloptsError, Parameter, validators
 
 from chirpproc import InputError, __version__
+from chirpproc.units import parse_quantity
 
 from .runtime import collect_seldom
 from .terminal import progress_bar, say, show_description, show_outcome, show_table, tally
@@ -106,6 +107,8 @@ def inspect(
     time_unit: str | None = None,
     frequency_unit: str | None = None,
     voltage_unit: str | None = None,
+    sample_interval: str | None = None,
+    sheet: str | None = None,
     check: bool = False,
     inputs: Path | None = None,
 ) -> int:
@@ -125,6 +128,10 @@ def inspect(
         The first column's unit, such as MHz, for a table that states none.
     voltage_unit
         The unit of a waveform that states none, such as mV.
+    sample_interval
+        The time between samples, such as 50ps, for a waveform without times.
+    sheet
+        The name or number of a workbook's sheet.
     check
         Compare a report's input files with their recorded SHA-256. The exit status is 1 if any differs or is missing.
     inputs
@@ -133,9 +140,13 @@ def inspect(
     from chirpproc.inspection import describe
     from chirpproc.reports.provenance import check_inputs
 
-    options = {"format": format, "time_unit": time_unit, "frequency_unit": frequency_unit, "voltage_unit": voltage_unit}
+    try:
+        interval = None if sample_interval is None else parse_quantity(sample_interval, "time")
+    except ValueError as error:
+        raise InputError("--sample-interval", str(error), "Write it like 50ps") from error
+    units = {"time_unit": time_unit, "frequency_unit": frequency_unit, "voltage_unit": voltage_unit}
     checked = check_inputs(file, inputs) if check or inputs else None
-    description = describe(file, **{name: value for name, value in options.items() if value is not None})
+    description = describe(file, format=format, sheet=sheet, sample_interval=interval, **units)
     if json:
         print(json_format.dumps(description if checked is None else description | {"inputs": checked}, indent=2))
     else:

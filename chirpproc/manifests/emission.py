@@ -11,7 +11,7 @@ from ..readers.iq_stream import SAMPLE_FORMAT, SAMPLE_FORMAT_HINT
 from ..readers.levels import parse_level
 from .base import Manifest
 from .cable import CableEntry
-from .fields import FileName, Frequency, FrequencyUnit, Length, Level, Section, SignedFrequency, as_list, reads, writes
+from .fields import FileName, Frequency, Length, Level, SignedFrequency, as_list, reads, writes
 from .instrument import InstrumentFile
 from .masks import DetectorName, Masks, Uncertainty
 from .pulse import PulseEntry
@@ -28,23 +28,20 @@ def _check_sample_format(name: str) -> str:
     return name.lower()
 
 
-class ReceivingAntenna(Section):
+class ReceivingAntenna(InstrumentFile):
     """One ``gain`` or ``factor``, a ``file`` of either against frequency, or one of our antenna reports."""
 
     gain: Annotated[float, reads("gain"), writes("gain")] | None = None
     factor: Annotated[float, reads("antenna factor"), writes("antenna factor")] | None = None
-    file: FileName | None = None
     report: FileName | None = None
-    channel: str | None = None
-    frequency_unit: FrequencyUnit | None = None
     unit: Literal["dBi", "dB/m"] | None = None
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         if sum(one is not None for one in (self.gain, self.factor, self.file, self.report)) != 1:
             raise ValueError("give one of `gain`, `factor`, `file` and `report`")
-        if not self.file and (self.channel or self.frequency_unit or self.unit):
-            raise ValueError("`channel`, `frequency_unit` and `unit` belong to a `file`")
+        if not self.file and (self.channel or self.unit or any(self.read_options.values())):
+            raise ValueError("`unit`, `channel` and the other keys for reading belong to a `file`")
         return self
 
 

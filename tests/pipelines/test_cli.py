@@ -130,3 +130,10 @@ def test_inspect_takes_the_units_that_a_file_lacks(tmp_path, capsys):
     app(["inspect", str(tmp_path / "bare.csv"), "--json", "--time-unit", "ns", "--voltage-unit", "mV"])
     (trace,) = json.loads(capsys.readouterr().out)["traces"]
     assert (trace["x_last"], trace["y_max"]) == pytest.approx((99e-9, 0.05))
+
+
+def test_inspect_takes_the_interval_of_samples_without_times(tmp_path):
+    (tmp_path / "bare.csv").write_text("voltage (V)\n" + "0.1\n0.2\n" * 50)
+    described = json.loads(chirpproc("inspect", tmp_path / "bare.csv", "--json", "--sample-interval", "50ps").stdout)
+    assert described["traces"][0]["x_last"] == pytest.approx(99 * 50e-12, abs=1e-15)
+    assert "has no unit" in chirpproc("inspect", tmp_path / "bare.csv", "--sample-interval", "50").stderr

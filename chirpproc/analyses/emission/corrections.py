@@ -49,7 +49,7 @@ def antenna_factor(frequency: Real, entry: ReceivingAntenna, manifest: EmissionM
         return gain_to_antenna_factor(frequency, look_up(frequency, antenna["realized_gain"].where(antenna["valid"])))
 
     path = manifest.locate(entry.file or "")
-    dataset = read(path, frequency_unit=entry.frequency_unit)
+    dataset = read(path, **entry.read_options)
     require_kind(dataset, path, "spectrum", "Name a table of frequency and gain or antenna factor")
     phases = [name for name in dataset.data_vars if "phase" in str(name).lower()]
     trace = select_trace(dataset.drop_vars(phases), path, entry.channel)
