@@ -43,6 +43,20 @@ def across_aperture(position: Real) -> Real:
     return distance
 
 
+def _cosine_sum(weights: Real, cycles: Real) -> Real:
+    """Return the sum of weights[k] cos(2 pi cycles (k + 1/2)).
+
+    With k = m + n * side, the exponential is a product of two, and the sum over m is one of matrices.
+    """
+    side = int(np.ceil(np.sqrt(weights.size)))
+    table = np.pad(weights, (0, side**2 - weights.size)).reshape(side, side)
+    sums = []
+    for part in np.array_split(cycles.ravel(), cycles.size // 2048 + 1):
+        fine, coarse = (np.vander(delay_factor(part, step), side, increasing=True) for step in (1, side))
+        sums.append((np.sum(coarse @ table * fine, axis=1) * delay_factor(part, 0.5)).real)
+    return np.concatenate(sums).reshape(cycles.shape)
+
+
 class ImpulseAntenna(ABC):
     """An aperture of ``diameter`` (m) behind a ``matching`` network. Angles are in radians, and at most a right one."""
 
@@ -103,9 +117,7 @@ class ImpulseAntenna(ABC):
         """Return h_N in m at ``frequency`` (Hz), ``angle`` radians off boresight, with the impulse at t = 0."""
         frequency = np.asarray(frequency, dtype=float)
         width, weights = self._impulse(angle, plane)
-        half_step = delay_factor(frequency, width / 2)
-        strips = (half_step * np.polyval(weights[::-1], half_step**2)).real
-        impulse = np.sinc(frequency * width) * strips
+        impulse = np.sinc(frequency * width) * _cosine_sum(weights, frequency * width)
         middle = self.round_trip / 2 - self.impulse_delay
         plateau = np.sinc(frequency * self.round_trip) * delay_factor(frequency, middle)
         response: Complex = self.impulse_area * (impulse - np.cos(angle) * plateau)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Complex, Real
+from . import lagrange
 from .fourier import Grid, delay_factor
 from .gating import Gate
 from .noise import Noise
@@ -77,7 +78,11 @@ def band_window(frequency: Real) -> Real:
 
 
 def interpolate(frequency: Real, values: Complex, wanted: Real) -> Complex:
-    """Return a cubic spline through values whose bulk delay is removed, and zero outside their band."""
+    """Return a smooth curve through values whose bulk delay is removed, and zero outside their band."""
+    if frequency.size >= _SEGMENT and is_even(frequency):
+        index = np.interp(wanted, frequency, np.arange(frequency.size))
+        inside = (wanted >= frequency[0]) & (wanted <= frequency[-1])
+        return np.where(inside, lagrange.interpolate(values, index, taps=6), 0j)
     from scipy.interpolate import CubicSpline  # slow to import
 
     return np.nan_to_num(CubicSpline(frequency, values, extrapolate=False)(wanted)).astype(complex)

@@ -3,9 +3,10 @@
 import xarray as xr
 
 from ...drawing import Plot, style
-from .comparison import angle_overlay, gain_overlay, pulse_overlay
+from .comparison import gain_overlay, pulse_overlay
+from .patterns import pattern_plot
 from .records import delay_plot, spectra_plot, waveforms_plot
-from .results import gain_plot, impulse_response_plot, pattern_plot, receiving_plot
+from .results import gain_plot, impulse_response_plot, receiving_plot
 from .view import View
 
 
@@ -14,7 +15,6 @@ def draw(report: xr.Dataset) -> list[Plot]:
     cuts = list(enumerate(map(str, view.get("cut_plane"))))
     with style():
         plots = [gain_overlay(view), pulse_overlay(view)] if "model_gain" in report else []
-        plots += [angle_overlay(view, *cut) for cut in cuts if "model_pattern" in report]
         plots += [gain_plot(view), impulse_response_plot(view), *(pattern_plot(view, *cut) for cut in cuts)]
         records = delay_plot(view) if view.from_analyser else waveforms_plot(view)
         return [*plots, receiving_plot(view), records, spectra_plot(view)]

@@ -60,23 +60,3 @@ def pulse_overlay(view: View) -> Plot:
     if view.whole.attrs["phase"] == "pair":
         caption += " The measured shape includes the reference antenna's unknown phase, so it has no fidelity."
     return finish(figure, "Impulse response beside the model", caption)
-
-
-def angle_overlay(view: View, cut: int, plane: str) -> Plot:
-    order, fine = view.cut(plane), view.get("model_angle")
-    angle = (view.get("angle")[order] + 180) % 360 - 180
-    figure, (by_frequency, by_peak) = canvas(2)
-    near = (fine >= angle.min() - (fine[1] - fine[0])) & (fine <= angle.max() + (fine[1] - fine[0]))
-    for frequency, model in zip(view.get("pattern_frequency"), view.get("model_pattern")[cut].T, strict=True):
-        column = int(np.argmin(np.abs(view.get("frequency") - frequency)))
-        (line,) = by_frequency.plot(fine[near], model[near], label=f"{view.frequency[column]:.3g} {view.scale.unit}")
-        level = view.get("pattern")[order, column]
-        trace(by_frequency, angle, level, view.valid[order, column], marker="o", linestyle="", color=line.get_color())
-    by_frequency.set_ylim(bottom=max(by_frequency.get_ylim()[0], -40))
-    by_frequency.legend(loc="best")
-    by_peak.plot(fine[near], view.get("model_peak_pattern")[cut][near], color=ORANGE)
-    usable = view.valid[order].any(axis=1)
-    trace(by_peak, angle, view.get("peak_pattern")[order], usable, marker="o", linestyle="", color=BLUE)
-    label(by_frequency, "By frequency", "Angle (degrees)", "Relative gain (dB)")
-    label(by_peak, "By peak of h_N", "Angle (degrees)", "Relative level (dB)")
-    return finish(figure, f"The {plane} plane beside the model", "Lines are the model, and points are valid results.")

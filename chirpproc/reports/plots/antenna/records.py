@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ....signal.runs import extremes
 from ...drawing import BLUE, GREEN, ORANGE, Plot, Scale, canvas, finish, fit_height, label, trace
 from .view import View
 
@@ -60,7 +61,9 @@ def spectra_plot(view: View) -> Plot:
 
     trace(passband, frequency, wide["filter_gain"].values, color=BLUE, label="filter")
     trace(passband, frequency, -wide["cable_loss"].values, color=ORANGE, label="cables")
-    passband.fill_between(frequency, -40, 3, wide["valid"].values, color=GREEN, alpha=0.12, linewidth=0, label="valid")
+    kept = extremes(wide["valid"].values * 1.0, 1500)
+    valid = wide["valid"].values[kept]
+    passband.fill_between(frequency[kept], -40, 3, valid, color=GREEN, alpha=0.12, linewidth=0, label="valid")
     passband.set_ylim(-40, 3)
     passband.legend(loc="lower left")
     label(passband, f"Filter: {view.whole.attrs['filter']}", view.frequency_label, "Gain (dB)")

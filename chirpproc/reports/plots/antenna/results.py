@@ -1,8 +1,8 @@
-"""The plots of an antenna's gain, impulse response and patterns."""
+"""The plots of an antenna's gain, impulse response, antenna factor and group delay."""
 
 import numpy as np
 
-from ...drawing import BLUE, GREEN, GREY, ORANGE, Plot, canvas, finish, fit_height, label, trace
+from ...drawing import BLUE, GREEN, GREY, Plot, canvas, finish, fit_height, label, trace
 from .view import MOST_IN_LEGEND, View, shade
 
 
@@ -50,34 +50,6 @@ def impulse_response_plot(view: View) -> Plot:
     if view.whole.attrs["phase"] == "pair":
         caption += " The reference antenna's phase is unknown, so this shape includes it."
     return finish(figure, "Impulse response", caption)
-
-
-def pattern_plot(view: View, cut: int, plane: str) -> Plot:
-    angle, order = view.get("angle"), view.cut(plane)
-    figure, (by_frequency, by_pulse, widths) = canvas(3)
-    valid = np.flatnonzero(view.valid[view.main] & (view.valid[order].sum(axis=0) > 1))
-    for column in np.unique(valid[(np.array([0.1, 0.3, 0.55, 0.8]) * valid.size).astype(int)] if valid.size else valid):
-        level, name = view.get("pattern")[order, column], f"{view.frequency[column]:.3g} {view.scale.unit}"
-        (line,) = by_frequency.plot(angle[order], level, ":", linewidth=0.8)
-        trace(
-            by_frequency, angle[order], level, view.valid[order, column], marker=".", color=line.get_color(), label=name
-        )
-    if valid.size:
-        by_frequency.legend(loc="lower center", ncols=2)
-        by_frequency.set_ylim(bottom=1.2 * by_frequency.get_ylim()[0] - 1)
-    by_pulse.plot(angle[order], view.get("peak_pattern")[order], ".-", color=BLUE, label="peak")
-    by_pulse.plot(angle[order], view.get("energy_pattern")[order], ".-", color=ORANGE, label="energy")
-    by_pulse.legend(loc="upper right")
-    trace(widths, view.frequency, view.get("beamwidth")[cut], color=BLUE)
-    widths.set_xlim(*view.limits)
-    widths.set_ylim(bottom=0)
-    label(by_frequency, "By frequency", "Angle (degrees)", "Relative gain (dB)")
-    label(by_pulse, "By peak and energy of h_N", "Angle (degrees)", "Relative level (dB)")
-    label(widths, "Half-power beamwidth", view.frequency_label, "Beamwidth (degrees)")
-    caption = "Points are valid results. No beamwidth is given where the valid points do not fall by 3 dB."
-    if view.get("beamwidth_mirrored")[cut]:
-        caption += " One side was measured, so the beamwidths take the pattern to be symmetric."
-    return finish(figure, f"Pattern in the {plane} plane", caption)
 
 
 def receiving_plot(view: View) -> Plot:
