@@ -70,7 +70,11 @@ class AntennaModel(Section):
     @model_validator(mode="after")
     def _physical(self) -> Self:
         check_keys(self, self.type, _KEYS, "model")
-        self.build()
+        if (efficiency := self.build().aperture_efficiency) > 1:
+            raise ValueError(
+                f"the aperture efficiency would be {efficiency:.0%}, as the theory fails for such wide arms; "
+                "`impedance` is that of one pair of arms, usually 400 ohm"
+            )
         return self
 
     def build(self) -> ImpulseAntenna:

@@ -59,8 +59,6 @@ def fit_gain(
 
     ``oversampling`` is the number of frequencies per independent one.
     """
-    from scipy.optimize import minimize_scalar  # slow to import
-
     free = np.array([round_trip, scale, loss])
     independent = frequency.size / max(oversampling, 1)
     if independent < 2 * free.sum():
@@ -84,16 +82,21 @@ def fit_gain(
         trials = np.linspace(1 / _REACH, _REACH, count)
         best = int(np.argmin([cost(trial) for trial in trials]))
         settled = 0 < best < count - 1
-        bounds = trials[max(best - 1, 0)], trials[min(best + 1, count - 1)]
-        ratio = float(minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": 1e-7}).x)
+        while trials[1] - trials[0] > 1e-7:
+            trials = np.linspace(trials[max(best - 1, 0)], trials[min(best + 1, trials.size - 1)], 21)
+            best = int(np.argmin([cost(trial) for trial in trials]))
+        ratio = float(trials[best])
     trip = ratio * antenna.round_trip
     level, slope = solver @ (gain - _gain(antenna, frequency, trip))
     size = float(10 ** (level / 20))
 
     by_trip = (_gain(antenna, frequency, trip * (1 + 1e-6)) - _gain(antenna, frequency, trip)) / 1e-6
     jacobian = np.column_stack([by_trip * round_trip, linear]) * weight[:, None]
-    variance = cost(ratio) / (min(independent, frequency.size) - free.sum())
-    spread = np.linalg.norm(np.linalg.pinv(jacobian), axis=1) * np.sqrt(variance) * [trip, size / DECIBELS_PER_NEPER, 1]
+    # The scatter can be far from even across the band, so each frequency's own counts where that gives more.
+    squares = (weight * residual(ratio)) ** 2
+    influence = np.linalg.pinv(jacobian) ** 2 * frequency.size / (min(independent, frequency.size) - free.sum())
+    variance = np.maximum(influence @ squares, influence.sum(axis=1) * squares.mean())
+    spread = np.sqrt(variance) * [trip, size / DECIBELS_PER_NEPER, 1]
     misfit = float(np.sqrt(np.mean(residual(ratio) ** 2)))
     return GainFit(antenna, trip, size, float(slope), tuple(map(float, spread * free)), misfit, settled)
 

@@ -41,6 +41,10 @@ class Gate:
     def shifted(self, delay: float) -> "Gate":
         return replace(self, start=self.start + delay, stop=self.stop + delay)
 
+    def steeper(self) -> "Gate":
+        """Return the gate with edges half as long. What that changes shows what the edges take from a pulse."""
+        return replace(self, rise=self.rise / 2, fall=self.fall / 2)
+
     def within(self, record: Waveform) -> "Gate":
         """Return the gate cut to the record; an end that is cut has no edge."""
         start, stop = record.start - record.interval / 2, record.stop + record.interval / 2

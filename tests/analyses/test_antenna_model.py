@@ -110,6 +110,7 @@ def test_what_the_theory_cannot_give_is_a_warning(tmp_path, keys, warning):
         ({"drive": {"type": "double-exponential", "rise": "2 ns", "decay": "1 ns"}}, "longer than `rise`"),
         ({"flat_level": 4e-7}, "with its unit"),
         ({"model": LENS | {"permittivity": 0.9}}, "permittivity above 1"),
+        ({"model": {"type": "reflector", "diameter": "1 m", "f_over_d": 0.4, "impedance": "50 ohm"}}, "would be 240%"),
         ({"model": LENS | {"plate_angle": "200 deg"}}, "under 180 degrees"),
     ],
 )

@@ -9,6 +9,7 @@ from chirpproc.analyses import analyse
 from chirpproc.analyses.antenna import process, read_measurement
 from chirpproc.manifests import load_manifest, parse_manifest
 from chirpproc.reports import warnings_of
+from chirpproc.reports.pages import render_page
 from support import (
     HEIGHT,
     ROUND_TRIP,
@@ -76,6 +77,19 @@ def test_the_verdict(tmp_path, setup, model, keys, verdict, reason):
     report = analyse(setup.write(tmp_path, model=MODEL | model, **keys))
     assert report.attrs["verdict"] == verdict
     assert reason in report.attrs["summary"]
+
+
+def test_noise_alone_does_not_fail_an_antenna_however_many_frequencies_are_judged(tmp_path):
+    analyser = Analyser(noise=1e-3, frequency=np.linspace(1e9, 10e9, 4001))
+    report = analyse(analyser.write(tmp_path, gate="none", model=MODEL | {"tolerance": "0.1 dB"}))
+    past = abs(report["gain_deviation"]) - 2 * report["realized_gain_uncertainty"] > 0.1
+    assert (past & report["valid"]).any()
+    assert report.attrs["verdict"] == "inconclusive"
+
+
+def test_a_long_sweeps_page_is_small(tmp_path):
+    report = analyse(Analyser(frequency=np.linspace(0.3e9, 12e9, 40001)).write(tmp_path, gate="none", model=MODEL))
+    assert len(render_page(report)) < 1e6
 
 
 def test_a_gain_that_the_aperture_cannot_have_is_flagged(tmp_path):

@@ -62,13 +62,18 @@ def test_two_standard_uncertainties_cover_the_truth_of_a_sweep(tmp_path, gate):
     assert 0.90 <= np.mean(covered) <= 0.99
 
 
-def test_what_the_gate_takes_from_a_quiet_sweep_is_in_its_uncertainty(tmp_path):
+@pytest.mark.parametrize(
+    "setup",
+    [Analyser(lens, noise=3e-5), Range(lens, path=echoes((0.2, 4e-9)), signal_to_noise=70)],
+    ids=["quiet sweep", "echo at the tail"],
+)
+def test_what_the_gate_takes_from_the_antenna_is_in_the_uncertainty(tmp_path, setup):
     covered = []
     for seed in range(5):
-        report = analyse(Analyser(lens, noise=3e-5, seed=seed).write(tmp_path)).isel(capture=0)
+        report = analyse(setup.but(seed=seed).write(tmp_path)).isel(capture=0)
         error = report["realized_gain"] - gain_of(report["frequency"].values, lens(report["frequency"].values))
         covered += list((abs(error) < 2 * report["realized_gain_uncertainty"]).values[report["valid"].values])
-    assert list(report["cause_name"].values) == ["received noise", "gate"]
+    assert report["cause_name"][-1] == "gate"
     assert 0.90 <= np.mean(covered) <= 0.99
 
 
@@ -88,8 +93,8 @@ def test_each_stated_cause_is_what_moving_its_input_does(tmp_path, known):
         "attenuation": run(source={"file": "source.csv", "attenuation": "0.1 dB"}),
         "cable": run(cables=cable(1.02)),
     } | ({"reference gain": run(0.15)} if known else {})
-    assert list(report["cause_name"].values) == ["received noise", "source noise", *moved]
-    for part, other in zip(report["uncertainty_budget"][2:], moved.values(), strict=True):
+    assert list(report["cause_name"].values) == ["received noise", "source noise", "gate", *moved]
+    for part, other in zip(report["uncertainty_budget"][3:], moved.values(), strict=True):
         change = abs(other["realized_gain"] - report["realized_gain"])
         np.testing.assert_allclose(part.sel(frequency=BAND), change.sel(frequency=BAND), rtol=0.01)
     np.testing.assert_allclose(
@@ -110,7 +115,7 @@ def test_the_budget_tells_which_record_is_noisy(tmp_path):
     Range(signal_to_noise=70).write(tmp_path / "quiet")
     (tmp_path / "quiet" / "source.csv").replace(tmp_path / "source.csv")
     after = analyse(path)["uncertainty_budget"].sel(frequency=BAND).mean(["capture", "frequency"])
-    np.testing.assert_allclose(after / before, [1, 0.1], rtol=0.03)
+    np.testing.assert_allclose((after / before)[:2], [1, 0.1], rtol=0.03)
 
 
 @pytest.mark.parametrize(

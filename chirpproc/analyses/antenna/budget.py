@@ -28,7 +28,7 @@ def uncertainty_results(manifest: AntennaManifest, response: Response, cable: Ca
     if response.source.terms:
         budget["source noise"] = np.array([gain_errors(terms[-1:]).uncertainty for terms in factors])
     gated = [one.relative(one.gate_error) for one in response.received if one.gate_error is not None]
-    if gated:
+    if np.any(gated):
         budget["gate"] = DECIBELS_PER_NEPER * np.sqrt(response.powers**2 @ np.array(gated) ** 2 / 2)
     time = results["time"]
     variance = np.array([_noise_variance(response, index, time) for index in range(len(factors))])

@@ -17,7 +17,7 @@ from .captures import Capture
 from .model_fit import fit_results
 from .response import Response, centring
 from .results import Variables, to_time
-from .verdict import judge
+from .verdict import allowance, judge
 
 _ANGLES = 61
 _CLEAR = 3  # standard uncertainties by which a gain must exceed the physical limit
@@ -79,8 +79,11 @@ def compare(
         variables |= {"band_start": low, "band_stop": high}
     if model.tolerance:
         variables["tolerance"] = model.tolerance
-    doubt = 2 * results["realized_gain_uncertainty"], response.bias[:, axis.reported]
-    verdict = judge(model, frequency, deviation[judged], results["valid"][judged], *(one[judged] for one in doubt))
+    uncertainty = results["realized_gain_uncertainty"][judged]
+    noise, bias = (one[judged][:, axis.reported] for one in (response.uncertainty, response.bias))
+    independent = used[judged].sum() * min(response.received[shown].duration / axis.period, 1)
+    allowed = allowance(uncertainty, noise, bias, independent)
+    verdict = judge(model, frequency, deviation[judged], results["valid"][judged], 2 * uncertainty, allowed)
     return variables, verdict | {"model": model.type, "model_capture": np.int32(shown)}
 
 

@@ -136,8 +136,7 @@ def _measure(sweep: Sweep, gated: Gated, delay: float, axis: Axis) -> Measured:
     from_edge = np.minimum(np.arange(frequency.size), np.arange(frequency.size)[::-1])
     allowed = _EDGE_ERROR * np.abs(kept) * np.where(from_edge < cell / 2, 0.5, 1)
     usable = edge_error <= np.maximum(allowed, np.sqrt(noise_power))
-    # What the gate's slopes take from the antenna's own response shows when they are made steeper.
-    steeper = gate_sweep(frequency, values, replace(gate, rise=gate.rise / 2, fall=gate.fall / 2))
+    steeper = gate_sweep(frequency, values, gate.steeper())
     # The trial at the edges overstates, so it is the limit of a rectangular distribution.
     gate_error = np.hypot(edge_error / np.sqrt(3), moving_rms(np.abs(steeper - kept), 2 * cell))
     return Measured(kept, noise_power, bias, terms, usable, gate.duration, gate_error)

@@ -10,7 +10,7 @@ from ...arrays import Complex, Mask, Real
 from ...signal.faults import alias_error, nyquist_level
 from ...signal.fourier import Grid, delay_factor
 from ...signal.gating import gated_noise, gated_slope_spectrum, gated_spectrum
-from ...signal.runs import moving_mean
+from ...signal.runs import moving_mean, moving_rms
 from ...signal.sweep import interpolate
 from ...signal.uncertainty import NoiseTerm, noise_terms
 from ..cautions import Cautions
@@ -58,8 +58,8 @@ class Measured:
     """A spectrum, the expected |noise|^2 in each bin, and the size of its systematic error.
 
     The noise's ``terms`` also say where in time it lies. Nothing is valid but where the spectrum is ``usable``,
-    and it resolves no more than a gate of ``duration`` seconds does. ``gate_error`` is what gating a sweep
-    may have drawn in from beyond its band, or taken from the antenna's own response.
+    and it resolves no more than a gate of ``duration`` seconds does. ``gate_error`` is what the gate may
+    have taken from the antenna's own response, or drawn in from beyond a sweep's band.
     """
 
     values: Complex
@@ -115,7 +115,9 @@ def measure_received(gated: Gated, delay: float, grid: Grid, cautions: Cautions)
     bias = np.hypot(np.abs(values - trial), _aliasing(gated, grid, cautions, slope=False))
     terms = noise_terms(gated.waveform, gated.record.noise, gated.gate, grid.frequency, advance=delay + gated.shift)
     advanced = values * delay_factor(grid.frequency, -delay - gated.shift)
-    return Measured(advanced, noise_power, bias, terms, gated.whole, gated.gate.duration)
+    steeper = gated_spectrum(gated.waveform, gated.gate.steeper(), grid)
+    gate_error = moving_rms(np.abs(steeper - values), 2 * grid.period / gated.gate.duration)
+    return Measured(advanced, noise_power, bias, terms, gated.whole, gated.gate.duration, gate_error)
 
 
 def measure_source(gated: Gated, grid: Grid, cautions: Cautions) -> Measured:

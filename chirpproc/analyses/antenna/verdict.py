@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from ...arrays import Mask, Real
 from ...manifests.theory import ComparedModel
@@ -10,13 +11,23 @@ from ...signal.runs import runs
 from ...units import format_quantity
 
 
+def allowance(uncertainty: Real, noise: Real, bias: Real, independent: float) -> Real:
+    """Return how far the largest of so many ``independent`` deviations may stray by error alone, in dB.
+
+    ``noise`` is the part of the standard ``uncertainty`` that differs between frequencies. The worst of many is sought,
+    so it gets the factor that it exceeds anywhere one time in twenty. The rest gets two, and the ``bias`` one.
+    """
+    factor = max(2.0, -float(ndtri(0.025 / max(independent, 1))))
+    return np.sqrt(4 * uncertainty**2 + (factor**2 - 4) * noise**2 + bias**2)
+
+
 def judge(
-    model: ComparedModel, frequency: Real, deviation: Real, valid: Mask, expanded: Real, bias: Real
+    model: ComparedModel, frequency: Real, deviation: Real, valid: Mask, expanded: Real, allowed: Real
 ) -> dict[str, Any]:
     """Return the verdict, its reason and the least margin, from the judged captures on (capture, frequency), in dB.
 
-    A deviation fails if it is past the tolerance by more than its ``expanded`` uncertainty and its ``bias`` allow.
-    A pass needs the whole band valid, within the tolerance, and measured more finely than that.
+    A deviation fails if it is past the tolerance by more than is ``allowed`` for error. A pass needs the whole band
+    valid and within the tolerance, and an ``expanded`` uncertainty under the tolerance.
     """
     low, high = model.band or (0.0, np.inf)
     band = f"from {_hertz(low)} to {_hertz(high)}" if model.band else "where it is valid"
@@ -37,7 +48,7 @@ def judge(
 
     if not model.tolerance:
         return {"verdict": "none", "summary": f"At worst {band}, the gain is {at_largest(size)}."}
-    tolerance, sure = f"{model.tolerance:g} dB", size - np.hypot(expanded, bias)
+    tolerance, sure = f"{model.tolerance:g} dB", size - allowed
     reached = frequency[0] <= low * (1 + 1e-9) and frequency[-1] >= high * (1 - 1e-9)
     if (sure[used] > model.tolerance).any():
         worst = at_largest(np.where(sure > model.tolerance, size, -np.inf))
@@ -45,7 +56,7 @@ def judge(
     elif not (reached and valid[:, inside].all()):
         verdict = "inconclusive"
         ends = " to ".join(map(_hertz, frequency[used.any(axis=0)][[0, -1]]))
-        gaps = ", with gaps" if len(runs(used.all(axis=0))) > 1 else ""
+        gaps = ", with gaps" if len(runs(np.asarray(used.all(axis=0)))) > 1 else ""
         reason = (
             f"The gain is valid over only part of the band {band} ({ends}{gaps}), "
             f"and there at worst {at_largest(size)}."
