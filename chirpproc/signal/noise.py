@@ -81,17 +81,23 @@ def signal_share(power: Real, noise_power: Real, oversampling: float = 1.0) -> R
     """
     # The cap keeps the running sum precise; a share that near to one is one.
     ratio = moving_mean(np.minimum(power / noise_power, 1e10), _SMOOTHING * oversampling)
-    detected = ratio > 1 + 7 / np.sqrt(_SMOOTHING)  # seven standard deviations of noise alone
-    return np.where(detected, 1 - 1 / np.maximum(ratio, 1), 0.0)
+    detected = np.flatnonzero(ratio > 1 + 7 / np.sqrt(_SMOOTHING))  # seven standard deviations of noise alone
+    share = np.zeros(ratio.size)
+    share[detected] = 1 - 1 / ratio[detected]
+    return share
 
 
 def _segment_power(values: Real, *, overlapping: bool = True) -> Real:
     if values.size < MINIMUM_SAMPLES:
         raise ValueError(f"{values.size} samples are too few to estimate noise; {MINIMUM_SAMPLES} are needed")
     length = 2 * int(np.clip(values.size // 32, 8, 128))
-    segments = sliding_window_view(values, length)[:: length // 2 if overlapping else length]
+    if overlapping:
+        segments = sliding_window_view(values, length)[:: length // 2]
+    else:
+        segments = values[: values.size // length * length].reshape(-1, length)
     window, trends = _window_and_trends(length)
-    level = segments - (segments @ trends.T) @ trends
+    level = (segments @ trends.T) @ -trends
+    level += segments
     level *= window
     spectra = rfft(level)
     power: Real = spectra.real**2 + spectra.imag**2

@@ -64,7 +64,7 @@ class StrengthSearch:
         self._power = np.maximum(np.abs(input_spectrum) ** 2, 1e-30 * np.abs(input_spectrum).max() ** 2)
         self._driven = self._power > 1e-4 * self._power.max()
         self._noise = input_noise / self._power
-        self._variance = np.broadcast_to(input_uncertainty**2, self._power.shape).copy()
+        self._variance = np.broadcast_to(input_uncertainty**2, self._power.shape)
         acting = penalties > 0
         steps = np.round(np.log10(penalties[acting]) * _STEPS_PER_DECADE).astype(int)
         lowest = int(steps.min())
@@ -82,19 +82,26 @@ class StrengthSearch:
         output_power = output_spectrum.real**2 + output_spectrum.imag**2
         ratio_power = output_power / self._power
         share = signal_share(output_power, output_noise, oversampling) * usable
-        share /= 1 + share * self._noise
+        # Only the bins that show a signal, often few, need more than pooling.
+        bins = np.flatnonzero(share > 0)
+        share, seen = share[bins], ratio_power[bins]
+        share /= 1 + share * self._noise[bins]
 
         # Interference where the input has nothing would pass for an enormous response.
-        driven = (share > 0) & self._driven
-        if driven.any():
-            share[ratio_power > 100 * ratio_power[driven].max()] = 0.0
-        signal_power = share * ratio_power
-        signal, noise = (np.bincount(self._pools, part) for part in (signal_power, ratio_power - signal_power))
+        if (driven := self._driven[bins]).any():
+            share[seen > 100 * seen[driven].max()] = 0.0
+        signal_power = share * seen
+        ratio_power[bins] -= signal_power
+        noise = np.bincount(self._pools, ratio_power)
+        signal = np.bincount(self._pools[bins], signal_power, noise.size)
         if not signal.any():
             raise ValueError("the output shows no signal above its noise, so no strength can be chosen")
 
-        squared = np.correlate(self._removed, signal[1:]) + np.correlate(self._passed, noise[1:])
-        unavoidable = noise[0] + signal_power @ self._variance
+        # The pools of a large q seldom hold signal.
+        reach = max(int(np.flatnonzero(signal)[-1]), 1)
+        squared = np.correlate(self._removed[: self._strengths.size + reach - 1], signal[1 : reach + 1])
+        squared += np.correlate(self._passed, noise[1:])
+        unavoidable = noise[0] + signal_power @ self._variance[bins]
         error = np.sqrt((squared + unavoidable) / signal.sum())
         chosen = np.flatnonzero(error <= _ERROR_ALLOWANCE * error.min())[-1]
         shown = slice(max(chosen - 2 * _MARGIN, 0), chosen + 2 * _MARGIN)
