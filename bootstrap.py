@@ -28,6 +28,7 @@ def set_up(pins: Path) -> None:
     install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps"]
     subprocess.run([*install, "--requirement", str(pins)], check=True)
     subprocess.run([*install, "--no-build-isolation", "--editable", str(ROOT)], check=True)
+    subprocess.run([str(PYTHON), "-m", "compileall", "-q", "chirpproc", "pipelines"], cwd=ROOT, check=True)
     stamp.write_text(digest)
 
 

@@ -1,6 +1,7 @@
 """Run each comparison side by side, check that the answers agree, and print ratios and peak memory as Markdown."""
 
 import argparse
+import compileall
 import sys
 import tempfile
 from importlib import import_module
@@ -25,6 +26,9 @@ def main() -> int:
         parser.error(f"there is no group {', '.join(unknown)}")
     if missing := [peer for group in groups for peer in _PEERS.get(group, ()) if not find_spec(peer)]:
         parser.error(f'{", ".join(missing)} must be installed: pip install -e ".[peers]"')
+    # An installed package has its bytecode, even where Python is told to write none.
+    for package in ("chirpproc", "pipelines"):
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     print("| Work | Figure | Measured | Target | Ours | Against |\n|---|---|---|---|---|---|")
     missed = 0
     for group in groups:

@@ -1,21 +1,19 @@
-"""Deconvolution beside pyfar, PyDynamic and the bare transforms.
-
-Each side of a comparison is set up by a function that returns the work to be timed. Each ``check`` takes the
-sides' answers, raises if they disagree, and returns how far apart they are.
-"""
+"""Deconvolution beside pyfar, PyDynamic and the bare transforms. Each side's function returns the work to time."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 from scipy import fft
 
 from chirpproc.arrays import Complex, Real
-from chirpproc.signal import Waveform, deconvolve, deconvolve_known
+from chirpproc.signal import Waveform, deconvolve, deconvolve_known, deconvolve_many
 from chirpproc.signal.deconvolution import Strength
-from chirpproc.signal.deconvolution_many import deconvolve_many
+
+from .timing import Row, agree, faster, race, slower
 
 Work = Callable[[], Real]
 
@@ -40,6 +38,27 @@ class Calibrated:
     response: Complex
     amplitude: Real
     phase: Real
+
+
+def rows(folder: Path) -> Iterator[Row]:
+    case = records()
+    given, automatic, peer = ours(case), ours(case, "auto"), with_pyfar(case)
+    agree("pyfar's result", np.abs(given() - peer()).max() / np.abs(peer()).max(), 1e-9)
+    check_automatic_strength(case, automatic())
+    own, chosen, pyfar, bare = race(given, automatic, peer, bare_transforms(case), rounds=15)
+    work = "Deconvolving 256 records of 16,384 samples"
+    yield faster(f"{work}, given strength", "pyfar", own, pyfar, 1)
+    yield slower(f"{work}, given strength", "the bare FFTs", own, bare, 1.5)
+    yield slower(f"{work}, automatic strength", "the bare FFTs", chosen, bare, 5)
+
+    sides = our_uncertainty(calibrated()), with_pydynamic(calibrated())
+    (waveform, spread), (its_waveform, its_spread) = (side() for side in sides)
+    agree("PyDynamic's waveform", np.abs(waveform - its_waveform).max(), 1e-9)
+    own, dense = race(*sides, rounds=1)
+    work = "Deconvolution with uncertainty, 4096 samples"
+    yield faster(work, "PyDynamic", own, dense, 200)
+    yield Row(work, "memory over PyDynamic's", own.megabytes / dense.megabytes, own, dense, most=0.1)
+    yield Row(work, "largest difference in uncertainty, %", 100 * np.abs(spread / its_spread - 1).max(), own, most=3)
 
 
 def records(count: int = 256, samples: int = 16_384) -> Records:
@@ -74,18 +93,13 @@ def with_pyfar(case: Records) -> Work:
     return work
 
 
-def check_given_strength(our_answer: Real, pyfars: Real) -> float:
-    """Return the largest difference from pyfar over the peak."""
-    return _at_most(1e-9, np.abs(our_answer - pyfars).max() / np.abs(pyfars).max(), "the difference from pyfar")
-
-
-def check_automatic_strength(case: Records, our_answer: Real) -> float:
-    """Return the larger relative rms difference, from the truth and from ``deconvolve`` on eight single records."""
+def check_automatic_strength(case: Records, our_answer: Real) -> None:
+    """Hold the answer against the truth, and against ``deconvolve`` on eight single records."""
     excitation, time = Waveform(case.excitation, 1.0), np.arange(case.excitation.size)
     singles = [deconvolve(excitation.with_values(output), excitation).waveform for output in case.outputs[:8]]
     single = np.array([np.interp(time, one.time, one.values) for one in singles])
     apart = [np.linalg.norm(our_answer[: len(other)] - other) / np.linalg.norm(other) for other in (case.truth, single)]
-    return _at_most(0.01, np.max(apart), "the difference from the truth or from single records")
+    agree("the result at the automatic strength", float(np.max(apart)), 0.01)
 
 
 def calibrated(samples: int = 4096) -> Calibrated:
@@ -129,15 +143,3 @@ def with_pydynamic(case: Calibrated) -> Work:
         return np.array([values, np.sqrt(np.diag(covariance))])
 
     return work
-
-
-def check_uncertainty(our_answer: Real, pydynamics: Real) -> float:
-    """Return the largest relative difference of the uncertainties, once the waveforms agree."""
-    _at_most(1e-9, np.abs(our_answer[0] - pydynamics[0]).max(), "the waveform's difference from PyDynamic")
-    return _at_most(0.03, np.abs(our_answer[1] / pydynamics[1] - 1).max(), "the uncertainty's difference")
-
-
-def _at_most(limit: float, value: float | np.floating, name: str) -> float:
-    if not value <= limit:
-        raise AssertionError(f"{name} is {value:.3g}, over {limit:g}")
-    return float(value)

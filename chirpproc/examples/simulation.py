@@ -31,13 +31,13 @@ def reflector_files() -> dict[str, str]:
 
     def capture(response: Complex, noise: float = 2e-4) -> str:
         record = received_waveform(slope, fixed * response, 8.0, _GRID, 25e-9)
-        return _csv(record.time[:_SAMPLES], record.values[:_SAMPLES] + random.normal(2e-3, noise, _SAMPLES))
+        return waveform_text(record.time[:_SAMPLES], record.values[:_SAMPLES] + random.normal(2e-3, noise, _SAMPLES))
 
     def turned(angle: float, plane: Literal["E", "H"]) -> Complex:
         return _REFLECTOR.response(frequency, np.radians(angle), plane)
 
     padded_step = gaussian_step(time - _EDGE, _RISE)  # 10 V behind a 20 dB pad
-    files = {"source.csv": _csv(time, padded_step + random.normal(-0.01, 3e-4, _SAMPLES))}
+    files = {"source.csv": waveform_text(time, padded_step + random.normal(-0.01, 3e-4, _SAMPLES))}
     for number, jitter in enumerate((0.0, 11e-12, -7e-12), 1):
         files[f"boresight_{number}.csv"] = capture(turned(0, "E") * delay_factor(frequency, jitter))
     for angle in (-20.0, -10, -5, 5, 10, 20):
@@ -62,8 +62,10 @@ def reference_files() -> dict[str, str]:
     rows = zip(tabulated / 1e6, realized_gain(tabulated, known), np.degrees(np.angle(known)), strict=True)
     table = "".join(f"{megahertz:.0f},{gain:.3f},{phase:.2f}\n" for megahertz, gain, phase in rows)
     return {
-        "source.csv": _csv(time, padded_impulse + random.normal(0, 1e-3, _SAMPLES)),
-        "received.csv": _csv(record.time[:_SAMPLES], record.values[:_SAMPLES] + random.normal(0, 1e-3, _SAMPLES)),
+        "source.csv": waveform_text(time, padded_impulse + random.normal(0, 1e-3, _SAMPLES)),
+        "received.csv": waveform_text(
+            record.time[:_SAMPLES], record.values[:_SAMPLES] + random.normal(0, 1e-3, _SAMPLES)
+        ),
         "reference.csv": f"{_LABEL}frequency (MHz),gain (dBi),phase (deg)\n{table}",
     }
 
@@ -74,13 +76,13 @@ def lens_files() -> dict[str, str]:
     frequency, time, lens = _GRID.frequency, _GRID.interval * np.arange(_SAMPLES), Lens(0.226, 0.2794, 2.31)
     slope = 10 * gaussian_step_slope(frequency, _RISE) * delay_factor(frequency, _EDGE)
     fixed = lens.response(frequency) * cable_from_geometry(0.2, 1e-4, 6.1e7).response(frequency)
-    files = {"source.csv": _csv(time, gaussian_step(time - _EDGE, _RISE) + random.normal(0, 3e-4, _SAMPLES))}
+    files = {"source.csv": waveform_text(time, gaussian_step(time - _EDGE, _RISE) + random.normal(0, 3e-4, _SAMPLES))}
     for plane, angles in _CUTS.items():
         for angle in angles:
             pair = fixed * lens.response(frequency, np.radians(angle), plane)
             record = received_waveform(slope, pair, 10.0, _GRID, 32.6e-9)
             voltage = record.values[:_SAMPLES] + random.normal(0, 1e-4, _SAMPLES)
-            files[f"{plane.lower()}_{angle}.csv"] = _csv(record.time[:_SAMPLES], voltage)
+            files[f"{plane.lower()}_{angle}.csv"] = waveform_text(record.time[:_SAMPLES], voltage)
     return files
 
 
@@ -105,7 +107,7 @@ def analyser_files() -> dict[str, str]:
     return files
 
 
-def _csv(time: Real, voltage: Real) -> str:
+def waveform_text(time: Real, voltage: Real) -> str:
     rows = "".join(f"{seconds * 1e9:.3f},{volts * 1e3:.3f}\n" for seconds, volts in zip(time, voltage, strict=True))
     return f"{_LABEL}time (ns),voltage (mV)\n{rows}"
 

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 from .base import Manifest
 from .fields import Angle, Duration, Length, Section, Voltage, as_list
 from .recordings import PlaneName, Recording
-from .theory import AntennaModel, Band, check_keys
+from .theory import AntennaModel, Band, check_type_keys
 
 _KEYS: dict[str, tuple[set[str], set[str]]] = {
     "step": (set(), {"amplitude"}),
@@ -46,7 +46,7 @@ class DriveSettings(Section):
 
     @model_validator(mode="after")
     def _physical(self) -> Self:
-        check_keys(self, self.type, _KEYS, "drive")
+        check_type_keys(self, self.type, _KEYS, "drive")
         if self.amplitude == 0:
             raise ValueError("`amplitude` cannot be zero")
         if self.rise and self.decay and self.decay <= self.rise:

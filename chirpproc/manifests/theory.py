@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from ..models.impulse_antenna import ImpulseAntenna, Matching
 from ..models.lens import Lens
 from ..models.reflector import Reflector
-from .fields import Angle, Frequency, Impedance, Length, Level, Section, as_list
+from .fields import Angle, Frequency, Impedance, Length, Level, Section, as_list, check_keys
 
 FitName = Literal["focal_length", "size", "cable_loss"]
 
@@ -19,19 +19,11 @@ _KEYS = {
 }
 
 
-def check_keys(section: Section, kind: str, keys: dict[str, tuple[set[str], set[str]]], noun: str) -> None:
+def check_type_keys(section: Section, kind: str, keys: dict[str, tuple[set[str], set[str]]], noun: str) -> None:
     """Refuse a section that lacks a key which its ``kind`` needs, or has one that belongs to another kind."""
-    given = {key for key, value in section if value is not None}
     needed, optional = keys[kind]
-    foreign = {key for pair in keys.values() for key in set.union(*pair)} - needed - optional
-    if extra := given & foreign:
-        raise ValueError(f"a {kind} {noun} takes no {_listed(extra)}; remove it")
-    if missing := needed - given:
-        raise ValueError(f"a {kind} {noun} needs {_listed(missing)}")
-
-
-def _listed(keys: set[str]) -> str:
-    return " and ".join(f"`{key}`" for key in sorted(keys))
+    common = set(type(section).model_fields) - {key for pair in keys.values() for key in set.union(*pair)}
+    check_keys(section, f"a {kind} {noun}", needed, optional | common)
 
 
 def _band(value: Any) -> Any:
@@ -69,7 +61,7 @@ class AntennaModel(Section):
 
     @model_validator(mode="after")
     def _physical(self) -> Self:
-        check_keys(self, self.type, _KEYS, "model")
+        check_type_keys(self, self.type, _KEYS, "model")
         if (efficiency := self.build().aperture_efficiency) > 1:
             raise ValueError(
                 f"the aperture efficiency would be {efficiency:.0%}, as the theory fails for such wide arms; "

@@ -36,17 +36,14 @@ class Driven:
         """Return where the spectrum is known: a record's, under half its sample rate and clear of its noise."""
         if self.record is None:
             return np.ones(frequency.size, bool)
-        waveform = self.record.waveform
-        spread = waveform.values.size * (2 * np.pi * frequency * waveform.interval) ** 2 + 2
-        noise = np.sqrt(self.record.noise.at(frequency) * spread)
-        clear: Mask = np.abs(self.drive.slope_spectrum(frequency)) > _CLEAR * noise
+        clear: Mask = np.abs(self.drive.slope_spectrum(frequency)) > _CLEAR * slope_noise(self.record, frequency)
         return clear & (not self.record.clipped)
 
 
 def load_drive(manifest: AntennaModelManifest, resolution: float, cautions: Cautions) -> Driven:
     settings = manifest.drive
     if settings.source:
-        return _measured(load_pulser(settings.source, manifest, cautions), cautions)
+        return measured_drive(load_pulser(settings.source, manifest, cautions), cautions)
     amplitude, rise = settings.amplitude or 1.0, settings.rise or resolution
     if settings.decay:
         # An exponential takes ln 9 time constants from 10 to 90 %.
@@ -56,7 +53,14 @@ def load_drive(manifest: AntennaModelManifest, resolution: float, cautions: Caut
     return Driven(smooth if settings.rise else Step(amplitude), smooth, rise, -3 * rise, 3 * rise, 1 / rise)
 
 
-def _measured(record: Record, cautions: Cautions) -> Driven:
+def slope_noise(record: Record, frequency: Real) -> Real:
+    """Return the rms noise of a whole record's j w V(f), in V. Its two end samples count as steps."""
+    waveform = record.waveform
+    spread = waveform.values.size * (2 * np.pi * frequency * waveform.interval) ** 2 + 2
+    return np.sqrt(record.noise.at(frequency) * spread)
+
+
+def measured_drive(record: Record, cautions: Cautions) -> Driven:
     """Return the record with t = 0 at its steepest slope."""
     waveform, deviation = record.waveform, np.sqrt(2) * record.noise.deviation
     change = change_over_edge(waveform)

@@ -16,7 +16,7 @@ from ...signal.runs import extremes
 from ...units import format_quantity
 from .. import analyse
 from ..antenna.captures import Record, load_pulser
-from ..antenna_model.drive import Driven, _measured
+from ..antenna_model.drive import Driven, measured_drive, slope_noise
 from ..antenna_source import main_capture, open_antenna_report
 from ..cables import model_cables
 from ..cautions import Cautions
@@ -64,9 +64,7 @@ class Transmitter:
         step = line_step(rate, min(_LONGEST_STEP, own[1] - own[0], 0.25 / self.duration))
         frequency = step * np.arange(1, int(self.top / step) + 1)
         passed, slope = self._passed(frequency), self.driven.drive.slope_spectrum(frequency)
-        waveform = self.pulser.waveform
-        spread = waveform.values.size * (2 * np.pi * frequency * waveform.interval) ** 2 + 2
-        noise = np.sqrt(self.pulser.noise.at(frequency) * spread)
+        noise = slope_noise(self.pulser, frequency)
         sound = self.antenna["valid"].values
         valid = (self._at(frequency, sound) == 1) & np.isfinite(passed * slope)
         uncertainty = np.where(valid, self._at(frequency, self.antenna["realized_gain_uncertainty"].values), np.nan)
@@ -117,7 +115,7 @@ def read_transmitter(manifest: RadiatedEmissionManifest, cautions: Cautions) -> 
         message = "this is a step, and its return is taken as too slow to radiate; a square wave gives up to 6 dB more"
         cautions.add(message, pulser.name)
     run = model_cables(manifest.cables, manifest, cautions)
-    transmitter = Transmitter(antenna, pulser, _measured(pulser, cautions), run.cable)
+    transmitter = Transmitter(antenna, pulser, measured_drive(pulser, cautions), run.cable)
     _check(transmitter, manifest)
     if antenna["frequency"].values[antenna["valid"].values][-1] > 1.01 * run.known_up_to:
         cautions.add(f"The cables' loss is extrapolated above {format_quantity(run.known_up_to, 'Hz')}.")
