@@ -14,8 +14,12 @@ GROUPS = ("deconvolution", "models", "reading", "commands", "workers", "scaling"
 _PEERS = {"deconvolution": ("pyfar", "PyDynamic"), "models": ("phased_array",)}
 
 
+def _short(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,g}"
+
+
 def _cost(cost: Cost | None) -> str:
-    return f"{cost.seconds:.3g} s, {cost.megabytes:.0f} MB" if cost else ""
+    return f"{cost.seconds:.3g} s, {_short(cost.megabytes)} MB" if cost else ""
 
 
 def main() -> int:
@@ -35,7 +39,7 @@ def main() -> int:
         with tempfile.TemporaryDirectory() as folder:
             for row in import_module(f".{group}", __package__).rows(Path(folder)):
                 missed += not row.met
-                value = f"{row.value:.3g}{'' if row.met else ' (missed)'}"
+                value = f"{_short(row.value)}{'' if row.met else ' (missed)'}"
                 cells = row.work, row.figure, value, row.target, _cost(row.ours), _cost(row.theirs)
                 print(f"| {' | '.join(cells)} |", flush=True)
     return int(missed > 0)

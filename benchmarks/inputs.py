@@ -55,18 +55,9 @@ def write_capture(folder: Path, megabytes: int) -> Path:
     return path
 
 
-def write_array_sweep(folder: Path, angles: int, bandwidths: int = 50) -> Path:
+def write_array_sweep(folder: Path, angles: int, **keys: Any) -> Path:
     grid = {
         "scan_angle": {"start": "5 deg", "stop": "60 deg", "count": angles},
-        "chirp_bandwidth": {"start": "100 MHz", "stop": "700 MHz", "count": bandwidths},
+        "chirp_bandwidth": {"start": "100 MHz", "stop": "700 MHz", "count": 50},
     }
-    return write_manifest(folder, "arrays", kind="sweep", model="phased-array", fixed=ARRAY, grid=grid)
-
-
-def write_cable_sweep(folder: Path, lengths: int, frequencies: int = 100) -> Path:
-    grid = {
-        "length": {"start": "1 m", "stop": "10 m", "count": lengths},
-        "frequency": {"start": "1 GHz", "stop": "10 GHz", "count": frequencies},
-    }
-    fixed = {"inner_radius": "0.1 mm", "conductivity": "6.1e7 S/m"}
-    return write_manifest(folder, "cables", kind="sweep", model="cable", fixed=fixed, grid=grid, figures="cable_loss")
+    return write_manifest(folder, "arrays", kind="sweep", model="phased-array", fixed=ARRAY, grid=grid, **keys)

@@ -7,18 +7,18 @@ from pathlib import Path
 import numpy as np
 
 from chirpproc.analyses import analyse
+from chirpproc.models import ArrayFigures, IdealChirp, PhasedArray
 from chirpproc.reports import open_report
-from chirpproc.signal import cable_from_geometry
 
-from .inputs import write_array_sweep, write_cable_sweep, write_measurements
+from .inputs import write_array_sweep, write_measurements
 from .timing import Row, agree, faster, race, race_commands, run, slower
 
 
 def rows(folder: Path) -> Iterator[Row]:
-    cheap = write_cable_sweep(folder / "cheap", 1000)
-    agree("the cables' loss", np.abs(analyse(cheap)["cable_loss"].values.ravel() - _bare_loop()).max(), 1e-9)
-    ours, loop = race(lambda: analyse(cheap), _bare_loop, rounds=5)
-    yield slower("Sweep of 100,000 cables", "a bare loop", ours, loop, 1.2)
+    cheap = write_array_sweep(folder / "cheap", 2000, figures="peak_loss")
+    agree("the peak loss", np.abs(analyse(cheap)["peak_loss"].values.ravel() - _bare_loop()).max(), 1e-5)
+    ours, loop = race(lambda: analyse(cheap), _bare_loop, rounds=3)
+    yield slower("Sweep of 100,000 arrays' peak loss", "a bare loop", ours, loop, 1.2)
 
     for work, path, variable in (
         ("Sweep of 8000 phased arrays", write_array_sweep(folder / "grid", 160), "peak_loss"),
@@ -33,5 +33,7 @@ def rows(folder: Path) -> Iterator[Row]:
 
 
 def _bare_loop() -> list[float]:
-    points = product(np.linspace(1, 10, 1000).tolist(), np.linspace(1e9, 10e9, 100).tolist())
-    return [float(cable_from_geometry(length, 1e-4, 6.1e7).loss(np.array(hertz))) for length, hertz in points]
+    points = product(np.linspace(5, 60, 2000).tolist(), np.linspace(100e6, 700e6, 50).tolist())
+    return [
+        ArrayFigures(PhasedArray(133, 0.015, 10e9, angle), IdealChirp(1e-7, band)).peak_loss for angle, band in points
+    ]

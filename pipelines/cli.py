@@ -12,7 +12,7 @@ from cyclopts import App, CycloptsError, Parameter, validators
 from chirpproc import InputError, __version__
 from chirpproc.units import parse_quantity
 
-from .runtime import collect_seldom
+from .runtime import collect_seldom, use_one_thread
 from .terminal import progress_bar, say, show_description, show_outcome, show_table, tally
 
 app = App(
@@ -274,6 +274,7 @@ def serve(
 
 
 def main() -> None:
+    use_one_thread()
     collect_seldom()
     try:
         status = app(exit_on_error=False)

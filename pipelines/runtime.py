@@ -2,6 +2,13 @@
 
 import atexit
 import gc
+import os
+
+
+def use_one_thread() -> None:
+    """Ask, before numpy loads, for the one BLAS thread that workers have. More only spin on our small matrices."""
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, os.environ.get("OMP_NUM_THREADS", "1"))
 
 
 def collect_seldom() -> None:

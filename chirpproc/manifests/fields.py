@@ -84,6 +84,6 @@ FileName = Annotated[str, BeforeValidator(_forward_slashes), AfterValidator(_che
 def check_keys(section: Section, subject: str, needed: set[str], optional: set[str]) -> None:
     """Refuse a section that lacks a ``needed`` key, or has one that is neither needed nor ``optional``."""
     given = {key for key, value in section if value is not None}
-    for keys, fault in ((needed - given, "needs {}"), (given - needed - optional, "takes no {}; remove it")):
+    for keys, fault in ((needed - given, "also needs {}"), (given - needed - optional, "takes no {}; remove it")):
         if keys:
             raise ValueError(f"{subject} " + fault.format(" and ".join(f"`{key}`" for key in sorted(keys))))

@@ -12,6 +12,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator
 
 from ..arrays import Mask, Real
 from ..signal.runs import extremes
@@ -24,6 +25,10 @@ _STYLE: Any = {
     "font.size": 9,
     "axes.grid": True,
     "axes.formatter.useoffset": False,
+    "xtick.bottom": False,
+    "ytick.left": False,
+    "xtick.major.size": 0,
+    "ytick.major.size": 0,
     "grid.color": "#e4e4e4",
     "legend.fontsize": 8,
     "lines.linewidth": 1.2,
@@ -103,6 +108,20 @@ def fit_height(axes: Axes, values: Real, least: float, most: float = np.inf) -> 
 
 
 def finish(figure: Figure, title: str, caption: str) -> Plot:
+    for axes in figure.axes:
+        _settle(axes)
     drawing = io.BytesIO()
     figure.savefig(drawing, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
     return Plot(title, caption, "data:image/svg+xml;base64," + base64.b64encode(drawing.getvalue()).decode())
+
+
+def _settle(axes: Axes) -> None:
+    """Thin the ticks and place the labels by rule. Making and measuring ticks is most of the time that a page takes."""
+    width, height = 72 * axes.get_position().size * axes.figure.get_size_inches()  # type: ignore[union-attr]
+    for axis, count in ((axes.xaxis, width / 50), (axes.yaxis, height / 28)):
+        if type(locator := axis.get_major_locator()) is AutoLocator:
+            locator.set_params(nbins=int(np.clip(count, 4, 9)))
+    longest = max(map(len, axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))), default=0)
+    axes.xaxis.set_label_coords(0.5, -17 / height)
+    if str(axes.yaxis.get_label_position()) == "left":
+        axes.yaxis.set_label_coords(-(7 + 5.8 * longest) / width, 0.5)

@@ -57,7 +57,8 @@ def slope_noise(record: Record, frequency: Real) -> Real:
     """Return the rms noise of a whole record's j w V(f), in V. Its two end samples count as steps."""
     waveform = record.waveform
     spread = waveform.values.size * (2 * np.pi * frequency * waveform.interval) ** 2 + 2
-    return np.sqrt(record.noise.at(frequency) * spread)
+    noise: Real = np.sqrt(record.noise.at(frequency) * spread)
+    return noise
 
 
 def measured_drive(record: Record, cautions: Cautions) -> Driven:
