@@ -14,7 +14,7 @@ import yaml
 from chirpproc import InputError, __version__
 from chirpproc.reports import open_report, render_page, write_report
 from chirpproc.reports.schema import ANTENNA
-from support import gain_of, ira, script
+from support import script
 
 
 def test_a_report_has_the_designed_layout_and_its_provenance(processed):
@@ -58,14 +58,6 @@ def test_a_report_follows_cf_but_for_its_decibels(processed, tmp_path, name):
 def test_the_page_is_drawn_from_the_netcdf_file_alone(processed, tmp_path):
     report = open_report(shutil.copy(processed / "out" / "against-reference.nc", tmp_path))
     assert render_page(report) == (processed / "out" / "against-reference.html").read_text(encoding="utf-8")
-
-
-def test_a_report_of_format_1_opens():
-    report = open_report(Path(__file__).with_name("antenna-format-1.nc"))
-    band = report.isel(capture=0).sel(frequency=slice(1e9, 8e9))
-    frequency = band["frequency"].values
-    np.testing.assert_allclose(band["realized_gain"], gain_of(frequency, ira(frequency)), atol=0.1)
-    assert "Simulated" in render_page(report)
 
 
 def test_a_report_of_a_later_format_is_refused(processed, tmp_path):

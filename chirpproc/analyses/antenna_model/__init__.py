@@ -22,6 +22,8 @@ from ...units import format_quantity
 from ..cautions import Cautions
 from .drive import Driven, load_drive
 
+__all__ = ["analyse"]
+
 Variables = dict[str, Any]
 Places = list[tuple[float, Plane]]
 

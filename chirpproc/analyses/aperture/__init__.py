@@ -18,6 +18,8 @@ from ...units import format_quantity
 from .radiator import Radiator, Response, power_level
 from .sources import load_waveform, make_source
 
+__all__ = ["analyse"]
+
 _NULLS_SHOWN = 5
 _ANGLES_PER_LOBE = 6
 _FEWEST_ANGLES, _MOST_ANGLES = 80, 600

@@ -17,6 +17,8 @@ from ...reports.schema.phased_array import FIGURES, STUDIED
 from ...units import format_quantity
 from .design import array_figures, load_pulse
 
+__all__ = ["analyse"]
+
 _HALF_POINTS = 120
 _WIDE_STEP = 0.25
 

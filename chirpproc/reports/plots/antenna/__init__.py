@@ -9,6 +9,8 @@ from .records import delay_plot, spectra_plot, waveforms_plot
 from .results import gain_plot, impulse_response_plot, receiving_plot
 from .view import View
 
+__all__ = ["draw"]
+
 
 def draw(report: xr.Dataset) -> list[Plot]:
     view = View(report)
