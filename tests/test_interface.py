@@ -13,6 +13,8 @@ def described(thing):
     """Each parameter's name, with * if it is given by keyword alone and = if it may be left out."""
     if not callable(thing) or not getattr(thing, "__module__", "").startswith(("chirpproc", "prefect")):
         return []
+    if hasattr(thing, "model_rebuild"):
+        thing.model_rebuild()  # until then it has no signature
     parameters = inspect.signature(getattr(thing, "fn", thing)).parameters.values()
     named = [one for one in parameters if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)]
     return ["*" * (one.kind == one.KEYWORD_ONLY) + one.name + "=" * (one.default is not one.empty) for one in named]

@@ -105,7 +105,7 @@ def test_what_the_theory_cannot_give_is_a_warning(tmp_path, keys, warning):
     ("keys", "message"),
     [
         ({"angles": ["120 deg"]}, "less than or equal to 90"),
-        ({"drive": {"type": "gaussian"}}, "a gaussian drive needs `rise`"),
+        ({"drive": {"type": "gaussian"}}, "a gaussian drive also needs `rise`"),
         ({"drive": {"type": "step", "rise": "1 ns"}}, "takes no `rise`"),
         ({"drive": {"type": "double-exponential", "rise": "2 ns", "decay": "1 ns"}}, "longer than `rise`"),
         ({"flat_level": 4e-7}, "with its unit"),

@@ -176,7 +176,7 @@ def test_a_fit_of_one_parameter_and_fits_that_cannot_work(tmp_path):
         (MODEL | {"arms": 3}, "2 or 4 arms"),
         (MODEL | {"permittivity": 2}, "a reflector model takes no `permittivity`"),
         (MODEL | {"fit": ["colour"]}, "'focal_length', 'size' or 'cable_loss'"),
-        ({"type": "lens", "diameter": "20 cm"}, "a lens model needs `length` and `permittivity`"),
+        ({"type": "lens", "diameter": "20 cm"}, "a lens model also needs `length` and `permittivity`"),
         ({"type": "lens", "diameter": "40 cm", "length": "28 cm", "permittivity": 2.31}, "make it longer or narrower"),
     ],
 )

@@ -7,17 +7,19 @@ import subprocess
 
 import pytest
 
+from chirpproc.reports import open_report, write_report
 from support import script
 
-# The checker takes any dimension named `time` for a date. Ours is a delay: with an epoch in its units, xarray would
-# round it to whole nanoseconds.
-DEPARTURES = re.compile(
-    r'"dB[^"]*" are not recognized by UDUNITS|^Coordinate variable .time. should have standard_name'
-)
+DEPARTURES = re.compile(r'"dB[^"]*" are not recognized by UDUNITS')
 
 
-def test_every_report_follows_cf_apart_from_decibels_and_delays(processed, tmp_path):
-    reports = sorted((processed / "out").glob("*.nc"))
+def test_every_report_follows_cf_apart_from_decibels(processed, tmp_path):
+    # The checker passes over what describes an instrument, so that is checked too, on an axis of another name.
+    renamed = open_report(processed / "out" / "lens-pair.nc").rename(time="delay")
+    for variable in renamed.variables.values():
+        variable.attrs.pop("instrument", None)
+    write_report(renamed, tmp_path / "renamed.nc")
+    reports = [*sorted((processed / "out").glob("*.nc")), tmp_path / "renamed.nc"]
     command = [script("compliance-checker"), "-t", "cf:1.11", "-f", "json_new", "-o", tmp_path / "cf.json", *reports]
     subprocess.run(command, capture_output=True, timeout=600)
     results = json.loads((tmp_path / "cf.json").read_text())

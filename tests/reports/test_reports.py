@@ -1,6 +1,5 @@
 import hashlib
 import json
-import re
 import shutil
 import subprocess
 import sys
@@ -14,7 +13,6 @@ import yaml
 from chirpproc import InputError, __version__
 from chirpproc.reports import open_report, render_page, write_report
 from chirpproc.reports.schema import ANTENNA
-from support import script
 
 
 def test_a_report_has_the_designed_layout_and_its_provenance(processed):
@@ -37,22 +35,6 @@ def test_a_report_has_the_designed_layout_and_its_provenance(processed):
     assert json.loads(attributes["input_sha256"]) == {
         one.name: hashlib.sha256(one.read_bytes()).hexdigest() for one in files
     }
-
-
-@pytest.mark.parametrize("name", ["lens-pair", "reflector-analyser", "reflector-model"])
-def test_a_report_follows_cf_but_for_its_decibels(processed, tmp_path, name):
-    paths = [processed / "out" / f"{name}.nc"]
-    if name == "lens-pair":
-        # The checker passes over what describes an instrument, so that is checked too, on an axis of another name.
-        report = open_report(paths[0]).rename(time="delay")
-        for variable in report.variables.values():
-            variable.attrs.pop("instrument", None)
-        paths.append(tmp_path / "renamed.nc")
-        write_report(report, paths[-1])
-    checked = subprocess.run([script("compliance-checker"), "-t", "cf:1.11", *paths], capture_output=True, text=True)
-    findings = [line for line in checked.stdout.splitlines() if line.startswith("* ")]
-    assert findings
-    assert [line for line in findings if not re.search('"dBi?" are not recognized', line)] == []
 
 
 def test_the_page_is_drawn_from_the_netcdf_file_alone(processed, tmp_path):
