@@ -1,10 +1,10 @@
-"""Ten times the usual size, as whole commands in one process."""
+"""Ten times the usual size, as whole commands in one process; and an idle pass over a large inbox."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from .inputs import write_array_sweep, write_capture, write_measurements
-from .timing import Row, race_commands, run, slower
+from .timing import IMPORTS, Row, race_commands, run, slower
 
 _CASES: dict[str, tuple[int, Callable[[Path, int], Path]]] = {
     "samples a record": (16_384, lambda folder, size: write_measurements(folder, samples=size)),
@@ -28,3 +28,8 @@ def rows(folder: Path) -> Iterator[Row]:
             yield Row(work, "memory over a tenth of them", large.megabytes / small.megabytes, large, small, most=1.2)
         if name == "MB of IQ":
             yield Row(work, "MB of memory", large.megabytes, large, most=500)
+
+    thousand = run(write_measurements(folder / "inbox", 1000, captures=1), "--out", folder / "reports")
+    race_commands(thousand, rounds=1)
+    ours, imports = race_commands(thousand, IMPORTS)
+    yield slower("Idle rerun of 1000 measurements", "the imports", ours, imports, 2.5)

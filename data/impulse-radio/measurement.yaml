@@ -3,7 +3,7 @@ kind: radiated-emission
 name: impulse-radio
 description: Simulated data. A 6.5 GHz wavelet, a million times a second, into the 23 cm reflector.
 
-antenna: ../reflector-pair/measurement.yaml     # an antenna's manifest, or its report (.nc)
+antenna: antenna.yaml                           # an antenna's manifest, or its report (.nc)
 pulser: {file: pulser.csv}                      # one pulse, recorded into 50 ohm
 repetition_rate: 1 MHz
 distance: 10 m                                  # where the field is given

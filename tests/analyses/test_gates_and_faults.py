@@ -189,3 +189,13 @@ def test_nanoseconds_headed_as_seconds_are_noticed(tmp_path):
     time, values = RANGE.received()
     write_waveform(tmp_path / "e_0.csv", time * 1e9, values)
     assert warned(analyse(path), "under one wavelength")
+
+
+def test_an_echo_that_only_the_turned_antenna_hears_is_reported(tmp_path):
+    def turned(frequency, angle=0.0):
+        return ira(frequency, angle) * (echoes((0.25, 2.6e-9))(frequency) if angle == 10 else 1)
+
+    gate = {"start": "-3 ns", "stop": "4.5 ns", "relative_to": "peak"}
+    report = analyse(RANGE.but(antenna=turned).write(tmp_path, (0, 5, 10), gate=gate))
+    assert worst_error(report, capture=2, band=(1e9, 5e9)) > 1.5
+    assert [one.partition(":")[0] for one in warnings_of(report.attrs) if "late in the gate" in one] == ["e_10.csv"]

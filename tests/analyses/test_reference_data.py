@@ -21,7 +21,10 @@ def test_the_horn_scan(tmp_path):
     gain = np.interp([300e6, 500e6, 700e6, 900e6, 1100e6], report["frequency"], boresight["realized_gain"])
     np.testing.assert_allclose(gain, [7.8, 10.7, 13.1, 11.6, 11.2], atol=0.4)
     assert (report["gate_stop"] < 580e-9).all()
-    assert [warning for warning in warnings_of(report.attrs) if "no frequency is valid" not in warning] == [
+    (clutter,) = [warning for warning in warnings_of(report.attrs) if "late in the gate" in warning]
+    assert "_NEG90_" in clutter
+    assert "_NEG20_" not in clutter
+    assert [warning for warning in warnings_of(report.attrs) if warning != clutter] == [
         f"{HORN / 'uclahorn_gain_10m.csv'}: only the magnitude of the reference antenna is known, so the gain is "
         "unaffected but the phase, group delay and pulse shape are those of both antennas together."
     ]

@@ -13,6 +13,7 @@ from ..cautions import Cautions
 from .band_checks import check_band
 from .budget import uncertainty_results
 from .captures import load_captures, load_source
+from .clutter import check_clutter
 from .comparison import compare
 from .gates import choose_gates
 from .measurement import Measurement, read_measurement
@@ -42,6 +43,7 @@ def process(manifest: AntennaManifest, measurement: Measurement) -> xr.Dataset:
 
     variables = frequency_results(response) | time_results(response, gating, main)
     variables |= uncertainty_results(manifest, response, cables.cable, variables)
+    check_clutter(variables, captures, main, cautions)
     variables |= pattern_results(variables, captures, anchors) | record_results(gating, captures)
     variables |= {"cable_loss": cables.cable.loss(variables["frequency"]), "distance": manifest.distance}
     if manifest.antennas:
