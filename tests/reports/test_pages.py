@@ -74,7 +74,7 @@ def test_the_index_puts_problems_first_filters_and_shows_users_text_as_text(proc
     everything = names(page)
     with (processed / "out" / "index.csv").open(encoding="utf-8-sig", newline="") as file:
         assert [row["name"] for row in csv.DictReader(file)] == everything
-    assert len(everything) == len(list((processed / "inbox").iterdir()))
+    assert len(everything) == len(list((processed / "inbox").rglob("*.yaml")))
     assert "<script>alert(1)</script>" in page.locator("tbody tr").first.inner_text()
 
     page.get_by_label("Filter by verdict").select_option("error")
