@@ -1,6 +1,7 @@
 """A program written against an earlier release keeps working."""
 
 import inspect
+from enum import EnumType
 from importlib import import_module
 from pathlib import Path
 
@@ -12,6 +13,8 @@ PACKAGES = sorted({name.rpartition(".")[0] for name in KEPT})
 def described(thing):
     """Each parameter's name, with * if it is given by keyword alone and = if it may be left out."""
     if not callable(thing) or not getattr(thing, "__module__", "").startswith(("chirpproc", "prefect")):
+        return []
+    if isinstance(thing, EnumType):  # its signature is Python's, and changes with the version
         return []
     if hasattr(thing, "model_rebuild"):
         thing.model_rebuild()  # until then it has no signature

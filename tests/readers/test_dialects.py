@@ -208,7 +208,7 @@ def test_network_csv(tmp_path):
     pna += "1e9,0,0,0,0\n2e9,.1,-.2,-20,90\nEND\n"
     network = read(save(tmp_path, pna))
     assert (network.attrs["kind"], list(network)) == ("network", ["S11", "S21"])
-    np.testing.assert_allclose(network.to_array(), [[0, 0.1 - 0.2j], [1, 0.1j]], atol=1e-15)
+    np.testing.assert_allclose(network.to_dataarray(), [[0, 0.1 - 0.2j], [1, 0.1j]], atol=1e-15)
 
 
 def test_rohde_schwarz_network_csv(tmp_path):

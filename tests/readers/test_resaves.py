@@ -246,7 +246,7 @@ def test_touchstone(tmp_path, content, name):
 def test_half_a_touchstone_matrix_is_symmetric(tmp_path, order, half):
     header = VERSION_2.partition("[Network")[0].replace("12_21", order) + f"[Matrix Format] {half}\n[Network Data]\n"
     network = read(save(tmp_path, header + "".join(f"{one} 0.1 0 0 0.5 0.2 0\n" for one in (1, 2, 3)), "pair.ts"))
-    np.testing.assert_allclose(network.to_array()[:, 0], [0.1, 0.5j, 0.5j, 0.2])
+    np.testing.assert_allclose(network.to_dataarray()[:, 0], [0.1, 0.5j, 0.5j, 0.2])
 
 
 @pytest.mark.parametrize(("kind", "row", "sign"), [("Y", "1 0 -1 0 -1 0 1 0", 1), ("Z", "1 0 1 0 1 0 1 0", -1)])
