@@ -15,7 +15,7 @@ from .cautions import Cautions
 
 @dataclass(frozen=True)
 class Subject:
-    """What masks need to know of an emitter: the frequency (Hz) at which it is ``strongest``, and its carrier."""
+    """What masks need to know of an emitter: the frequency (Hz) at which it is ``strongest``, and its carrier or 0."""
 
     strongest: float
     carrier: float
@@ -90,6 +90,8 @@ def _table(entry: MaskEntry, subject: Subject, manifest: Manifest, cautions: Cau
     table = read_mask_table(manifest.locate(name), entry.frequency_unit, entry.unit)
     pieces = Piecewise(table.frequency.tolist(), table.level.tolist(), entry.interpolation == "log")
     offsets = table.offsets if entry.offset is None else entry.offset
+    if offsets and not subject.carrier:
+        raise ValueError("its frequencies are offsets, and an impulse has no carrier to count them from")
     origin, mirrored = subject.carrier if offsets else 0.0, offsets and table.frequency[0] >= 0
     ends = table.frequency[[0, -1]]
     bands = [origin + side for side in ([-ends[::-1], ends] if mirrored else [ends])]

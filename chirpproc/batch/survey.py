@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..manifests import Manifest
-from ..manifests.document import read_document
+from ..manifests.document import is_manifest_name, read_document
 from .defaults import Defaults
 from .discovery import NoManifestError, gather
 from .faults import retrying
@@ -82,8 +82,9 @@ class Survey:
         paths = [os.path.join(home, name) for name in manifest.input_files()]  # noqa: PTH118
         inputs = {path: signature(path) for path in paths}
         folders = {folder: self._listing(folder) for folder in sorted({home, *map(os.path.dirname, paths)})}
-        # A sweep's patterns are in the manifest that it refers to.
-        untold = manifest.kind == "sweep" or _PATTERN_OF_FOLDERS.search(repr(document))
+        # The patterns of a manifest that this one names are not in its document.
+        names_another = manifest.kind == "sweep" or any(map(is_manifest_name, paths))
+        untold = names_another or _PATTERN_OF_FOLDERS.search(repr(document))
         sight = self.sights[file] = Sight(
             context=self._context,
             settings=digest(__version__, manifest.to_yaml(), *manifest.notes),

@@ -44,6 +44,10 @@ _Loader.yaml_implicit_resolvers = {
 }
 
 
+def is_manifest_name(name: str) -> bool:
+    return name.lower().endswith((".yaml", ".yml"))
+
+
 def read_document(path: Path) -> Any:
     """Return the file's YAML as dictionaries, lists and text."""
     text = read_text(path, MAXIMUM_BYTES).replace("\N{NO-BREAK SPACE}", " ").expandtabs(2)

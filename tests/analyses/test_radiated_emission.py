@@ -141,3 +141,9 @@ def test_european_limits_and_a_table_of_field_strength(tmp_path, antenna):
 def test_bad_input(tmp_path, antenna, keys, message):
     with pytest.raises(InputError, match=message):
         radiated(tmp_path, antenna, **keys)
+
+
+def test_a_table_of_offsets_is_refused_and_not_read_as_frequencies(tmp_path, antenna):
+    (tmp_path / "mask.csv").write_text("offset (GHz),limit (dB)\n1,-10\n2,-20\n")
+    with pytest.raises(InputError, match=r"mask\.csv.*no carrier"):
+        radiated(tmp_path, antenna, masks={"type": "table", "file": "mask.csv"})

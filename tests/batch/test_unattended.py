@@ -245,3 +245,16 @@ def test_an_instruments_index_csv_is_left_alone(tmp_path):
     assert batch.run(path, tmp_path)[0].state == "written"
     assert (tmp_path / "index.csv").read_bytes() == content
     assert "chirpproc-index.csv" in (tmp_path / "index.html").read_text()
+
+
+def test_a_new_match_of_a_pattern_in_a_named_manifest_is_new_work(tmp_path):
+    pair, radio = tmp_path / "pair", tmp_path / "radio"
+    Range().write(pair, received={"files": "runs/*/e_0.csv"})
+    (pair / "runs" / "1").mkdir(parents=True)
+    shutil.copy(pair / "e_0.csv", pair / "runs" / "1")
+    keys = {"antenna": "../pair/measurement.yaml", "pulser": {"file": "../pair/source.csv"}, "repetition_rate": "1 kHz"}
+    write_manifest(radio, {"kind": "radiated-emission", "name": "radio", **keys})
+    time.sleep(0.2)  # until then the files' times are not trusted
+    assert [batch.run(radio, tmp_path / "out")[0].state for _ in range(2)] == ["written", "current"]
+    shutil.copytree(pair / "runs" / "1", pair / "runs" / "2")
+    assert batch.run(radio, tmp_path / "out")[0].state == "written"
