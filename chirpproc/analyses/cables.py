@@ -13,6 +13,7 @@ from ..manifests.cable import CableEntry
 from ..readers import read
 from ..readers.selection import require_kind
 from ..signal.cable import Cable, cable_from_geometry, fit_cable, fit_cable_loss
+from ..units import format_quantity
 from .cautions import Cautions
 
 # The rms misfit in dB at which a cable's data is doubted, and at which it is not taken for a cable.
@@ -26,6 +27,11 @@ class CableRun:
 
     cable: Cable
     known_up_to: float
+
+    def warn_beyond(self, highest: float, cautions: Cautions) -> None:
+        """Warn if the loss is needed up to a ``highest`` frequency (Hz) at which it is not known."""
+        if highest > 1.01 * self.known_up_to:
+            cautions.add(f"The cables' loss is extrapolated above {format_quantity(self.known_up_to, 'Hz')}.")
 
 
 def read_cables(entries: Sequence[CableEntry], manifest: Manifest) -> dict[str, xr.Dataset]:

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from ..errors import InputError
 from ..kinds import part
 from ..manifests import Manifest, parse_manifest
-from ..manifests.document import read_document
+from ..manifests.document import is_manifest_name, read_document
 from ..manifests.messages import explain
 
 # Only what a lab fixes for all its work. A default distance or pad would hide a forgotten key behind a wrong result.
@@ -76,9 +76,7 @@ class Defaults:
             raise InputError(error.file, cause, error.mend) from error
         # A manifest that another names is read as it is written, which would leave the cables' loss in the gain.
         for name in manifest.input_files() if self.by_kind else ():
-            if name.lower().endswith((".yaml", ".yml")) and "cables" in self.supplied(
-                read_document(path.parent / name)
-            ):
+            if is_manifest_name(name) and "cables" in self.supplied(read_document(path.parent / name)):
                 cause = f"{name} takes its `cables` from the site file, but not when another manifest names it"
                 raise InputError(path, cause, "Write `cables` in that manifest")
         return manifest

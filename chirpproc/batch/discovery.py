@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..manifests import Manifest, load_manifest
-from ..manifests.document import MAXIMUM_BYTES
+from ..manifests.document import MAXIMUM_BYTES, is_manifest_name
 from ..readers.text import read_text
 from .folder import HISTORY, STATE
 from .outcome import Outcome
@@ -84,7 +84,7 @@ def _manifest_files(path: Path) -> list[Path]:
     files = []
     # A folder that cannot be listed is kept, so that it shows as an error.
     for folder, names in _walk(path, lambda error: files.append(Path(error.filename))):
-        named = (Path(folder, name) for name in names if name.lower().endswith((".yaml", ".yml")))
+        named = (Path(folder, name) for name in names if is_manifest_name(name))
         files.extend(filter(_may_be_manifest, named))
     if not files:
         mend = "`chirpproc init DIR` writes examples"

@@ -44,9 +44,8 @@ class Work:
             read = (name for name in survey.sights[path_of(item)].inputs if name.endswith(".nc"))
             # An outcome that comes from the ledger may change with that report; the others stand.
             undecided = isinstance(item, Manifest) or item.has_report or item.lasting
-            (later if undecided and any(Path(os.path.realpath(name)) in coming for name in read) else first).append(
-                item
-            )
+            waits = undecided and any(Path(os.path.realpath(name)) in coming for name in read)
+            (later if waits else first).append(item)
         yield from self._round(first)
         yield from self._round([_looked_again(survey, item) for item in later])
 

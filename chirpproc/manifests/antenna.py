@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, field_serializer, f
 
 from ..signal.filters import FilterName
 from .base import Manifest
-from .cable import CableEntry
+from .cable import Cables
 from .fields import FileName, Frequency, Length, Section, Time, as_list
 from .instrument import InstrumentFile
 from .patterns import ANGLE
@@ -88,7 +88,7 @@ class AntennaManifest(Manifest):
     distance: Length
     source: Recording | None = None
     received: Annotated[list[Received], BeforeValidator(as_list), Field(min_length=1)]
-    cables: Annotated[tuple[CableEntry, ...], BeforeValidator(lambda cables: as_list(cables or []))] = ()
+    cables: Cables = ()
     reference_gain: ReferenceGain | None = None
     deconvolution: DeconvolutionSettings = DeconvolutionSettings()
     gate: GateSettings = GateSettings(mode="auto")

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from .fields import Conductivity, FileName, Frequency, Impedance, Length, LossPerLength, Section, check_keys
+from .fields import Conductivity, FileName, Frequency, Impedance, Length, LossPerLength, Section, as_list, check_keys
 
 _FORMS = {
     "file": (set(), set()),
@@ -44,3 +44,6 @@ class CableEntry(CableKeys):
         if self.outer_radius and self.inner_radius and self.outer_radius <= self.inner_radius:
             raise ValueError("`outer_radius` must be larger than `inner_radius`")
         return self
+
+
+Cables = Annotated[tuple[CableEntry, ...], BeforeValidator(lambda cables: as_list(cables or []))]

@@ -10,7 +10,7 @@ from ..readers.iq import iq_files
 from ..readers.iq_stream import SAMPLE_FORMAT, SAMPLE_FORMAT_HINT
 from ..readers.levels import parse_level
 from .base import Manifest
-from .cable import CableEntry
+from .cable import Cables
 from .fields import FileName, Frequency, Length, Level, SignedFrequency, as_list, reads, writes
 from .instrument import InstrumentFile
 from .masks import DetectorName, Masks, Uncertainty
@@ -82,7 +82,7 @@ class EmissionManifest(Manifest):
     spectrum: Annotated[list[Span], BeforeValidator(as_list), Field(min_length=1)] | None = None
     iq: Capture | None = None
     pulse: PulseEntry | None = None
-    cables: Annotated[tuple[CableEntry, ...], BeforeValidator(lambda cables: as_list(cables or []))] = ()
+    cables: Cables = ()
     antenna: ReceivingAntenna | None = None
     distance: Length | None = None
     eirp: bool = False

@@ -1,16 +1,16 @@
 """The manifest of what a measured antenna radiates when a pulser drives it."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import BeforeValidator, PrivateAttr, model_validator
+from pydantic import PrivateAttr, model_validator
 
 from ..errors import InputError
 from . import parse_manifest
 from .base import Manifest
-from .cable import CableEntry
-from .document import read_document
-from .fields import FileName, Frequency, Length, as_list
+from .cable import Cables
+from .document import is_manifest_name, read_document
+from .fields import FileName, Frequency, Length
 from .masks import Masks, Uncertainty
 from .recordings import Recording
 
@@ -23,7 +23,7 @@ class RadiatedEmissionManifest(Manifest):
     pulser: Recording
     repetition_rate: Frequency
     distance: Length = 3.0
-    cables: Annotated[tuple[CableEntry, ...], BeforeValidator(lambda cables: as_list(cables or []))] = ()
+    cables: Cables = ()
     uncertainty: Uncertainty = 0.0
     masks: Masks = ()
     _measurement: Manifest | None = PrivateAttr(default=None)
@@ -42,7 +42,7 @@ class RadiatedEmissionManifest(Manifest):
     def resolved(self, path: Path) -> Self:
         placed = self.model_copy(update={"pulser": self.pulser.listed(path)}).at(path)
         named = placed.locate(self.antenna)
-        if named.suffix.lower() in (".yaml", ".yml"):
+        if is_manifest_name(self.antenna):
             document = read_document(named)
             if not isinstance(document, dict) or document.get("kind") != "antenna":
                 raise InputError(path, f"{self.antenna} is not of the kind `antenna`", "Name one, or its report")

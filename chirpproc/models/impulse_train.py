@@ -5,15 +5,16 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import Complex, Real
-from ..constants import FREE_SPACE_IMPEDANCE, PORT_IMPEDANCE
+from ..constants import FREE_SPACE_IMPEDANCE
 from ..signal.antenna import path_factor
+from .radiation import FIELD_FACTOR
 
 Reading = Literal["peak", "rms", "average"]
 
 
 def field_factor(response: Complex) -> Complex:
     """Return r E(f) over j w V(f) in s, for h_N in m and V at the port: sqrt(Z0 / 50 ohm) h_N / (2 pi c)."""
-    factor: Complex = np.sqrt(FREE_SPACE_IMPEDANCE / PORT_IMPEDANCE) * path_factor(1.0) * response
+    factor: Complex = FIELD_FACTOR * path_factor(1.0) * response
     return factor
 
 

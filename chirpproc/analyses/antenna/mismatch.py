@@ -10,6 +10,7 @@ from ...errors import InputError
 from ...manifests.antenna import AntennaManifest
 from ...units import format_quantity
 from ..cautions import Cautions
+from ..lookup import look_up
 from .captures import Capture
 from .parameters import read_network, select_magnitude
 from .sweeps import Sweep
@@ -72,7 +73,7 @@ def _in_sweeps(manifest: AntennaManifest, captures: list[Capture], index: int, a
 
 def _resampled(reflection: xr.DataArray, frequency: Real) -> Real:
     known = reflection["frequency"].values
-    magnitude: Real = np.interp(frequency, known, reflection.values, left=np.nan, right=np.nan)
+    magnitude = look_up(frequency, reflection)
     if np.isnan(magnitude).all():
         low, high = (format_quantity(value, "Hz") for value in known[[0, -1]])
         cause = f"the reflection covers {low} to {high}, where nothing was measured"

@@ -31,7 +31,6 @@ def frequency_results(response: Response) -> Variables:
         "transfer_function_real": transfer.real,
         "transfer_function_imaginary": transfer.imag,
         "realized_gain": realized_gain(frequency, transfer),
-        "realized_gain_uncertainty": response.uncertainty[:, kept],
         "antenna_factor": antenna_factor(transfer),
         "group_delay": group_delay(frequency, transfer),
     }

@@ -9,7 +9,6 @@ from ...manifests.emission import EmissionManifest, ReceivingAntenna
 from ...masks import gain_to_antenna_factor
 from ...readers import read, select_gain, select_trace
 from ...readers.selection import require_kind
-from ...units import format_quantity
 from ..antenna_source import open_antenna_report
 from ..cables import model_cables
 from ..cautions import Cautions
@@ -18,8 +17,7 @@ from ..lookup import look_up
 
 def cable_loss(frequency: Real, manifest: EmissionManifest, cautions: Cautions) -> Real:
     run = model_cables(manifest.cables, manifest, cautions)
-    if frequency[-1] > 1.01 * run.known_up_to:
-        cautions.add(f"The cables' loss is extrapolated above {format_quantity(run.known_up_to, 'Hz')}.")
+    run.warn_beyond(frequency[-1], cautions)
     return run.cable.loss(frequency)
 
 

@@ -117,8 +117,7 @@ def read_transmitter(manifest: RadiatedEmissionManifest, cautions: Cautions) -> 
     run = model_cables(manifest.cables, manifest, cautions)
     transmitter = Transmitter(antenna, pulser, measured_drive(pulser, cautions), run.cable)
     _check(transmitter, manifest)
-    if antenna["frequency"].values[antenna["valid"].values][-1] > 1.01 * run.known_up_to:
-        cautions.add(f"The cables' loss is extrapolated above {format_quantity(run.known_up_to, 'Hz')}.")
+    run.warn_beyond(antenna["frequency"].values[antenna["valid"].values][-1], cautions)
     return transmitter
 
 

@@ -5,9 +5,8 @@ import xarray as xr
 
 from ...units import format_quantity
 from ..schema.antenna_model import BAND, DESIGN
+from .figures import figures_table
 from .table import Table, number
-
-_SPELLED = {"1": "", "degree": " deg", "percent": " %", "V s m-1": " V s/m"}
 
 
 def tables(report: xr.Dataset) -> list[Table]:
@@ -19,19 +18,8 @@ def tables(report: xr.Dataset) -> list[Table]:
     cuts = zip(report["cut_plane"].values, report["peak_beamwidth"].values, strict=True)
     widths = [[str(plane), number(width, ".3g")] for plane, width in cuts]
     return [
-        Table(f"Design of the {report.attrs['model']}", ["Figure", "Value"], _figures(report, list(DESIGN))),
-        Table("Radiated spectrum on boresight", ["Figure", "Value"], _figures(report, list(BAND))),
+        figures_table(f"Design of the {report.attrs['model']}", report, DESIGN),
+        figures_table("Radiated spectrum on boresight", report, BAND),
         Table("Peaks", ["Plane", "Angle (deg)", "Radiated field", "Received voltage"], peaks),
         Table("Half-power beamwidths", ["Plane", "By peak field (deg)"], widths),
     ]
-
-
-def _figures(report: xr.Dataset, names: list[str]) -> list[list[str]]:
-    rows = []
-    for variable in (report[name] for name in names if name in report):
-        title, unit, value = variable.attrs["long_name"], variable.attrs["units"], variable.item()
-        plain = unit in _SPELLED and np.isfinite(value)
-        rows.append(
-            [title[0].upper() + title[1:], f"{value:.4g}{_SPELLED[unit]}" if plain else format_quantity(value, unit)]
-        )
-    return rows

@@ -12,7 +12,7 @@ from .table import Table
 
 PREFIXED = ("m", "s", "Hz", "V", "V m-1", "m s-1", "J Hz-1")
 _SPELLED = {"1": "", "degree": "deg", "degree s-1": "deg/s", "V m-1": "V/m", "m s-1": "m/s"}
-_SPELLED |= {"J Hz-1": "J/Hz", "percent": "%"}
+_SPELLED |= {"J Hz-1": "J/Hz", "percent": "%", "V s m-1": "V s/m"}
 
 
 def spelled(units: str) -> str:
