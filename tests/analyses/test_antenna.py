@@ -80,8 +80,8 @@ def test_the_peak_and_width_of_a_gaussian_antenna(tmp_path):
 
     report = analyse(RANGE.but(antenna=antenna, signal_to_noise=100).write(tmp_path)).isel(capture=0)
     assert report["peak"] == pytest.approx(0.05 / 150e-12, rel=0.01)
-    assert report["width"] == pytest.approx(0.9394 * 150e-12, rel=0.01)
-    assert report["ringing"] == pytest.approx(0.8561 * 150e-12, rel=0.02)
+    assert report["width"] == pytest.approx(0.9394 * 150e-12, rel=0.01, abs=0)
+    assert report["ringing"] == pytest.approx(0.8561 * 150e-12, rel=0.02, abs=0)
 
 
 def test_offsets_and_pads_are_taken_out(tmp_path):

@@ -11,7 +11,7 @@ from chirpproc.models.impulse_antenna import matching_factor
 from chirpproc.models.lens import Lens
 from chirpproc.models.radiation import radiated_field, radiated_spectrum, received_voltage
 from chirpproc.models.reflector import Reflector, feed_parameter
-from support import C
+from support import ROUND_TRIP, C
 
 Z0 = 376.7303134
 REFLECTOR = Reflector(0.23, 0.3778)
@@ -38,7 +38,7 @@ def test_the_feed_of_400_ohm():
 
 @pytest.mark.parametrize("parameter", [1e-6, 0.03, 0.5, 0.9, 0.9999])
 def test_the_feed_parameter_inverts_the_impedance(parameter):
-    assert feed_parameter(ellipk(parameter) / ellipk(1 - parameter)) == pytest.approx(parameter, rel=1e-8)
+    assert feed_parameter(ellipk(parameter) / ellipk(1 - parameter)) == pytest.approx(parameter, rel=1e-8, abs=0)
 
 
 @pytest.mark.parametrize("f_over_d", [0.15, 0.25, 0.5])
@@ -165,7 +165,10 @@ def test_the_received_voltage_is_half_the_printed_one():
     time, drive = np.arange(-400, 4000) * 0.5e-12, GaussianStep(1, 5e-12)
     impulse = np.abs(time - 2 * REFLECTOR.round_trip) < 8e-12
     printed = (0.115 * np.sqrt(2)) ** 2 / (2 * np.pi * C * 400 / Z0 * 3)
-    assert received_voltage(REFLECTOR, drive, time, 3)[impulse].sum() * 0.5e-12 == pytest.approx(printed / 2, rel=0.02)
+    volt_seconds = received_voltage(REFLECTOR, drive, time, 3)[impulse].sum() * 0.5e-12
+    # Each antenna's prepulse of -1/T meets the other's impulse, and the window takes in the last 8 ps of both.
+    prepulses = 2 * 8e-12 / ROUND_TRIP
+    assert volt_seconds == pytest.approx(printed / 2 * (1 - prepulses), rel=1e-3, abs=0)
 
 
 def test_two_different_antennas_are_reciprocal():

@@ -129,7 +129,7 @@ def test_inspect_takes_the_units_that_a_file_lacks(tmp_path, capsys):
     write_waveform(tmp_path / "bare.csv", np.arange(100), np.linspace(0, 50, 100), header="")
     app(["inspect", str(tmp_path / "bare.csv"), "--json", "--time-unit", "ns", "--voltage-unit", "mV"])
     (trace,) = json.loads(capsys.readouterr().out)["traces"]
-    assert (trace["x_last"], trace["y_max"]) == pytest.approx((99e-9, 0.05))
+    assert (trace["x_last"], trace["y_max"]) == pytest.approx((99e-9, 0.05), rel=1e-6, abs=0)
 
 
 def test_inspect_takes_the_interval_of_samples_without_times(tmp_path):

@@ -56,7 +56,7 @@ def test_local_workers_give_the_same_numbers_and_listen_on_loopback_alone(sweep,
         batch.run(sweep[0], "out", sweep_options=mapper.sweep_options | {"force_mapper": True})
     assert psutil.wait_procs(workers, 60)[1] == []
     for path in manifests:
-        xr.testing.assert_allclose(open_report(f"out/{path.parent.name}.nc"), analyse(path))
+        xr.testing.assert_allclose(open_report(f"out/{path.parent.name}.nc"), analyse(path), atol=0)
     xr.testing.assert_equal(open_report("out/grid.nc"), sweep[1])
 
 
@@ -109,7 +109,7 @@ def test_an_existing_cluster_gives_the_same_reports(scheduler, tmp_path):
     assert (result.returncode, result.stderr) == (0, "")
     assert any(scheduler.run(lambda: "chirpproc.analyses.antenna" in sys.modules).values())
     for path in manifests:
-        xr.testing.assert_allclose(open_report(tmp_path / "out" / f"{path.parent.name}.nc"), analyse(path))
+        xr.testing.assert_allclose(open_report(tmp_path / "out" / f"{path.parent.name}.nc"), analyse(path), atol=0)
 
 
 def test_a_killed_worker_loses_nothing(sweep, scheduler, tmp_path):

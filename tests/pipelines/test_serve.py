@@ -84,9 +84,8 @@ def test_the_printed_line_gives_the_same_report_as_the_library(server):
     elsewhere = {"cwd": server.folder.parent, "env": environment(server.folder / "other-home")}
     result = subprocess.run(line, shell=True, capture_output=True, timeout=240, **elsewhere)
     assert result.returncode == 0, result.stdout
-    xr.testing.assert_allclose(
-        open_report(server.folder / "out" / "pair.nc"), analyse(server.folder / "inbox" / "pair" / "measurement.yaml")
-    )
+    expected = analyse(server.folder / "inbox" / "pair" / "measurement.yaml")
+    xr.testing.assert_allclose(open_report(server.folder / "out" / "pair.nc"), expected, atol=0)
     assert "| pair | written | none | Boresight gain is valid" in server.artifact("summary")
 
 

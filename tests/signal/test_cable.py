@@ -25,8 +25,8 @@ def paper_cable(length):
 
 def test_the_papers_constants():
     assert skin_constant(1e-4, 6.1e7) == pytest.approx(2.2843e-4, rel=5e-5)
-    assert paper_cable(1).beta == pytest.approx(1.3045e-12, rel=5e-5)
-    assert paper_cable(2).beta == pytest.approx(5.2182e-12, rel=5e-5)
+    assert paper_cable(1).beta == pytest.approx(1.3045e-12, rel=5e-5, abs=0)
+    assert paper_cable(2).beta == pytest.approx(5.2182e-12, rel=5e-5, abs=0)
 
 
 def test_the_impulse_response_is_equation_5_5_and_1_8_beta_wide():
