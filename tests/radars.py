@@ -1,7 +1,10 @@
 """Simulated radar signals for the tests, made in the time domain and sharing no code with the product."""
 
+import time as clock
+
 import numpy as np
 
+from chirpproc import batch
 from chirpproc.analyses import analyse
 from support import write_manifest
 
@@ -60,3 +63,28 @@ def write_trace(path, offset, level, unit="dBm"):
 
 def emission(folder, **keys):
     return analyse(write_manifest(folder, {"kind": "emission", "name": "radar", **keys}))
+
+
+def write_two_port(path, frequency, forward, backward):
+    """Write a matched two-port whose S21 and S12 are so many dB."""
+    columns = np.broadcast_arrays(frequency, -60, 0, forward, -70, backward, -70, -60, 0)
+    np.savetxt(path, np.transpose(columns), "%.12g", header="Hz S DB R 50")
+    return path.name
+
+
+def write_limit(path, level, unit="dBm"):
+    """Write a mask that is flat from 3 to 5 GHz, and return its entry."""
+    return {"type": "table", "file": write_columns(path, f"frequency (GHz),limit ({unit})", [3, 5], [level, level])}
+
+
+def write_tone(path, level=-30):
+    """Write a trace from 3 to 5 GHz with one line, of ``level`` dBm, at 4 GHz."""
+    frequency = np.linspace(3e9, 5e9, 201)
+    return write_trace(path, frequency - CARRIER, np.where(frequency == 4e9, level, -120))
+
+
+def run_later(path, out, **options):
+    """Return the outcome of one manifest, once its files are old enough for a run to go by their dates."""
+    clock.sleep(0.1)
+    (outcome,) = batch.run(path, out, **options)
+    return outcome

@@ -2,10 +2,11 @@ import shutil
 
 import numpy as np
 import pytest
+from radars import run_later, write_columns, write_limit, write_tone, write_two_port
 
 from chirpproc import InputError, batch
 from chirpproc.reports import open_report
-from support import Range, write_waveform
+from support import Range, write_manifest, write_waveform
 
 
 def states(outcomes):
@@ -77,3 +78,70 @@ def test_the_exit_status(tmp_path, verdicts, status):
     outcomes = [batch.Outcome(tmp_path, "name", "written", "", verdict) for verdict in verdicts]
     assert batch.exit_status(outcomes) == status
     assert batch.exit_status([*outcomes, batch.Outcome(tmp_path, "name", "error", "")]) == 2
+
+
+def judged(outcome):
+    return outcome.state, outcome.verdict, round(outcome.least_margin, 1)
+
+
+def test_an_edited_manifest_or_mask_file_outdates_a_report(tmp_path):
+    folder, out = tmp_path / "tone", tmp_path / "out"
+    folder.mkdir()
+    span = {"file": write_tone(folder / "trace.csv", -30)}
+    manifest = {"kind": "emission", "name": "tone", "spectrum": span, "masks": write_limit(folder / "mask.csv", -25)}
+    path = write_manifest(folder, manifest)
+    assert judged(run_later(path, out)) == ("written", "pass", 5)
+    assert judged(run_later(path, out)) == ("current", "pass", 5)
+
+    write_manifest(folder, manifest | {"spectrum": span | {"attenuation": "8 dB"}})
+    assert judged(run_later(path, out)) == ("written", "fail", -3)
+    assert judged(run_later(path, out)) == ("current", "fail", -3)
+
+    write_limit(folder / "mask.csv", -15)
+    assert judged(run_later(path, out)) == ("written", "pass", 7)
+
+
+def test_each_file_that_corrects_a_trace_outdates_its_report(tmp_path):
+    folder, out, frequency = tmp_path / "tone", tmp_path / "out", np.linspace(3e9, 5e9, 21)
+    folder.mkdir()
+
+    def table(name, heading, value):
+        return write_columns(folder / name, f"frequency (Hz),{heading}", frequency, np.full(frequency.size, value))
+
+    def cable(loss):
+        """A skin-effect cable that loses so many dB at 4 GHz."""
+        decibels = -loss * np.sqrt(frequency / 4e9)
+        return write_two_port(folder / "cable.s2p", frequency, decibels, decibels)
+
+    span = {"file": write_tone(folder / "trace.csv", -30), "correction": table("filter.csv", "loss (dB)", 1)}
+    span["background"] = table("off.csv", "level (dBm)", -120)
+    manifest = {"kind": "emission", "name": "tone", "spectrum": span, "cables": {"file": cable(2)}}
+    manifest["antenna"] = {"file": table("horn.csv", "AF (dB/m)", 30)}
+    path = write_manifest(folder, manifest | {"masks": write_limit(folder / "mask.csv", 120, "dBuV/m")})
+    # -30 dBm is 77 dBuV, and the three corrections add 33 dB.
+    assert judged(run_later(path, out)) == ("written", "pass", 10)
+    table("filter.csv", "loss (dB)", 2)
+    assert judged(run_later(path, out)) == ("written", "pass", 9)
+    cable(4)
+    assert judged(run_later(path, out)) == ("written", "pass", 7)
+    table("horn.csv", "AF (dB/m)", 40)
+    assert judged(run_later(path, out)) == ("written", "fail", -3)
+    table("off.csv", "level (dBm)", -30)
+    assert judged(run_later(path, out)) == ("written", "inconclusive", -3)
+
+
+def test_a_changed_mask_file_or_pulser_outdates_a_radiated_emission(tmp_path):
+    folder, out = tmp_path / "radio", tmp_path / "out"
+    Range().write(tmp_path / "pair")
+    folder.mkdir()
+    time, step = Range().source()
+    write_waveform(folder / "pulser.csv", time, step)
+    manifest = {"kind": "radiated-emission", "name": "radio", "antenna": "../pair/measurement.yaml"}
+    manifest |= {"pulser": {"file": "pulser.csv"}, "repetition_rate": "1 kHz"}
+    mask = write_limit(folder / "mask.csv", -40) | {"rbw": "1 MHz", "detector": "rms"}
+    path = write_manifest(folder, manifest | {"masks": mask})
+    margin = run_later(path, out).least_margin
+    write_limit(folder / "mask.csv", -30)
+    assert run_later(path, out).least_margin == pytest.approx(margin + 10, abs=0.01)
+    write_waveform(folder / "pulser.csv", time, 2 * step)
+    assert run_later(path, out).least_margin == pytest.approx(margin + 10 - 6.02, abs=0.01)
