@@ -219,3 +219,27 @@ def test_noise_that_is_gated_with_the_pulse_is_no_failure(tmp_path):
     report = captured(tmp_path, samples)
     assert report.attrs["verdict"] == "inconclusive"
     assert "noise floor" in report.attrs["summary"]
+
+
+@pytest.mark.parametrize("part", ["antenna", "cable"])
+def test_a_captures_spectrum_is_corrected_for_the_antenna_and_the_cables(tmp_path, part):
+    frequency = CARRIER + np.array([-30e6, 30e6])
+    if part == "antenna":
+        keys = {
+            "antenna": {"file": write_columns(tmp_path / "af.csv", "frequency (Hz),AF (dB/m)", frequency, [24, 36])}
+        }
+        slope = 12 / 60e6
+    else:
+        keys = {"cables": {"length": "60 m", "loss": {f"{CARRIER} Hz": "1 dB/m"}}}
+        slope = 60 / (2 * CARRIER)  # of a loss that grows as the root of frequency
+    change = captured(tmp_path, train(), **keys)["level"] - captured(tmp_path, train())["level"]
+    assert np.polyfit(change["frequency"] - CARRIER, change, 1)[0] == pytest.approx(slope, rel=0.01, abs=0)
+
+
+def test_an_excess_beyond_the_receivers_bandwidth_is_no_failure(tmp_path):
+    samples = train() + 10 ** (-60 / 20) * train(offset=22.5e6)
+    report = captured(tmp_path, samples)
+    assert report.attrs["verdict"] == "inconclusive"
+    assert "only at the edge of the sampled band" in report.attrs["summary"]
+    iq = {"file": "iq.npy", "sample_rate": f"{RATE} Hz", "center_frequency": f"{CARRIER} Hz", "bandwidth": "48 MHz"}
+    assert captured(tmp_path, samples, iq=iq).attrs["verdict"] == "fail"

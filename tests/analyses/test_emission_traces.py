@@ -1,6 +1,18 @@
 import numpy as np
 import pytest
-from radars import CARRIER, PULSE, RSEC_D, emission, spectrum, trace, write_columns, write_trace
+from radars import (
+    CARRIER,
+    PULSE,
+    RSEC_D,
+    emission,
+    spectrum,
+    trace,
+    write_columns,
+    write_limit,
+    write_tone,
+    write_trace,
+    write_two_port,
+)
 
 from chirpproc import InputError
 from chirpproc.analyses import analyse
@@ -295,3 +307,82 @@ def test_the_example_passes_and_the_one_in_configs_fails(processed, tmp_path):
     assert (report.attrs["verdict"], warnings_of(report.attrs)) == ("pass", [])
     assert report["spur_frequency"].item() == pytest.approx(CARRIER + 21e6, abs=0.7e6)
     assert chirpproc("run", ROOT / "configs" / "masks", "--out", tmp_path).returncode == 1
+
+
+def tone(folder, span=(), **keys):
+    """Judge one line of -30 dBm at 4 GHz."""
+    return emission(folder, spectrum={"file": write_tone(folder / "tone.csv", -30), **dict(span)}, **keys)
+
+
+@pytest.mark.parametrize("form", ["touchstone", "fieldfox"])
+def test_a_two_ports_forward_loss_is_added_back(tmp_path, form):
+    frequency = np.linspace(3e9, 5e9, 5)
+    forward = -2 * frequency / 1e9
+    if form == "touchstone":
+        name = write_two_port(tmp_path / "isolator.s2p", frequency, forward, -35)
+    else:
+        name = "isolator.csv"
+        header = "! FILETYPE CSV\n! MODEL N9923A\n! DATA Freq,S21\n! FREQ UNIT Hz\n! DATA UNIT dB\nBEGIN"
+        table = np.column_stack([frequency, forward])
+        np.savetxt(tmp_path / name, table, "%.12g", ",", header=header, footer="END", comments="")
+    report = tone(tmp_path, {"correction": name}, masks=write_limit(tmp_path / "mask.csv", -25))
+    assert report["worst_margin"].item() == pytest.approx(-25 - (-30 + 8))
+
+
+def test_a_spans_antenna_replaces_the_manifests(tmp_path):
+    mask = write_limit(tmp_path / "mask.csv", 110, "dBuV/m")
+    report = tone(tmp_path, {"antenna": {"factor": "30 dB/m"}}, antenna={"factor": "20 dB/m"}, masks=mask)
+    assert report["worst_margin"].item() == pytest.approx(110 - (-30 + 106.99 + 30), abs=0.01)
+
+
+def test_an_antenna_report_corrects_only_where_it_is_valid(tmp_path):
+    antenna = analyse(Range().write(tmp_path / "range"))
+    antenna["valid"] = antenna["valid"] & (antenna["frequency"] < 4.5e9)
+    write_report(antenna, tmp_path / "antenna.nc")
+    report = tone(tmp_path, antenna={"report": "antenna.nc"}, masks=write_limit(tmp_path / "mask.csv", 150, "dBuV/m"))
+    assert report.attrs["verdict"] == "inconclusive"
+    assert 4.3e9 < report["frequency"].max() <= 4.5e9
+
+
+def test_a_field_is_scaled_to_the_distance_of_its_limit(tmp_path):
+    mask = write_limit(tmp_path / "mask.csv", 110, "dBuV/m") | {"distance": "3 m"}
+    report = tone(tmp_path, antenna={"factor": "20 dB/m"}, distance="30 m", masks=mask)
+    assert report["worst_margin"].item() == pytest.approx(110 - (-30 + 106.99 + 20 + 20), abs=0.01)
+
+
+def test_a_mask_is_judged_only_within_its_band(tmp_path):
+    report = tone(tmp_path, masks=write_limit(tmp_path / "mask.csv", -40) | {"band": ["4.2 GHz", "4.8 GHz"]})
+    assert report.attrs["verdict"] == "pass"
+    assert (report["judged_start"].item(), report["judged_stop"].item()) == (4.2e9, 4.8e9)
+
+
+@pytest.mark.parametrize(
+    ("limits", "verdict", "least"), [((-20, -27, -10), "pass", 3), ((-32, -37, -20, -31), "fail", -7)]
+)
+def test_the_mask_with_the_worst_margin_speaks_for_the_report(tmp_path, limits, verdict, least):
+    report = tone(tmp_path, masks=[write_limit(tmp_path / f"mask{limit}.csv", limit) for limit in limits])
+    assert (report.attrs["verdict"], report.attrs["least_margin"]) == (verdict, pytest.approx(least))
+    assert f"mask{least - 30}.csv" in report.attrs["summary"]
+
+
+@pytest.mark.parametrize(("excess", "verdict"), [(11, "inconclusive"), (13, "fail")])
+def test_too_wide_a_resolution_bandwidth_excuses_what_it_can_add(tmp_path, excess, verdict):
+    """In four times the customary sqrt(Bc / t), the skirts can read 12 dB high against the peak."""
+    span = {"rbw": f"{4 * np.sqrt(1.3e6 / 55e-6)} Hz"}
+    report = judged(tmp_path, *trace(floor=-120, spurs=[(22e6, -80 + excess)]), span)
+    assert report.attrs["verdict"] == verdict
+    assert ("resolution bandwidth is too wide" in report.attrs["summary"]) == (verdict == "inconclusive")
+
+
+def test_a_trace_that_reads_under_a_stated_floor_above_the_limit_is_no_pass(tmp_path):
+    mask = write_limit(tmp_path / "mask.csv", -100) | {"band": ["4.2 GHz", "4.8 GHz"]}
+    assert tone(tmp_path, {"noise_floor": "-105 dBm"}, masks=mask).attrs["verdict"] == "pass"
+    assert tone(tmp_path, {"noise_floor": "-95 dBm"}, masks=mask).attrs["verdict"] == "inconclusive"
+
+
+def test_a_coarse_step_may_show_a_level_from_within_the_masks_top(tmp_path):
+    """The point at 2 MHz shows the most from 1.75 MHz on, and the top reaches to 1.823 MHz."""
+    offset, level = trace(points=101, floor=-120, spurs=[(2e6, -30)])
+    report = judged(tmp_path, offset, level)
+    assert report.attrs["verdict"] == "inconclusive"
+    assert "steps are too coarse" in report.attrs["summary"]

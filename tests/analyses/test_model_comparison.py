@@ -23,6 +23,7 @@ from support import (
     lens,
     needs_shared,
     skin,
+    write_waveform,
 )
 
 RANGE = Range(signal_to_noise=65, distance=10)
@@ -206,3 +207,27 @@ def test_the_independent_simulation_passes_its_model():
     assert report["fitted_focal_length"] == pytest.approx(0.3778 * 0.23, rel=0.005)
     assert report["fitted_diameter"] == pytest.approx(0.23, rel=0.01)
     assert abs(report["fitted_cable_loss"]) < 0.05
+
+
+@pytest.mark.parametrize(
+    ("deviation", "uncertainty", "verdict"),
+    [(0, 0.45, "pass"), (0, 0.55, "inconclusive"), (-1.9, 0.5, "inconclusive"), (-2.1, 0.5, "fail")],
+)
+def test_the_coverage_factor_is_two(tmp_path, deviation, uncertainty, verdict):
+    """The tolerance is 1 dB. The gain of one of a pair has half the uncertainty of the path."""
+    stated = {"attenuation": f"{2 * uncertainty} dB"}
+    assert analyse(scaled(deviation).write(tmp_path, model=MODEL, uncertainty=stated)).attrs["verdict"] == verdict
+
+
+def test_the_least_margin_is_that_of_the_worst_frequency_in_the_band(tmp_path):
+    """The gain is 0.1 dB low for each GHz, and so out of tolerance only above the band."""
+    setup = Analyser(path=lambda frequency: 10 ** (-0.01 * frequency / 1e9))
+    report = analyse(setup.write(tmp_path, gate="none", model=MODEL | {"band": ["1 GHz", "7 GHz"]}))
+    assert (report.attrs["verdict"], report.attrs["least_margin"]) == ("pass", pytest.approx(0.3, abs=0.02))
+
+
+def test_every_boresight_capture_is_judged(tmp_path):
+    received = [{"file": "e_0.csv", "plane": "E"}, {"file": "h_0.csv", "plane": "H"}]
+    path = RANGE.write(tmp_path, received=received, model=MODEL)
+    write_waveform(tmp_path / "h_0.csv", *scaled(-2).received(draw=1))
+    assert analyse(path).attrs["verdict"] == "fail"

@@ -147,3 +147,52 @@ def test_a_table_of_offsets_is_refused_and_not_read_as_frequencies(tmp_path, ant
     (tmp_path / "mask.csv").write_text("offset (GHz),limit (dB)\n1,-10\n2,-20\n")
     with pytest.raises(InputError, match=r"mask\.csv.*no carrier"):
         radiated(tmp_path, antenna, masks={"type": "table", "file": "mask.csv"})
+
+
+def with_margin(folder, antenna, margin, **keys):
+    """Judge a wavelet whose average EIRP is ``margin`` dB under the indoor limit of -41.3 dBm."""
+    highest = 10 * np.log10(density(np.linspace(6e9, 7e9)).max() * 100e3 * 1e6)
+    voltage = wavelet(0.4 * 10 ** ((-41.3 - margin - highest) / 20))
+    return radiated(folder, antenna, voltage, masks=INDOOR | {"limits": "average"}, **keys)
+
+
+@pytest.fixture(scope="module")
+def doubtful_antenna(tmp_path_factory):
+    """The gain of one of a pair is uncertain by half of the path's 2 dB."""
+    setup = Range(signal_to_noise=75, distance=10)
+    manifest = setup.write(tmp_path_factory.mktemp("range") / "pair", uncertainty={"attenuation": "2 dB"})
+    write_report(analyse(manifest), manifest.with_name("pair.nc"))
+    return manifest.with_name("pair.nc")
+
+
+# Two standard uncertainties are 2 dB, and a Gaussian filter may read 0.3 dB more.
+GUARDED = [(2.6, "pass"), (1.8, "inconclusive"), (-1.8, "inconclusive"), (-2.3, "fail")]
+
+
+@pytest.mark.parametrize(("margin", "verdict"), GUARDED)
+def test_two_standard_uncertainties_of_the_gain_are_a_guard_band(tmp_path, doubtful_antenna, margin, verdict):
+    report = with_margin(tmp_path, doubtful_antenna, margin)
+    assert (report.attrs["verdict"], report.attrs["least_margin"]) == (verdict, pytest.approx(margin, abs=0.1))
+    assert ("uncertainties of the antenna's gain" in report.attrs["summary"]) == (verdict == "inconclusive")
+
+
+@pytest.mark.parametrize(("margin", "verdict"), GUARDED)
+def test_the_stated_uncertainty_is_a_guard_band(tmp_path, antenna, margin, verdict):
+    assert with_margin(tmp_path, antenna, margin, uncertainty="2 dB").attrs["verdict"] == verdict
+
+
+@pytest.mark.parametrize(("limit", "verdict"), [(5, "pass"), (-10, "inconclusive"), (-22, "fail")])
+def test_a_quasi_peak_lies_between_the_mean_and_the_peak(tmp_path, antenna, limit, verdict):
+    """The limit is in dB from the peak. At 10 kHz and in 1 MHz the mean is 20 dB under that."""
+    level = 10 * np.log10(density(np.linspace(6e9, 7e9)).max() * 1e6**2) + limit
+    (tmp_path / "mask.csv").write_text(f"frequency (GHz),limit (dBm)\n5,{level}\n8,{level}\n")
+    mask = {"type": "table", "file": "mask.csv", "rbw": "1 MHz", "detector": "quasi-peak"}
+    assert radiated(tmp_path, antenna, repetition_rate="10 kHz", masks=mask).attrs["verdict"] == verdict
+
+
+def test_a_field_limit_holds_at_its_own_distance(tmp_path, antenna):
+    (tmp_path / "mask.csv").write_text("frequency (GHz),limit (dBuV/m)\n5,60\n8,60\n")
+    mask = {"type": "table", "file": "mask.csv", "rbw": "1 MHz", "detector": "rms", "distance": "3 m"}
+    highest = 10 * np.log10(density(np.linspace(6e9, 7e9)).max()) + 110
+    report = radiated(tmp_path, antenna, distance="30 m", masks=mask)
+    assert report["worst_margin"].item() == pytest.approx(60 - highest - 95.2, abs=0.1)

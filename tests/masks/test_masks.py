@@ -152,3 +152,30 @@ def test_verdicts(spike, allowance, known, verdict, reason):
     result = judge(limit, frequency[known], level[known], allowances=[Allowance("doubt", allowance, allowance)])
     assert (result.verdict, result.worst_margin, result.worst_frequency) == (verdict, -50 - spike, 150)
     assert reason in result.reason
+
+
+@pytest.mark.parametrize(
+    ("section", "navigation", "below_3100"), [("15.509", -75.3, 0), ("15.517", -85.3, -10), ("15.519", -85.3, -10)]
+)
+def test_each_sections_navigation_bands_and_where_its_10_db_band_may_lie(section, navigation, below_3100):
+    limits = masks.fcc_limits(section, 5e9)
+    for low, high in ((1164, 1240), (1559, 1610)):
+        found = limits["navigation"].level(1e6 * np.array([low - 1, low, high, high + 1]))
+        np.testing.assert_array_equal(found, [np.nan, navigation, navigation, np.nan])
+    found = limits["band"].level(1e6 * np.array([3099, 3101, 10599, 10601]))
+    np.testing.assert_array_equal(found, [below_3100, 0, 0, -10])
+
+
+@pytest.mark.parametrize(
+    ("level", "verdict"), [(-52.5, "pass"), (-51.5, "inconclusive"), (-48.5, "inconclusive"), (-47.5, "fail")]
+)
+def test_allowances_add_up(level, verdict):
+    limit = Limit("flat", "", Piecewise([100, 200], [-50, -50]), ((100, 200),), "power")
+    doubts = [Allowance("one", 1, 1), Allowance("another", 1, 1)]
+    assert judge(limit, np.arange(100.0, 201), np.full(101, level), allowances=doubts).verdict == verdict
+
+
+def test_the_gravest_verdict_decides():
+    assert masks.overall(["pass", "inconclusive", "fail"]) == "fail"
+    assert masks.overall(["pass", "inconclusive"]) == "inconclusive"
+    assert (masks.overall(["pass"]), masks.overall([])) == ("pass", "none")
