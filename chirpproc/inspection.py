@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .kinds.common.netcdf import is_netcdf
 from .readers import read
-from .readers.text import require_file
+from .readers.common.files import require_file
 from .reports import open_report, warnings_of
-from .reports.netcdf import is_netcdf
-from .reports.tables import tables_of
+from .reports.pages import tables_of
 from .signal.antenna import decibels
 
 __all__ = ["describe"]

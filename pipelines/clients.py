@@ -8,7 +8,7 @@ import dask
 from distributed import Client, LocalCluster
 
 from chirpproc import __version__
-from chirpproc.batch.faults import SetupError
+from chirpproc.batch.outcome import SetupError
 
 from .runtime import collect_seldom
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from chirpproc.batch import Outcome
-from chirpproc.batch.faults import SetupError
+from chirpproc.batch.outcome import SetupError
 from chirpproc.manifests import Manifest
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@ import re
 import pytest
 import yaml
 
-from chirpproc.kinds import part
+from chirpproc.kinds import KINDS
 from support import ROOT
 
 
@@ -22,18 +22,18 @@ def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize("kind", sorted(page.stem for page in (ROOT / "docs" / "kinds").iterdir()))
 def test_a_kinds_page_names_every_key_and_variable(kind):
-    schema = part(kind, "MANIFEST").model_json_schema()
+    schema = KINDS[kind].manifest().model_json_schema()
     sections = (schema, *schema.get("$defs", {}).values())
     keys = {key for section in sections for key in section.get("properties", ())} - {"mode"}
     pages = [f"kinds/{kind}.md", "manifests.md", "formats.md", "masks.md"]
     text = "".join(path.read_text(encoding="utf-8") for page in pages for path in (ROOT / "docs").glob(page))
-    assert sorted(name for name in (*keys, *part(kind, "VARIABLES")) if f"`{name}`" not in text) == []
+    assert sorted(name for name in (*keys, *KINDS[kind].variables) if f"`{name}`" not in text) == []
 
 
 @pytest.mark.parametrize("page", sorted((ROOT / "docs" / "kinds").iterdir()), ids=lambda page: page.stem)
 def test_the_manifest_on_a_kinds_page_is_valid(page):
     document = yaml.load(blocks(page, "yaml")[0], yaml.BaseLoader)
-    assert part(page.stem, "MANIFEST").model_validate(document).kind == page.stem
+    assert KINDS[page.stem].manifest().model_validate(document).kind == page.stem
 
 
 def test_every_link_in_the_manual_leads_to_its_page_and_heading():

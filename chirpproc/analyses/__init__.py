@@ -4,9 +4,9 @@ from pathlib import Path
 
 import xarray as xr
 
-from ..kinds import part
-from ..manifests import Manifest, load_manifest
-from ..reports.provenance import provenance
+from chirpproc.kinds import KINDS
+from chirpproc.manifests import Manifest, load_manifest
+from chirpproc.reports.provenance import provenance
 
 __all__ = ["analyse"]
 
@@ -17,6 +17,6 @@ def analyse(manifest: Manifest | Path | str) -> xr.Dataset:
         manifest = load_manifest(manifest)
     # Hashed before they are read: a file that changes meanwhile then makes the report out of date, not falsely current.
     attributes = provenance(manifest)
-    report: xr.Dataset = part(manifest.kind, "analyse")(manifest)
+    report = KINDS[manifest.kind].analysis().analyse(manifest)
     report.attrs = attributes | report.attrs
     return report

@@ -7,10 +7,11 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 
-from ..errors import InputError
-from ..manifests import Manifest, load_manifest
-from ..manifests.document import MAXIMUM_BYTES, is_manifest_name
-from ..readers.text import read_text
+from chirpproc.errors import InputError
+from chirpproc.kinds.common.manifest.document import MAXIMUM_BYTES, is_manifest_name
+from chirpproc.manifests import Manifest, load_manifest
+from chirpproc.readers.common.files import read_text
+
 from .folder import HISTORY, STATE
 from .outcome import Outcome
 

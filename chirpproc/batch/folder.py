@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ..errors import InputError
-from ..reports.files import remove_drafts
-from .faults import SetupError
+from chirpproc.errors import InputError
+from chirpproc.kinds.common.files import remove_drafts
+
+from .outcome import SetupError
 
 HISTORY = "history"
 INDEX = "index.html"

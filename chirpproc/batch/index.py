@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..reports.files import write_if_changed
-from ..reports.pages import IndexRow, is_our_page, render_index
-from ..reports.spreadsheet import as_csv
+from chirpproc.kinds.common.files import write_if_changed
+from chirpproc.reports.pages import IndexRow, is_our_page, render_index
+from chirpproc.reports.spreadsheet import as_csv
+
+from .fingerprints import names_in
 from .folder import HISTORY, INDEX, foreign, unwritable
 from .ledger import Ledger, key_of
 from .outcome import Outcome
-from .signatures import names_in
 
 _HEADINGS = ("name", "kind", "verdict", "report", "worst_margin_dB", "warnings", "date", "result", "page")
 _URGENCY = {"error": 0, "fail": 1, "inconclusive": 2, "stale": 3, "waiting": 4}

@@ -12,13 +12,14 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from ..errors import InputError
-from ..reports import warnings_of
-from ..reports.files import write_if_changed
-from ..reports.netcdf import read_attributes
+from chirpproc.errors import InputError
+from chirpproc.kinds.common.files import write_if_changed
+from chirpproc.kinds.common.netcdf import read_attributes
+from chirpproc.reports import warnings_of
+
+from .fingerprints import digest, names_in, signature
 from .folder import STATE, unwritable
 from .outcome import Outcome, State
-from .signatures import digest, names_in, signature
 
 
 class _Stored(BaseModel):

@@ -5,23 +5,21 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..kinds import part
-from ..manifests import Manifest
-from ..manifests.document import read_document
-from ..reports import warnings_of
-from ..reports.netcdf import read_attributes
-from ..reports.pages import is_our_page, is_page_of
-from ..reports.provenance import DECISIVE, provenance
-from .defaults import Defaults
-from .faults import SetupError, is_lasting, retrying
-from .folder import STATE, foreign, unwritable
-from .ledger import least_margin
-from .outcome import Outcome, State
-from .publishing import publish, redraw
-from .signatures import digest, signature
+from chirpproc.errors import InputError
+from chirpproc.kinds import KINDS
+from chirpproc.kinds.common.manifest.document import read_document
+from chirpproc.kinds.common.netcdf import read_attributes
+from chirpproc.manifests import Manifest
+from chirpproc.reports import warnings_of
+from chirpproc.reports.pages import is_our_page, is_page_of
+from chirpproc.reports.provenance import DECISIVE, provenance
 
-__all__ = ["foreign", "process", "unwritable"]
+from .fingerprints import digest, signature
+from .folder import STATE, foreign
+from .ledger import least_margin
+from .outcome import Outcome, SetupError, State, is_lasting, retrying
+from .publishing import publish, redraw
+from .site import Defaults
 
 _MOST_DEATHS = 3
 
@@ -74,7 +72,7 @@ def _process(manifest: Manifest, out: Path, force: bool, defaults: Defaults, opt
     if defaults.by_kind and (supplied := defaults.supplied(read_document(manifest.path))):
         new |= {"site_file": str(defaults.source or "given in Python"), "site_defaults": json.dumps(list(supplied))}
     # As `analyses.analyse` does, but with the hashes that are at hand, since an input can be gigabytes long.
-    report = part(manifest.kind, "analyse")(manifest, **options)
+    report = KINDS[manifest.kind].analysis().analyse(manifest, **options)
     report.attrs = new | report.attrs
     if _signatures(manifest) != before:
         return Outcome.unsettled(manifest.path, manifest.name)

@@ -4,13 +4,12 @@ Each ``<name>.yaml`` here is one example's manifest. A module's ``SIMULATIONS`` 
 that makes its data files.
 """
 
-import pkgutil
-from collections.abc import Callable
-from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
 
-from ..errors import InputError
+from chirpproc.errors import InputError
+
+from . import impulse_radio, radar, simulation
 
 __all__ = ["write_examples"]
 
@@ -38,9 +37,7 @@ def write_examples(folder: Path | str) -> list[Path]:
 
 
 def _examples() -> dict[str, dict[str, str]]:
-    simulations: dict[str, Callable[[], dict[str, str]]] = {}
-    for module in pkgutil.iter_modules(__path__):
-        simulations |= getattr(import_module(f"{__name__}.{module.name}"), "SIMULATIONS", {})
+    simulations = simulation.SIMULATIONS | radar.SIMULATIONS | impulse_radio.SIMULATIONS
     manifests = {file.name[:-5]: file for file in files(__name__).iterdir() if file.name.endswith(".yaml")}
     return {
         name: {"measurement.yaml": manifests[name].read_text(encoding="utf-8"), **simulations.get(name, dict)()}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..models.chirp import Chirp
-from ..models.chirp_spectrum import exact_spectrum
+from chirpproc.models.chirp import Chirp
+from chirpproc.models.chirp_spectrum import exact_spectrum
 
 _CARRIER = 2705.02e6
 _PULSE = Chirp.from_datasheet(55e-6, 1e-6, 1e-6, 1.3e6)

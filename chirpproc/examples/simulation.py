@@ -4,13 +4,13 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Complex, Real
-from ..constants import SPEED_OF_LIGHT
-from ..models import Reflector, gaussian_step, gaussian_step_slope, received_waveform
-from ..models.lens import Lens
-from ..signal import Grid, cable_from_geometry, realized_gain
-from ..signal.antenna import decibels, path_factor
-from ..signal.fourier import delay_factor
+from chirpproc.arrays import Complex, Real
+from chirpproc.constants import SPEED_OF_LIGHT
+from chirpproc.models import Reflector, gaussian_step, gaussian_step_slope, received_waveform
+from chirpproc.models.lens import Lens
+from chirpproc.signal import Grid, cable_from_geometry, realized_gain
+from chirpproc.signal.antenna import decibels, path_factor
+from chirpproc.signal.fourier import delay_factor
 
 _LABEL = "# Simulated by chirpproc, not measured\n"
 _RISE = 50e-12

@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Real
-from ..constants import FREE_SPACE_IMPEDANCE, PORT_IMPEDANCE, SPEED_OF_LIGHT
+from chirpproc.arrays import Real
+from chirpproc.constants import FREE_SPACE_IMPEDANCE, PORT_IMPEDANCE, SPEED_OF_LIGHT
 
 Signal = Literal["noise", "lines", "pulses"]
 

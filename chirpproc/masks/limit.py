@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Real
+from chirpproc.arrays import Real
 
 Band = tuple[float, float]
 Detector = Literal["peak", "quasi-peak", "rms", "average", "sample"]

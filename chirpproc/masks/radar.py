@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Real
+from chirpproc.arrays import Real
+
 from .limit import Limit
 
 _SHOULDER = 40.0

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Literal, get_args
 
-from ..models.chirp import Chirp
+from chirpproc.models.chirp import Chirp
+
 from .radar import RadarMask
 
 Criterion = Literal["A", "B", "C", "D", "E"]

@@ -6,9 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Mask, Real
-from ..signal.runs import runs
-from ..units import format_bands, format_quantity
+from chirpproc.arrays import Mask, Real
+from chirpproc.signal.runs import runs
+from chirpproc.units import format_bands, format_quantity
+
 from .limit import Band, Limit
 
 Verdict = Literal["pass", "fail", "inconclusive"]

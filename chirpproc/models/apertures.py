@@ -7,7 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Real
+from chirpproc.arrays import Real
+
 from .tapers import UNIFORM, CosineTaper, SampledTaper, Taper
 
 _CYCLES_IN_A_PANEL = 3

@@ -7,10 +7,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..arrays import Complex, Real
-from ..constants import SPEED_OF_LIGHT
-from ..signal.lagrange import spread, upsample
-from ..signal.lobes import Lobes
+from chirpproc.arrays import Complex, Real
+from chirpproc.constants import SPEED_OF_LIGHT
+from chirpproc.signal.interpolation import spread, upsample
+from chirpproc.signal.pattern import Lobes
+
 from .compression import CompressedPulse
 from .phased_array import PhasedArray, array_response, path_advances, two_way_paths
 from .tapers import beam_broadening

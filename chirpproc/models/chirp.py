@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from chirpproc.arrays import Complex, Real
 
 # A straight edge takes this much longer from 0 to 100 % than from 10 to 90 %.
 EDGE_FACTOR = 1.25

@@ -9,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from chirpproc.arrays import Complex, Real
+
 from .chirp import Chirp
 from .fresnel import ramp_tail, step_tail
 

@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Complex, Real
-from ..signal.lagrange import interpolate
+from chirpproc.arrays import Complex, Real
+from chirpproc.signal.interpolation import interpolate
+
 from .tapers import UNIFORM, CosineTaper
 
 MOST_SAMPLES = 2**18

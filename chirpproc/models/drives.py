@@ -5,9 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Complex, Real
-from ..signal.fourier import spectrum_at
-from ..signal.waveform import Waveform
+from chirpproc.arrays import Complex, Real
+from chirpproc.signal.fourier import spectrum_at
+from chirpproc.signal.waveform import Waveform
+
 from .link import gaussian_step, gaussian_step_slope
 
 

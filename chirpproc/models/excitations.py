@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Real
-from ..signal.fourier import convolve
-from ..signal.lagrange import interpolate, spread
-from ..signal.waveform import Waveform
+from chirpproc.arrays import Real
+from chirpproc.signal.fourier import convolve
+from chirpproc.signal.interpolation import interpolate, spread
+from chirpproc.signal.waveform import Waveform
 
 Values = NDArray[Any]
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import fresnel
 
-from ..arrays import Complex, Real
+from chirpproc.arrays import Complex, Real
 
 # From here on the asymptotic series reaches the precision of a double.
 _FAR = 6.0

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Real
-from ..constants import DECIBELS_PER_NEPER
-from ..signal.antenna import decibels, realized_gain
-from ..signal.fourier import delay_factor
+from chirpproc.arrays import Real
+from chirpproc.constants import DECIBELS_PER_NEPER
+from chirpproc.signal.antenna import decibels, realized_gain
+from chirpproc.signal.fourier import delay_factor
+
 from .impulse_antenna import ImpulseAntenna
 
 _REACH = 3.0  # T is sought within this factor of the model's

@@ -12,9 +12,9 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from ..arrays import Complex, Real
-from ..constants import FREE_SPACE_IMPEDANCE, PORT_IMPEDANCE, SPEED_OF_LIGHT
-from ..signal.fourier import delay_factor
+from chirpproc.arrays import Complex, Real
+from chirpproc.constants import FREE_SPACE_IMPEDANCE, PORT_IMPEDANCE, SPEED_OF_LIGHT
+from chirpproc.signal.fourier import delay_factor
 
 Plane = Literal["E", "H"]
 Matching = Literal["ideal", "balun", "single-cable", "none"]

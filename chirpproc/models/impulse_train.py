@@ -4,9 +4,10 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Complex, Real
-from ..constants import FREE_SPACE_IMPEDANCE
-from ..signal.antenna import path_factor
+from chirpproc.arrays import Complex, Real
+from chirpproc.constants import FREE_SPACE_IMPEDANCE
+from chirpproc.signal.antenna import path_factor
+
 from .radiation import FIELD_FACTOR
 
 Reading = Literal["peak", "rms", "average"]

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ellipk, ellipkinc, ellipkm1
 
-from ..arrays import Real
-from ..constants import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT
+from chirpproc.arrays import Real
+from chirpproc.constants import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT
+
 from .impulse_antenna import ImpulseAntenna, Matching, across_aperture, matching_factor
 
 

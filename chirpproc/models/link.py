@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.special import erfc
 
-from ..arrays import Complex, Real
-from ..constants import SPEED_OF_LIGHT
-from ..signal.antenna import path_factor
-from ..signal.fourier import Grid, delay_factor, inverse
-from ..signal.waveform import Waveform
+from chirpproc.arrays import Complex, Real
+from chirpproc.constants import SPEED_OF_LIGHT
+from chirpproc.signal.antenna import path_factor
+from chirpproc.signal.fourier import Grid, delay_factor, inverse
+from chirpproc.signal.waveform import Waveform
 
 
 def gaussian_step(time: Real, rise: float) -> Real:

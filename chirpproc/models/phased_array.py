@@ -9,9 +9,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Complex, Real
-from ..constants import SPEED_OF_LIGHT
-from ..signal.lagrange import spread
+from chirpproc.arrays import Complex, Real
+from chirpproc.constants import SPEED_OF_LIGHT
+from chirpproc.signal.interpolation import spread
+
 from .compression import CompressedPulse, phasor
 from .tapers import UNIFORM, Taper
 

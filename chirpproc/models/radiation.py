@@ -12,10 +12,11 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Complex, Real
-from ..constants import FREE_SPACE_IMPEDANCE, PORT_IMPEDANCE, SPEED_OF_LIGHT
-from ..signal.antenna import path_factor
-from ..signal.fourier import convolve, delay_factor
+from chirpproc.arrays import Complex, Real
+from chirpproc.constants import FREE_SPACE_IMPEDANCE, PORT_IMPEDANCE, SPEED_OF_LIGHT
+from chirpproc.signal.antenna import path_factor
+from chirpproc.signal.fourier import convolve, delay_factor
+
 from .drives import Drive
 from .impulse_antenna import ImpulseAntenna, Plane
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Real
-from ..constants import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT
+from chirpproc.arrays import Real
+from chirpproc.constants import FREE_SPACE_IMPEDANCE, SPEED_OF_LIGHT
+
 from .impulse_antenna import ImpulseAntenna, Matching, Plane, across_aperture, matching_factor
 
 

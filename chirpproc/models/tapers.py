@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Real
+from chirpproc.arrays import Real
 
 TaperName = Literal["uniform", "cosine", "hann", "hamming", "blackman", "taylor"]
 

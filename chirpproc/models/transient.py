@@ -10,9 +10,10 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Complex, Real
-from ..constants import SPEED_OF_LIGHT, VACUUM_PERMEABILITY
-from ..signal.lobes import Lobes
+from chirpproc.arrays import Complex, Real
+from chirpproc.constants import SPEED_OF_LIGHT, VACUUM_PERMEABILITY
+from chirpproc.signal.pattern import Lobes
+
 from .apertures import Aperture, Elements, LineSource
 from .excitations import Excitation, Formula, Values
 from .tapers import UNIFORM

@@ -5,14 +5,15 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from ..errors import InputError
-from .captures import capture_dataset, find_capture
+from chirpproc.errors import InputError
+
+from .common.files import require_file
+from .common.packing import unpacked
+from .common.traces import Units
 from .formats import FORMATS, read_format
-from .iq_stream import SAMPLE_FORMAT
-from .packing import unpacked
+from .iq.captures import capture_dataset, find_capture
+from .iq.stream import SAMPLE_FORMAT
 from .selection import select_gain, select_trace, select_waveform
-from .text import require_file
-from .traces import Units
 
 __all__ = ["FORMATS", "checked_format", "read", "select_gain", "select_trace", "select_waveform"]
 

@@ -6,13 +6,17 @@ from pathlib import Path
 
 import xarray as xr
 
-from ..errors import InputError
-from . import analysers, oscilloscopes, scope_binary, tektronix_binary, touchstone
-from .delimited import PLAIN
-from .packing import companion
-from .table import Table
-from .text import is_text, read_start
-from .traces import Trace, Units, assemble
+from chirpproc.errors import InputError
+
+from .common.files import is_text, read_start
+from .common.packing import companion
+from .common.traces import Trace, Units, assemble
+from .scopes import dialects as oscilloscopes
+from .scopes import scope_binary, tektronix_binary
+from .spectrum_analysers import dialects as analysers
+from .text.delimited import PLAIN
+from .text.table import Table
+from .vna import touchstone
 
 # The first that recognises a text reads it, so those that ask for least come last.
 _DIALECTS = {dialect.name: dialect for dialect in (*oscilloscopes.DIALECTS, *analysers.DIALECTS, PLAIN)}
@@ -57,7 +61,7 @@ def read_format(path: Path, format: str | None, units: Units, sheet: str | None)
     if sheet is not None and found != "xlsx":
         raise InputError(path, "the file is not a workbook, and has no sheets", "Remove `sheet`")
     if found == "xlsx":
-        from .workbook import read_sheet
+        from .text.workbook import read_sheet
 
         dataset = _read_table(read_sheet(path, sheet), format, units)
         return dataset.assign_attrs(format="xlsx") if dataset.attrs["format"] == PLAIN.name else dataset
@@ -67,7 +71,7 @@ def read_format(path: Path, format: str | None, units: Units, sheet: str | None)
         return touchstone.read(path)
     if found in _SCOPES:
         return assemble(path, found, _SCOPES[found](path), units)
-    from .containers import read_container, read_numpy
+    from .containers.opening import read_container, read_numpy
 
     return read_numpy(path, units) if found == "numpy" else read_container(path, found, units)
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import xarray as xr
 
-from ..errors import InputError
-from ..units import unit_factor
+from chirpproc.errors import InputError
+from chirpproc.units import unit_factor
 
 _KINDS = {"waveform": "a waveform", "spectrum": "a spectrum", "network": "network parameters", "iq": "IQ samples"}
 _DIPOLE_GAIN = 2.15

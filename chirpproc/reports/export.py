@@ -4,14 +4,10 @@ from collections.abc import Sequence
 
 import xarray as xr
 
-from ..errors import InputError
-from .spreadsheet import as_csv
+from chirpproc.errors import InputError
+from chirpproc.kinds import KINDS
 
-_RESULTS = {
-    "antenna": ("realized_gain", "realized_gain_uncertainty", "antenna_factor", "valid", "margin"),
-    "emission": ("level", "bound", "limit", "margin", "doubtful"),
-    "radiated-emission": ("average_eirp", "peak_eirp", "valid", "mask_unit", "level", "limit", "margin", "doubtful"),
-}
+from .spreadsheet import as_csv
 
 
 def export_csv(report: xr.Dataset, variables: Sequence[str] = ()) -> bytes:
@@ -36,7 +32,7 @@ def export_csv(report: xr.Dataset, variables: Sequence[str] = ()) -> bytes:
 
 
 def _main_results(report: xr.Dataset) -> list[str]:
-    if listed := [name for name in _RESULTS.get(report.attrs["kind"], ()) if name in report]:
+    if listed := [name for name in KINDS[report.attrs["kind"]].exported if name in report]:
         return listed
     largest = max(report.data_vars.values(), key=lambda variable: variable.size)
     return [str(name) for name, variable in report.data_vars.items() if set(variable.dims) == set(largest.dims)]

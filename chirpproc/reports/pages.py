@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from ..kinds import part
-from .schema import warnings_of
-from .tables import tables_of
+from chirpproc.kinds import KINDS
+from chirpproc.kinds.common.page.table import Table
+from chirpproc.kinds.common.variables import warnings_of
 
 if TYPE_CHECKING:
     import jinja2
@@ -51,8 +51,13 @@ def render_page(report: xr.Dataset) -> str:
         inputs=json.loads(report.attrs["input_sha256"]),
         site_defaults=json.loads(report.attrs.get("site_defaults", "[]")),
         tables=tables_of(report),
-        plots=part(report.attrs["kind"], "draw")(report),
+        plots=KINDS[report.attrs["kind"]].plots().draw(report),
     )
+
+
+def tables_of(report: xr.Dataset) -> list[Table]:
+    """Return a report's metrics as tables of text, for its page and for the terminal."""
+    return [table for table in KINDS[report.attrs["kind"]].tables().tables(report) if table.rows]
 
 
 def render_index(rows: Sequence[IndexRow], table: str | None = None) -> str:

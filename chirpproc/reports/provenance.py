@@ -1,6 +1,5 @@
 """What a report records of where it came from."""
 
-import hashlib
 import json
 from datetime import UTC, datetime
 from pathlib import Path
@@ -8,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import __version__
-from ..errors import InputError
-from ..manifests import Manifest
-from ..readers.text import require_file, unreadable
-from .netcdf import read_attributes
-from .schema import FORMAT_VERSION
+from chirpproc import __version__
+from chirpproc.errors import InputError
+from chirpproc.kinds.common.netcdf import read_attributes
+from chirpproc.kinds.common.variables import FORMAT_VERSION
+from chirpproc.manifests import Manifest
+from chirpproc.readers.common.files import sha256
 
 # A report is current while these attributes are what a new one would have.
 DECISIVE = ("chirpproc_version", "manifest", "manifest_notes", "input_sha256")
@@ -36,15 +35,6 @@ def provenance(manifest: Manifest) -> dict[str, Any]:
         "manifest_notes": json.dumps(manifest.notes, ensure_ascii=False),
         "input_sha256": json.dumps(hashes, ensure_ascii=False),
     } | ({"comment": manifest.description} if manifest.description else {})
-
-
-def sha256(path: Path) -> str:
-    require_file(path)
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise unreadable(path, error) from error
 
 
 def check_inputs(report: Path, folder: Path | None = None) -> dict[str, str]:

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from .files import write_output
+from chirpproc.kinds.common.files import write_output
 
 Cell = str | float | None
 

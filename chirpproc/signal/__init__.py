@@ -2,18 +2,14 @@
 
 from .antenna import antenna_factor, group_delay, realized_gain
 from .averaging import Average, average
-from .bandwidth import BandFigures, band_figures
-from .baseline import remove_offset
 from .cable import Cable, CableFit, cable_from_geometry, fit_cable, fit_cable_loss, skin_constant
-from .deconvolution import Deconvolution, deconvolve, deconvolve_known
-from .deconvolution_many import Deconvolutions, deconvolve_many
-from .filters import butterworth_strength
+from .deconvolution import Deconvolution, Deconvolutions, deconvolve, deconvolve_known, deconvolve_many
 from .fourier import Grid, inverse, slope_spectrum, spectrum
-from .gating import Gate
+from .gating import Gate, remove_offset
+from .metrics import BandFigures, PulseFigures, band_figures, fidelity, pulse_figures
 from .pattern import beamwidth
-from .pulse import PulseFigures, fidelity, pulse_figures
 from .pulse_shape import PulseShape, measure_pulse
-from .strength import StrengthCurve
+from .regularization import StrengthCurve, butterworth_strength
 from .waveform import Waveform
 
 __all__ = [

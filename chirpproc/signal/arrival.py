@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Mask, Real
+from chirpproc.arrays import Mask, Real
+
 from .fourier import Grid, envelope, inverse, spectrum
 from .gating import Gate
 from .noise import Noise, signal_share
-from .postpulse import ends_postpulse
 from .runs import moving_mean, moving_rms
 from .waveform import Waveform
 
@@ -17,6 +17,9 @@ _FAINT = 0.01  # of the direct pulse: a weaker echo ripples the spectrum by unde
 _SOON = 12  # periods
 _MOST_TRIED = 50
 _CLEAR = 5.0  # standard deviations of noise
+
+_REACH = 1.5  # periods on each side of a peak
+_SIZES = 0.7, 2.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -261,3 +264,28 @@ def _quiet_moment(values: Real, noise: Noise, peak: int, latest: float, period: 
     quiet = peak + np.flatnonzero(level <= 1.5 * max(level.min(), noise.deviation))
     before = quiet[quiet <= latest]
     return max(int(before[-1] if before.size else quiet[0]), peak + 2)
+
+
+def ends_postpulse(fast: Real, peak: int, index: int, period: float) -> bool:
+    """Say whether the burst at ``index`` of a band-passed record ends a plateau that began with the pulse at ``peak``.
+
+    A TEM horn follows its impulse with a plateau of opposite area. So after a delay T there comes no copy of the
+    pulse but its integral, times 1 / T for each such antenna, whatever the drive and the cables. An echo is a copy,
+    or is duller still if it left and entered off boresight. ``period`` is in samples.
+    """
+    half = int(_REACH * period) + 2
+    if index - peak < 2 * half:
+        return False
+    count = Grid.covering(4 * half + 2, 1.0).count
+    padded = np.pad(fast, half)
+    direct, burst = (
+        np.fft.rfft(padded[at : at + 2 * half + 1] * np.kaiser(2 * half + 1, 3), count)[1:] for at in (peak, index)
+    )
+    # Below a quarter of the band-pass's middle, the window's own spectrum is all that there is.
+    slope = 2j * np.pi * np.maximum(np.arange(1, direct.size + 1) / count, 0.25 / period)
+    shapes = direct / slope ** np.arange(3)[:, None]
+    matches = np.fft.irfft(np.pad(burst * shapes.conj(), ((0, 0), (1, 0))), 8 * count) * 4 * count
+    norms = np.linalg.norm(shapes, axis=1)
+    likeness = np.abs(matches).max(axis=1) / norms
+    size = matches[1].max() / norms[1] ** 2 * (index - peak)
+    return bool(matches[1].max() / norms[1] >= likeness.max() and _SIZES[0] < size < _SIZES[1])

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from chirpproc.arrays import Complex, Real
+
 from .fourier import Grid, delay_factor, inverse, peak_time, slope_spectrum, spectrum
 from .gating import Gate, gated_noise
 from .noise import MINIMUM_SAMPLES, estimate_noise, signal_share

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complex, Real
-from ..constants import DECIBELS_PER_NEPER, PORT_IMPEDANCE, SPEED_OF_LIGHT, VACUUM_PERMEABILITY
+from chirpproc.arrays import Complex, Real
+from chirpproc.constants import DECIBELS_PER_NEPER, PORT_IMPEDANCE, SPEED_OF_LIGHT, VACUUM_PERMEABILITY
 
 
 @dataclass(frozen=True)

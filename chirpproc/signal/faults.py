@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Real
+from chirpproc.arrays import Real
+
 from .gating import Gate
 from .noise import Noise, resolution
 from .runs import moving_mean, runs

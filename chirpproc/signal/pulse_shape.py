@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from chirpproc.arrays import Complex, Real
+
 from .runs import moving_mean
 
 # An rms phase error (rad) above which a quadratic phase does not describe the pulse.

@@ -7,9 +7,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from ..arrays import Complex, Real
+from chirpproc.arrays import Complex, Real
+
 from .pulse_train import Indices, Survey
-from .trace_noise import running_median
+from .traces import running_median
 
 
 @dataclass(frozen=True)

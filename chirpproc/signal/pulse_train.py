@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Complex, Mask, Real
+from chirpproc.arrays import Complex, Mask, Real
 
 Indices = NDArray[np.int64]
 
@@ -18,6 +18,8 @@ _ON, _OFF = 0.09, 0.0225
 _LONGEST_DIP = 0.25
 # It passes through zero there, whereas most of a gap between pulses stays under this share of the power.
 _EMPTY = 0.0016
+
+_OVERLAP = 2**14
 
 
 @dataclass(frozen=True)
@@ -126,3 +128,30 @@ def _cell_means(values: NDArray[np.inexact], width: int) -> NDArray[np.floating]
     # A product is several times as fast as a mean along so short an axis.
     means: NDArray[np.floating] = whole @ np.full(width, 1 / width, values.dtype)
     return means
+
+
+def analytic_blocks(blocks: Iterable[Real]) -> Iterator[Complex]:
+    """Yield x + j H(x), whose magnitude is the envelope, without the record's offset.
+
+    Each block is transformed with faded samples of its neighbours around it, so that the joins leave no trace.
+    """
+    fade = np.sin(np.linspace(0, np.pi / 2, _OVERLAP)) ** 2
+    held: Real = np.zeros(_OVERLAP)
+    offset = None
+    for block in blocks:
+        offset = float(np.average(block, weights=np.hanning(block.size + 2)[1:-1])) if offset is None else offset
+        held = np.concatenate([held, block - offset])
+        if held.size > 2 * _OVERLAP:
+            yield _middle(held, fade)
+            held = held[-2 * _OVERLAP :]
+    yield _middle(np.concatenate([held, np.zeros(_OVERLAP)]), fade)
+
+
+def _middle(samples: Real, fade: Real) -> Complex:
+    from scipy.fft import next_fast_len
+
+    faded = np.concatenate([samples[:_OVERLAP] * fade, samples[_OVERLAP:-_OVERLAP], samples[-_OVERLAP:] * fade[::-1]])
+    count = next_fast_len(faded.size, real=True)
+    spectrum = np.fft.rfft(faded, count)
+    spectrum[1 : (count + 1) // 2] *= 2
+    return np.fft.ifft(spectrum, count)[_OVERLAP : samples.size - _OVERLAP]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Mask, Real
+from chirpproc.arrays import Mask, Real
 
 
 def moving_mean(values: Real, width: float) -> Real:

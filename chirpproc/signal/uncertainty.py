@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from chirpproc.arrays import Complex, Real
+
 from .fourier import Grid, delay_factor
 from .gating import Gate
 from .noise import Noise

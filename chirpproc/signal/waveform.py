@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Real
+from chirpproc.arrays import Real
 
 
 @dataclass(frozen=True, eq=False)

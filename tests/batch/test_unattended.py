@@ -14,7 +14,9 @@ import pytest
 from processes import copying
 
 from chirpproc import batch
-from chirpproc.batch import faults, ledger, processing, survey
+from chirpproc.batch import ledger, processing
+from chirpproc.batch import outcome as faults
+from chirpproc.batch import scan as survey
 from chirpproc.batch.folder import locked
 from chirpproc.reports import open_report, provenance
 from support import Range, write_manifest, write_waveform

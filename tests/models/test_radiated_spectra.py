@@ -7,8 +7,8 @@ from chirpproc.models.drives import DoubleExponential, GaussianStep, MeasuredDri
 from chirpproc.models.radiation import flat_level, radiated_field, radiated_spectrum
 from chirpproc.models.reflector import Reflector
 from chirpproc.signal import Waveform
-from chirpproc.signal.bandwidth import band_figures
 from chirpproc.signal.fourier import spectrum_at
+from chirpproc.signal.metrics import band_figures
 from support import C
 
 PROTOTYPE = Reflector(3.66, 1.2 / 3.66, 1.06 * 376.7303134)

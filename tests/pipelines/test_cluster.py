@@ -107,7 +107,7 @@ def test_an_existing_cluster_gives_the_same_reports(scheduler, tmp_path):
     manifests = [Range(seed=seed).write(tmp_path / "inbox" / f"pair-{seed}") for seed in range(4)]
     result = chirpproc("run", "inbox", "--out", "out", "--scheduler", scheduler.scheduler.address, cwd=tmp_path)
     assert (result.returncode, result.stderr) == (0, "")
-    assert any(scheduler.run(lambda: "chirpproc.analyses.antenna" in sys.modules).values())
+    assert any(scheduler.run(lambda: "chirpproc.kinds.antenna.analysis" in sys.modules).values())
     for path in manifests:
         xr.testing.assert_allclose(open_report(tmp_path / "out" / f"{path.parent.name}.nc"), analyse(path), atol=0)
 

@@ -12,7 +12,8 @@ from scipy.io import savemat
 
 from chirpproc import InputError
 from chirpproc.inspection import describe
-from chirpproc.readers import captures, read, select_trace, select_waveform
+from chirpproc.readers import read, select_trace, select_waveform
+from chirpproc.readers.iq import captures
 from exports import CODES, FREQUENCY, INTERVAL, LEVEL, TIME, VOLTS, binary, save
 from exports.binary import SCOPES, written
 

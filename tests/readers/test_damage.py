@@ -13,7 +13,10 @@ from scipy.io import savemat
 from chirpproc import InputError
 from chirpproc.inspection import describe
 from chirpproc.manifests import load_manifest
-from chirpproc.readers import containers, packing, read, text
+from chirpproc.readers import read
+from chirpproc.readers.common import files as text
+from chirpproc.readers.common import packing
+from chirpproc.readers.containers import opening as containers
 from exports import TIME, VOLTS, binary, save
 from exports.binary import written
 from exports.text import ANALYSERS, SCOPES

@@ -7,7 +7,6 @@ import pytest
 from chirpproc import InputError
 from chirpproc.inspection import describe
 from chirpproc.readers import read, select_gain, select_waveform
-from chirpproc.readers.table import Table
 from support import SHARED, needs_shared
 
 TIME = -2e-9 + 0.25e-9 * np.arange(60)
@@ -156,13 +155,6 @@ def test_a_damaged_file_gives_a_result_or_our_own_error(saved, text):
         except InputError:
             refused += 1
     assert 0 < refused < 300
-
-
-def test_a_table_can_be_used_as_a_list_of_lines(saved):
-    table = Table.read(saved(CLEAN))
-    assert list(table.lines) == table.lines[:] == CLEAN.split("\n")
-    typed = Table(table.path, ["1;2", "3;4,5"], ";")
-    np.testing.assert_array_equal(typed.numbers(next(typed.rows())), [[1, 3], [2, 4.5]])
 
 
 def test_gain_tables(saved):

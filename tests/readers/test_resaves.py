@@ -5,7 +5,9 @@ import pytest
 
 from chirpproc import InputError
 from chirpproc.manifests import load_manifest
-from chirpproc.readers import body, lines, read, select_gain, select_trace, select_waveform, text
+from chirpproc.readers import read, select_gain, select_trace, select_waveform
+from chirpproc.readers.common import files as text
+from chirpproc.readers.text import body, lines
 from exports import FREQUENCY, LEVEL, TIME, VOLTS, rows, save
 
 WAVEFORM = "time (s),voltage (V)\n" + rows("{:.6e},{}", TIME, VOLTS)

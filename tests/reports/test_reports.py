@@ -11,13 +11,13 @@ import xarray as xr
 import yaml
 
 from chirpproc import InputError, __version__
+from chirpproc.kinds.antenna.variables import VARIABLES
 from chirpproc.reports import open_report, render_page, write_report
-from chirpproc.reports.schema import ANTENNA
 
 
 def test_a_report_has_the_designed_layout_and_its_provenance(processed):
     with xr.open_dataset(processed / "out" / "reflector-pair.nc") as report:
-        assert set(report.variables) <= set(ANTENNA)
+        assert set(report.variables) <= set(VARIABLES)
         for name in ("realized_gain", "realized_gain_uncertainty", "valid"):
             assert report[name].dims == ("capture", "frequency")
         assert report["impulse_response"].dims == ("capture", "time")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from chirpproc.signal import Waveform, deconvolve
-from chirpproc.signal.deconvolution_many import deconvolve_many
+from chirpproc.signal.deconvolution import deconvolve_many
 
 INTERVAL = 2e-12
 

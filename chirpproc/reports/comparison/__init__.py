@@ -8,13 +8,15 @@ from string import ascii_uppercase
 import numpy as np
 import xarray as xr
 
-from ...errors import InputError
-from ..files import write_output
-from ..netcdf import open_report
-from ..pages import render
-from ..spreadsheet import as_csv, write_csv
-from ..tables.table import Table
-from .curves import Curve, Difference, curves_of, subtract
+from chirpproc.errors import InputError
+from chirpproc.kinds import KINDS
+from chirpproc.kinds.common.curves import Curve, Difference, subtract
+from chirpproc.kinds.common.files import write_output
+from chirpproc.kinds.common.netcdf import open_report
+from chirpproc.kinds.common.page.table import Table
+from chirpproc.reports.pages import render
+from chirpproc.reports.spreadsheet import as_csv, write_csv
+
 from .tables import changes_table, differences_table, figures_table
 
 __all__ = ["Comparison", "compare", "write_comparison"]
@@ -63,7 +65,7 @@ def compare(paths: Sequence[Path | str]) -> Comparison:
         raise InputError("compare", f"it takes 2 to 26 reports, not {len(paths)}", "Name them like A.nc B.nc")
     files = dict(zip(ascii_uppercase, map(Path, paths), strict=False))
     reports = {label: open_report(path) for label, path in files.items()}
-    curves = {label: curves_of(report) for label, report in reports.items()}
+    curves = {label: KINDS[report.attrs["kind"]].curves(report) for label, report in reports.items()}
     kind, first = reports["A"].attrs["kind"], curves["A"]
     differences, warnings = [], []
     for label in list(files)[1:]:

@@ -4,8 +4,22 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..drawing import BLUE, GREEN, GREY, ORANGE, RED, Plot, Scale, canvas, finish, fit_height, label, style, trace
-from .curves import Curve, Difference
+from chirpproc.kinds.common.curves import Curve, Difference
+from chirpproc.kinds.common.page.drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    Scale,
+    canvas,
+    finish,
+    fit_height,
+    label,
+    style,
+    trace,
+)
+from chirpproc.kinds.common.page.plot import Plot
 
 _COLOURS = (BLUE, ORANGE, GREEN, RED, "#7b3fa0", "#8c564b", "#17a2b8", "#c2479b", GREY)
 _DECIBEL_SPAN = 120

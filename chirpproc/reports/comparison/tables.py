@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from ...units import format_quantity
-from ..tables.table import Table, number
-from .curves import Difference
+from chirpproc.kinds.common.curves import Difference
+from chirpproc.kinds.common.page.table import Table, number
+from chirpproc.units import format_quantity
 
 _MOST_CHANGES = 40
 

@@ -1,0 +1,26 @@
+"""The curves by which two antenna reports are compared."""
+
+import xarray as xr
+
+from chirpproc.constants import COVERAGE_FACTOR
+from chirpproc.kinds.common.curves import Curve, curve_of
+
+
+def gain_curves(report: xr.Dataset) -> dict[str, Curve]:
+    """Return the valid realized gain of each capture, the main one first."""
+    main = int(report.attrs["main_capture"])
+    curves: dict[str, Curve] = {}
+    for index in dict.fromkeys([main, *range(report.sizes["capture"])]):
+        capture = report.isel(capture=index)
+        angle = capture["angle"].item()
+        # Boresight is the same direction in both planes.
+        name = "boresight" if angle == 0 else f"{capture['plane'].item()} {angle:g} deg"
+        if capture["polarization"].item() == "cross":
+            name += ", cross-polar"
+        if "antenna" in capture.coords:
+            name += f" of antenna {capture['antenna'].item()}"
+        if name in curves:
+            name += f" ({capture['plane'].item()}, capture {index + 1})"
+        gain = capture["realized_gain"].where(capture["valid"])
+        curves[name] = curve_of(gain, COVERAGE_FACTOR * capture["realized_gain_uncertainty"])
+    return curves

@@ -1,0 +1,158 @@
+"""Reading a measurement's waveforms: scaled for their pads, checked for clipping, and averaged over repeats."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from chirpproc.errors import InputError
+from chirpproc.kinds.antenna.manifest import AntennaManifest
+from chirpproc.kinds.antenna.recordings import Received, Recording
+from chirpproc.kinds.common.manifest.base import Manifest
+from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.readers import read, select_waveform
+from chirpproc.signal.averaging import average
+from chirpproc.signal.faults import clipped_samples
+from chirpproc.signal.noise import MINIMUM_SAMPLES, Noise, estimate_noise
+from chirpproc.signal.waveform import Waveform
+from chirpproc.units import format_quantity
+
+# The relative rms difference at which repeats are doubted, and at which they cannot be repeats.
+_DOUBTFUL_REPEAT = 0.1
+_FALSE_REPEAT = 0.5
+# Sample intervals this many times apart mean that one file's time unit is wrong.
+_WRONG_UNIT = 200
+_SEPARATE = "Give each its own `angle`, `plane`, `polarization` or `attenuation`, or remove the stray one"
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """The mean of ``repeats`` files, in volts ahead of any pad. ``name`` and ``path`` are the first file's."""
+
+    name: str
+    path: Path
+    waveform: Waveform
+    noise: Noise
+    repeats: int
+    clipped: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    """What was received in one plane, at one angle (degrees), in one polarization, or by one ``pair``."""
+
+    record: Record
+    plane: str
+    angle: float
+    polarization: str
+    pair: tuple[str, str] | None = None
+
+    @property
+    def is_boresight(self) -> bool:
+        return self.angle == 0 and self.polarization == "co"
+
+
+def load_source(manifest: AntennaManifest, cautions: Cautions) -> Record:
+    if manifest.source is None:
+        raise InputError(manifest.path, "there is no `source`", "Name the pulser's waveform")
+    return load_pulser(manifest.source, manifest, cautions)
+
+
+def load_pulser(entry: Recording, manifest: Manifest, cautions: Cautions) -> Record:
+    """Return a pulser's waveform, whose file patterns are already expanded."""
+    record = _load([entry], manifest, cautions)
+    if np.ptp(record.waveform.values) < 10 * record.noise.deviation:
+        cause = "no step or pulse stands out of the source's noise"
+        raise InputError(record.path, cause, "Record the pulser's output, with some baseline before it")
+    return record
+
+
+def group_entries(manifest: AntennaManifest) -> list[list[Received]]:
+    """Return each capture's entries in manifest order. Those of one place, or of one pair of antennas, are repeats."""
+    groups: dict[object, list[Received]] = {}
+    for entry in manifest.received:
+        place = frozenset(entry.pair) if entry.pair else (entry.plane, round(entry.angle, 9), entry.polarization)
+        groups.setdefault(place, []).append(entry)
+    return list(groups.values())
+
+
+def check_repeat(path: Path, name: str, first: str, misfit: float, cautions: Cautions) -> None:
+    """Doubt or refuse a repeat by its ``misfit``, the relative rms difference from the first."""
+    repeat = f"a repeat of {first}, but differs from it by {misfit:.0%} rms beyond the noise"
+    if misfit > _FALSE_REPEAT:
+        raise InputError(path, f"it is listed as {repeat}", _SEPARATE)
+    if misfit > _DOUBTFUL_REPEAT:
+        cautions.add(f"it is averaged as {repeat}", name)
+
+
+def load_captures(manifest: AntennaManifest, source: Record, cautions: Cautions) -> list[Capture]:
+    """Return the captures in manifest order, with repeats averaged."""
+    for entry in manifest.received:
+        _check_not_source(entry, manifest)
+    captures = []
+    for entries in group_entries(manifest):
+        first, record = entries[0], _load(entries, manifest, cautions)
+        captures.append(Capture(record, first.plane, round(first.angle, 9), first.polarization, first.pair))
+    for capture in captures:
+        _check_interval(capture.record, source)
+    return captures
+
+
+def _check_interval(record: Record, source: Record) -> None:
+    intervals = record.waveform.interval, source.waveform.interval
+    if max(intervals) > _WRONG_UNIT * min(intervals):
+        own, other = (format_quantity(interval, "s") for interval in intervals)
+        cause = f"its samples are {own} apart, and those of {source.name} {other}"
+        raise InputError(record.path, cause, "Check the time unit of both files")
+
+
+def _check_not_source(entry: Received, manifest: AntennaManifest) -> None:
+    source = manifest.source
+    if source and entry.channel == source.channel and Path(entry.names[0]) in map(Path, source.names):
+        cause = f"{entry.names[0]} is both the source and a received waveform"
+        raise InputError(manifest.path, cause, "Name different files or channels for them")
+
+
+def _load(entries: Sequence[Recording], manifest: Manifest, cautions: Cautions) -> Record:
+    # A file that is named singly and also fits a pattern counts once.
+    files = list(
+        {(name, entry.channel, entry.attenuation): (name, entry) for entry in entries for name in entry.names}.values()
+    )
+    waveforms = [_read(name, entry, manifest, cautions) for name, entry in files]
+    names = [name for name, _ in files]
+    path = manifest.locate(names[0])
+
+    noises = [estimate_noise(waveform) for waveform in waveforms]
+    clipped = [name for name, one, noise in zip(names, waveforms, noises, strict=True) if clipped_samples(one, noise)]
+    for name in clipped:
+        message = (
+            "the waveform is clipped, so no result that depends on it is valid; record it with a wider voltage range"
+        )
+        cautions.add(message, name)
+
+    try:
+        mean = average(waveforms)
+    except ValueError as error:
+        raise InputError(path, str(error), _SEPARATE) from error
+    for name, misfit in zip(names, mean.misfit, strict=True):
+        check_repeat(manifest.locate(name), name, names[0], misfit, cautions)
+    noise = noises[0] if len(files) == 1 else estimate_noise(mean.waveform)
+    return Record(names[0], path, mean.waveform, noise, len(files), bool(clipped))
+
+
+def _read(name: str, entry: Recording, manifest: Manifest, cautions: Cautions) -> Waveform:
+    path = manifest.locate(name)
+    dataset = read(path, **entry.read_options)
+    trace = select_waveform(dataset, path, entry.channel)
+    for note in dataset.attrs["notes"]:
+        cautions.add(note, name)
+    time, values = trace["time"].values, trace.values
+    if values.size < MINIMUM_SAMPLES:
+        cause = f"the record has {values.size} samples, and {MINIMUM_SAMPLES} are needed"
+        raise InputError(path, cause, "Save the whole record, or copy the file again")
+    if np.ptp(values) == 0:
+        cause = f"every sample is {'zero' if values[0] == 0 else 'the same'}, so there is no signal"
+        raise InputError(path, cause, "Check the channel and the trigger, and record it again")
+    interval = float(time[-1] - time[0]) / (time.size - 1)
+    return Waveform(values * 10 ** (entry.attenuation / 20), interval, float(time[0]))

@@ -1,0 +1,39 @@
+"""Everything that an antenna manifest's files hold, read once."""
+
+from dataclasses import dataclass
+
+import xarray as xr
+
+from chirpproc.kinds.antenna.manifest import AntennaManifest
+from chirpproc.kinds.common.cables import read_cables
+from chirpproc.kinds.common.warnings import Cautions
+
+from .captures import Capture, Record, load_captures, load_source
+from .mismatch import load_reflections
+from .reference import read_reference
+from .vna import load_sweeps
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """The records ahead of their pads, the tables that go with them, and the ``warnings`` from reading them.
+
+    A network analyser has no ``source``. ``cables`` are the measured ones, by the name of their file.
+    """
+
+    source: Record | None
+    captures: list[Capture]
+    reference: xr.Dataset | None
+    reflections: list[xr.DataArray]
+    cables: dict[str, xr.Dataset]
+    warnings: list[str]
+
+
+def read_measurement(manifest: AntennaManifest) -> Measurement:
+    """Read every file of a manifest. The result does not depend on its gate, filter, cable figures or model."""
+    cautions = Cautions(manifest.notes)
+    source = load_source(manifest, cautions) if manifest.source else None
+    captures = load_captures(manifest, source, cautions) if source else load_sweeps(manifest, cautions)
+    reference, reflections = read_reference(manifest, cautions), load_reflections(manifest, cautions)
+    cables = read_cables(manifest.cables, manifest)
+    return Measurement(source, captures, reference, reflections, cables, cautions.messages())

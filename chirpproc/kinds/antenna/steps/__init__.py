@@ -1,0 +1,1 @@
+"""The steps from the records of an antenna measurement to its results."""

@@ -1,0 +1,90 @@
+"""The uncertainty of the gain, cause by cause, and of h_N in time.
+
+Each h_N is a product of powers of the received spectra, over the source and the path to the sum s of those powers.
+So an error of x dB in the path is one of s x dB in the gain: s is 1 against a reference, and 1/2 where a root is taken.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from chirpproc.arrays import Complex, Real
+from chirpproc.constants import DECIBELS_PER_NEPER
+from chirpproc.kinds.antenna.manifest import AntennaManifest
+from chirpproc.signal.cable import Cable
+from chirpproc.signal.deconvolution import divide
+from chirpproc.signal.uncertainty import NoiseTerm, variance_in_time
+
+from .response import Response
+from .results import Variables, to_time
+from .validity import gain_errors, terms_of
+
+
+def uncertainty_results(manifest: AntennaManifest, response: Response, cable: Cable, results: Variables) -> Variables:
+    """Return the budget and the combined standard uncertainties. The causes are taken as independent."""
+    axis = response.axis
+    factors = [terms_of(row, response.received, response.source) for row in response.powers]
+    budget = {"received noise": np.array([gain_errors(terms[:-1]).uncertainty for terms in factors])}
+    if response.source.terms:
+        budget["source noise"] = np.array([gain_errors(terms[-1:]).uncertainty for terms in factors])
+    gated = [one.relative(one.gate_error) for one in response.received if one.gate_error is not None]
+    if np.any(gated):
+        budget["gate"] = DECIBELS_PER_NEPER * np.sqrt(response.powers**2 @ np.array(gated) ** 2 / 2)
+    time = results["time"]
+    variance = np.array([_noise_variance(response, index, time) for index in range(len(factors))])
+
+    share = response.powers.sum(axis=1, keepdims=True)
+    for name, nepers in _stated(manifest, cable, axis.frequency).items():
+        budget[name] = DECIBELS_PER_NEPER * np.broadcast_to(
+            share * np.abs(np.asarray(nepers).real), response.plain.shape
+        )
+        if isinstance(nepers, float):
+            variance += (share * nepers * results["impulse_response"]) ** 2
+        else:
+            variance += np.array([to_time(axis, values, time) for values in share * nepers * response.filtered]) ** 2
+
+    parts = np.array([part[:, axis.reported] for part in budget.values()])
+    parts[..., ~response.covered[axis.reported]] = np.nan
+    return {
+        "cause_name": list(budget),
+        "uncertainty_budget": parts.astype(np.float32),
+        "realized_gain_uncertainty": np.linalg.norm(parts, axis=0),
+        "impulse_response_uncertainty": np.sqrt(variance),
+    }
+
+
+def _stated(manifest: AntennaManifest, cable: Cable, frequency: Real) -> dict[str, float | Complex]:
+    """Return the relative error of the path for one standard uncertainty of each cause."""
+    stated = manifest.uncertainty
+    if stated is None:
+        return {}
+    errors: dict[str, float | Complex] = {}
+    if stated.distance:
+        errors["distance"] = stated.distance / manifest.distance
+    if stated.attenuation:
+        errors["attenuation"] = stated.attenuation / DECIBELS_PER_NEPER
+    if stated.cable and stated.cable.decibels:
+        errors["cable"] = stated.cable.decibels / DECIBELS_PER_NEPER
+    if stated.cable and stated.cable.part:
+        errors["cable"] = stated.cable.part * cable.exponent(frequency)
+    if stated.reference_gain:
+        errors["reference gain"] = stated.reference_gain / DECIBELS_PER_NEPER
+    return errors
+
+
+def _noise_variance(response: Response, index: int, time: Real) -> Real:
+    """Return the variance of one capture's filtered h_N: dh = power h dY / Y for each spectrum Y."""
+    axis = response.axis
+
+    def carried() -> Iterator[NoiseTerm]:
+        for spectrum, power in terms_of(response.powers[index], response.received, response.source):
+            # A root is not linear in a spectrum that is lost in its noise, and does not grow without bound there.
+            floor = np.maximum(spectrum.relative_noise, 1) if power != 1 else 1
+            sensitivity = power * divide(response.filtered[index], spectrum.values * floor)
+            for term in spectrum.terms:
+                yield replace(term, shape=axis.on_grid(sensitivity * term.shape))
+
+    variance = variance_in_time(carried(), axis.grid, time[0])
+    sampled: Real = np.interp((time - time[0]) / axis.grid.interval, np.arange(variance.size), variance)
+    return sampled

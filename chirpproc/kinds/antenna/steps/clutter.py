@@ -1,0 +1,26 @@
+"""A warning for captures in which the room may be heard as well as the antenna."""
+
+import numpy as np
+
+from chirpproc.kinds.antenna.inputs.captures import Capture
+from chirpproc.kinds.common.warnings import Cautions
+
+from .results import Variables
+
+# Late energy of this share ripples the gain by 8.686 dB sqrt(share / 2), which is 1 dB rms.
+_NOTABLE = 0.026
+
+
+def check_clutter(results: Variables, captures: list[Capture], main: int, cautions: Cautions) -> None:
+    """Turning an antenna weakens its direct pulse and not the room's echoes, so they then fill the gate."""
+    energy, late = results["impulse_response"] ** 2, results["time"] > 0.45 * results["time"][-1]
+    noise = np.sum(results["impulse_response_uncertainty"][:, late] ** 2, axis=1)
+    excess = energy[:, late].sum(axis=1) - noise
+    share = excess / np.maximum(energy.sum(axis=1), 1e-300)
+    cluttered = (share > max(_NOTABLE, 3 * share[main])) & (excess > 2 * noise) & results["valid"].any(axis=1)
+    for index in np.flatnonzero(cluttered):
+        message = (
+            "far more of the response comes late in the gate than in the main capture; if that is room echoes, "
+            "the gain is off by 1 dB or more even where valid, so try a shorter gate"
+        )
+        cautions.add(message, captures[index].record.name)

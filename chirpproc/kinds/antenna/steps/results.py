@@ -1,0 +1,189 @@
+"""The report's variables: gain, pulse figures and patterns, and the records that they came from."""
+
+from typing import Any
+
+import numpy as np
+
+from chirpproc.arrays import Complex, Mask, Real
+from chirpproc.kinds.antenna.inputs.captures import Capture
+from chirpproc.signal.antenna import antenna_factor, decibels, group_delay, realized_gain
+from chirpproc.signal.fourier import Grid, envelope, inverse, spectrum
+from chirpproc.signal.metrics import pulse_figures
+from chirpproc.signal.pattern import beamwidth, is_one_sided
+from chirpproc.signal.runs import extremes, runs
+from chirpproc.signal.waveform import Waveform
+from chirpproc.units import format_quantity
+
+from .gates import Gated, Gating
+from .response import Response
+from .spectra import Axis
+
+Variables = dict[str, Any]
+_MOST_SAMPLES = 4096  # of each record that a report keeps for its plots
+
+
+def frequency_results(response: Response) -> Variables:
+    """Return what is on (capture, frequency), from the first frequency above zero."""
+    axis, kept = response.axis, response.axis.reported
+    frequency, valid = axis.frequency[kept], response.valid[:, kept]
+    # The filter is left out wherever the result is valid, so it cannot lower a gain there. An analyser needs none.
+    transfer = np.where(response.valid | (axis.window is not None), response.plain, response.filtered)[:, kept]
+    results = {
+        "transfer_function_real": transfer.real,
+        "transfer_function_imaginary": transfer.imag,
+        "realized_gain": realized_gain(frequency, transfer),
+        "antenna_factor": antenna_factor(transfer),
+        "group_delay": group_delay(frequency, transfer),
+    }
+    known = {name: np.where(response.covered[kept], values, np.nan) for name, values in results.items()}
+    received = decibels(np.abs([spectrum.values[kept] for spectrum in response.received]))
+    noise = decibels(np.sqrt([spectrum.noise_power[kept] for spectrum in response.received]))
+    if axis.window is None:
+        known |= {
+            "source_spectrum": decibels(np.abs(response.source.values[kept]) / (2 * np.pi * frequency)),
+            "source_noise": decibels(np.sqrt(response.source.noise_power[kept]) / (2 * np.pi * frequency)),
+            "received_spectrum": received,
+            "received_noise": noise,
+        }
+    else:
+        known |= {"transmission": received, "transmission_noise": noise}
+    return known | {
+        "frequency": frequency,
+        "valid": valid,
+        "filter_gain": decibels(response.filter.gain[kept]),
+        "filter_strength": response.filter.strength,
+        "strength": response.filter.curve.strengths,
+        "strength_error": response.filter.curve.error,
+    }
+
+
+def time_results(response: Response, gating: Gating, main: int) -> Variables:
+    """Return h_N against time over the span of the gate, and its figures."""
+    axis, gated = response.axis, gating.received[main]
+    passed = np.abs(response.filtered[main])
+    top = axis.frequency[np.flatnonzero(passed >= 0.1 * passed.max())[-1]]
+    interval = axis.interval / int(np.clip(np.ceil(16 * top * axis.interval), 1, 8))
+    margin, most = 0.1 * gated.gate.duration, axis.grid.period / 2 - 2 * interval
+    before = int(min(gated.arrival - gated.gate.start + margin, most) / interval)
+    count = before + int(min(gated.gate.stop - gated.arrival + margin, most) / interval) + 2
+    time = interval * (np.arange(count) - before)
+    pulses = np.array([to_time(axis, values, time) for values in response.filtered])
+    figures = [pulse_figures(Waveform(pulse, interval)) for pulse in pulses]
+    return {
+        "time": time,
+        "impulse_response": pulses,
+        "peak": np.array([figure.peak for figure in figures]),
+        "width": np.array([figure.width for figure in figures]),
+        "ringing": np.array([figure.ringing for figure in figures]),
+    }
+
+
+def to_time(axis: Axis, values: Complex, time: Real) -> Real:
+    """Return the transform of values on the axis at the report's times, which are a whole part of the grid's apart."""
+    oversampling = round(axis.interval / (time[1] - time[0]))
+    return inverse(axis.on_grid(values), axis.grid, time[0], oversampling).values[: time.size].copy()
+
+
+def pattern_results(results: Variables, captures: list[Capture], anchors: list[int]) -> Variables:
+    """Return patterns relative to each capture's anchor, beamwidths for each plane, and cross-polar levels."""
+    gain, valid = results["realized_gain"], results["valid"]
+    peak = decibels(results["peak"])
+    energy = decibels(np.linalg.norm(results["impulse_response"], axis=1))
+    variables: Variables = {
+        "pattern": gain - gain[anchors],
+        "peak_pattern": peak - peak[anchors],
+        "energy_pattern": energy - energy[anchors],
+    }
+    angle = np.array([capture.angle for capture in captures])
+    cuts = {plane: members for plane in "EH" if len(set(angle[members := _cut(captures, anchors, plane)])) > 1}
+    if cuts:
+        # A clipped capture has no valid frequency, and its pulse figures are as wrong as its gain.
+        usable = valid.any(axis=1)
+        variables |= {
+            "cut_plane": list(cuts),
+            "beamwidth_mirrored": np.array([is_one_sided(angle[cut]) for cut in cuts.values()]),
+            "beamwidth": [_beamwidths(angle[cut], variables["pattern"][cut], valid[cut]) for cut in cuts.values()],
+            "peak_beamwidth": [
+                beamwidth(angle[cut], variables["peak_pattern"][cut], usable[cut]) for cut in cuts.values()
+            ],
+            "energy_beamwidth": [
+                beamwidth(angle[cut], variables["energy_pattern"][cut], usable[cut]) for cut in cuts.values()
+            ],
+        }
+    cross = np.array([capture.polarization == "cross" for capture in captures])
+    if cross.any():
+        co_polar = {(one.plane, one.angle): index for index, one in enumerate(captures) if one.polarization == "co"}
+        partners = [co_polar.get((one.plane, one.angle), anchor) for one, anchor in zip(captures, anchors, strict=True)]
+        paired = cross & ~cross[partners]
+        variables["cross_polar_level"] = np.where(paired[:, None], gain - gain[partners], np.nan)
+        variables["peak_cross_polar_level"] = np.where(paired, peak - peak[partners], np.nan)
+    return variables
+
+
+def record_results(gating: Gating, captures: list[Capture]) -> Variables:
+    """Return each capture's place and gate, and an outline of the records around their gates."""
+    outlines = [_outline(gated, as_envelope=gating.source is None) for gated in gating.received]
+    stacked = np.full((2, len(outlines), max(outline.shape[1] for outline in outlines)), np.nan)
+    for index, outline in enumerate(outlines):
+        stacked[:, index, : outline.shape[1]] = outline
+    variables = {
+        "angle": [capture.angle for capture in captures],
+        "plane": [capture.plane for capture in captures],
+        "polarization": [capture.polarization for capture in captures],
+        "file": [capture.record.name for capture in captures],
+        "repeats": np.array([capture.record.repeats for capture in captures], np.int32),
+        "gate_start": [gated.gate.start for gated in gating.received],
+        "gate_stop": [gated.gate.stop for gated in gating.received],
+        "received_time": stacked[0],
+    }
+    if gating.source is None:
+        return variables | {"received_envelope": decibels(stacked[1])}
+    source_time, source_voltage = _outline(gating.source)
+    return variables | {
+        "received_voltage": stacked[1],
+        "source_gate_start": gating.source.gate.start,
+        "source_gate_stop": gating.source.gate.stop,
+        "source_time": source_time,
+        "source_voltage": source_voltage,
+    }
+
+
+def summary(results: Variables, main: int) -> str:
+    """Return the main capture's result in one sentence."""
+    valid = results["valid"][main]
+    place = "Boresight" if results["angle"][main] == 0 else f"At {results['angle'][main]:g} deg the"
+    place += " cross-polar" if results["polarization"][main] == "cross" else ""
+    if not valid.any():
+        return f"{place} gain is valid at no frequency."
+    frequency, gain = results["frequency"][valid], results["realized_gain"][main][valid]
+    low, high, best = (format_quantity(value, "Hz") for value in (*frequency[[0, -1]], frequency[np.argmax(gain)]))
+    gaps = " with gaps" if len(runs(valid)) > 1 else ""
+    reach = f"{gain.max():.1f} dBi at {best}"
+    if "antenna" in results:
+        tops = results["realized_gain"][:, valid].max(axis=1)
+        reach = ", ".join(f"{top:.1f} dBi for {name}" for top, name in zip(tops, results["antenna"], strict=True))
+    return f"{place} gain is valid from {low} to {high}{gaps}, and reaches {reach}."
+
+
+def _cut(captures: list[Capture], anchors: list[int], plane: str) -> list[int]:
+    """Return a plane's co-polar captures. Boresight lies in both planes, so one may borrow the other's."""
+    members = {index for index, one in enumerate(captures) if one.plane == plane and one.polarization == "co"}
+    return sorted(members | {anchors[index] for index in members if captures[anchors[index]].is_boresight})
+
+
+def _beamwidths(angle: Real, pattern: Real, valid: Mask) -> Real:
+    widths = np.full(pattern.shape[1], np.nan)
+    for column in np.flatnonzero(valid.sum(axis=0) > 1):
+        widths[column] = beamwidth(angle, pattern[:, column], valid[:, column])
+    return widths
+
+
+def _outline(gated: Gated, *, as_envelope: bool = False) -> Real:
+    waveform, gate = gated.waveform, gated.gate
+    if as_envelope:
+        grid = Grid(waveform.values.size, waveform.interval)
+        waveform = envelope(spectrum(waveform, grid), grid, waveform.start)
+    time = waveform.time
+    near = np.flatnonzero((time >= gate.start - gate.duration / 2) & (time <= gate.stop + 1.5 * gate.duration))
+    kept = near[extremes(waveform.values[near], _MOST_SAMPLES)]
+    return np.array([time[kept], waveform.values[kept]])

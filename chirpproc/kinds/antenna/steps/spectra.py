@@ -1,0 +1,145 @@
+"""The spectra of gated records, each with its noise and the error that gate and sampling may have left."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from chirpproc.arrays import Complex, Mask, Real
+from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.signal.faults import alias_error, nyquist_level
+from chirpproc.signal.fourier import Grid, delay_factor
+from chirpproc.signal.gating import gated_noise, gated_slope_spectrum, gated_spectrum
+from chirpproc.signal.runs import moving_mean, moving_rms
+from chirpproc.signal.uncertainty import NoiseTerm, noise_terms
+from chirpproc.signal.vna import interpolate
+
+from .gates import Gated, Gating
+
+_PADDING = 4  # keeps the phase step between bins under a quarter turn for anything inside the gate
+_UNDERSAMPLED = 10 ** (-26 / 20)
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """The ``frequency`` of the results, with one over its step as ``period`` (s), and the ``grid`` that leads to time.
+
+    Records have the grid's frequencies. A network analyser has its own, and a ``window`` for the edges of its band.
+    """
+
+    grid: Grid
+    frequency: Real
+    period: float
+    window: Real | None = None
+
+    @property
+    def interval(self) -> float:
+        return self.grid.interval
+
+    @property
+    def reported(self) -> slice:
+        """The frequencies above zero."""
+        return slice(int(self.frequency[0] == 0), None)
+
+    def on_grid(self, values: Complex | Real) -> Complex:
+        """Return values on the grid. They must have no bulk delay."""
+        spectrum = np.asarray(values, dtype=complex)
+        if self.window is None:
+            return spectrum
+        points = self.period / self.grid.period
+        smooth = (
+            moving_mean(spectrum.real, points) + 1j * moving_mean(spectrum.imag, points) if points > 2 else spectrum
+        )
+        return interpolate(self.frequency, smooth, self.grid.frequency)
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """A spectrum, the expected |noise|^2 in each bin, and the size of its systematic error.
+
+    The noise's ``terms`` also say where in time it lies. Nothing is valid but where the spectrum is ``usable``,
+    and it resolves no more than a gate of ``duration`` seconds does. ``gate_error`` is what the gate may
+    have taken from the antenna's own response, or drawn in from beyond a sweep's band.
+    """
+
+    values: Complex
+    noise_power: Real
+    bias: Real
+    terms: Sequence[NoiseTerm] = ()
+    usable: Mask | bool = True
+    duration: float = np.inf
+    gate_error: Real | None = None
+
+    @cached_property
+    def relative_noise(self) -> Real:
+        return self.relative(np.sqrt(self.noise_power))
+
+    @cached_property
+    def relative_bias(self) -> Real:
+        return self.relative(self.bias)
+
+    def relative(self, error: Real) -> Real:
+        size = np.abs(self.values)
+        relative: Real = np.divide(error, size, out=np.full(size.shape, 1e6), where=1e6 * size > error)
+        return relative
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """j w V_src and each V_rec on one ``axis``."""
+
+    axis: Axis
+    source: Measured
+    received: list[Measured]
+
+
+def record_spectra(gating: Gating, source: Gated, cautions: Cautions) -> Spectra:
+    grid = common_grid(gating)
+    slope = measure_source(source, grid, cautions)
+    received = [measure_received(gated, gating.delay, grid, cautions) for gated in gating.received]
+    return Spectra(Axis(grid, grid.frequency, grid.period), slope, received)
+
+
+def common_grid(gating: Gating) -> Grid:
+    """Return the grid that reaches as high as the source and some capture both do."""
+    finest = min(gated.waveform.interval for gated in gating.received)
+    interval = max(gating.source.waveform.interval if gating.source else 0, finest)
+    longest = max(gated.gate.duration for gated in (gating.source, *gating.received) if gated)
+    return Grid.covering(max(_PADDING * longest, 1024 * interval), interval)
+
+
+def measure_received(gated: Gated, delay: float, grid: Grid, cautions: Cautions) -> Measured:
+    """Return V_rec(f) in V/Hz, advanced by the ``delay`` from the source."""
+    values, trial = (gated_spectrum(gated.waveform, gate, grid) for gate in (gated.gate, gated.trial))
+    noise_power = gated_noise(gated.waveform, gated.record.noise, gated.gate, grid)
+    bias = np.hypot(np.abs(values - trial), _aliasing(gated, grid, cautions, slope=False))
+    terms = noise_terms(gated.waveform, gated.record.noise, gated.gate, grid.frequency, advance=delay + gated.shift)
+    advanced = values * delay_factor(grid.frequency, -delay - gated.shift)
+    steeper = gated_spectrum(gated.waveform, gated.gate.steeper(), grid)
+    gate_error = moving_rms(np.abs(steeper - values), 2 * grid.period / gated.gate.duration)
+    return Measured(advanced, noise_power, bias, terms, gated.whole, gated.gate.duration, gate_error)
+
+
+def measure_source(gated: Gated, grid: Grid, cautions: Cautions) -> Measured:
+    """Return j w V_src(f) in V."""
+    values, trial = (gated_slope_spectrum(gated.waveform, gate, grid) for gate in (gated.gate, gated.trial))
+    noise_power = gated_noise(gated.waveform, gated.record.noise, gated.gate, grid, slope=True)
+    step = gated.waveform.is_step()
+    aliasing = _aliasing(gated, grid, cautions, slope=step) * (1 if step else 2 * np.pi * grid.frequency)
+    terms = noise_terms(gated.waveform, gated.record.noise, gated.gate, grid.frequency, slope=True)
+    return Measured(values, noise_power, np.hypot(np.abs(values - trial), aliasing), terms, gated.whole)
+
+
+def _aliasing(gated: Gated, grid: Grid, cautions: Cautions, *, slope: bool) -> Real:
+    """Return the aliased amplitude on the grid, judged at the record's own Nyquist frequency."""
+    own = Grid.covering(2 * gated.gate.duration, gated.waveform.interval)
+    transform = gated_slope_spectrum if slope else gated_spectrum
+    power = np.abs(transform(gated.waveform, gated.gate, own)) ** 2
+    level = nyquist_level(power, gated_noise(gated.waveform, gated.record.noise, gated.gate, own, slope=slope))
+    if level > _UNDERSAMPLED:
+        message = (
+            "the waveform is undersampled: its spectrum is under 26 dB down at half the sample rate; sample faster"
+        )
+        cautions.add(message, gated.record.name)
+    return np.interp(grid.frequency, own.frequency, alias_error(power, level))

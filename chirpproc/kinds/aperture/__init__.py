@@ -1,0 +1,37 @@
+"""``kind: aperture``: the field of an aperture against angle and time."""
+
+from typing import TYPE_CHECKING
+
+from chirpproc.kinds.common.kind import Analysis, Kind, Plots, Tables
+
+from .variables import VARIABLES
+
+if TYPE_CHECKING:
+    from .manifest import ApertureManifest
+
+
+def _manifest() -> "type[ApertureManifest]":
+    from .manifest import ApertureManifest
+
+    return ApertureManifest
+
+
+def _analysis() -> "Analysis[ApertureManifest]":
+    from . import analysis
+
+    return analysis
+
+
+def _tables() -> Tables:
+    from . import tables
+
+    return tables
+
+
+def _plots() -> Plots:
+    from . import plots
+
+    return plots
+
+
+KIND = Kind("aperture", _manifest, _analysis, _tables, _plots, VARIABLES)

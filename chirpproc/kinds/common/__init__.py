@@ -1,0 +1,1 @@
+"""What kinds are built from: manifest fields, report variables, plots, tables, masks and corrections."""

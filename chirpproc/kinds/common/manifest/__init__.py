@@ -1,0 +1,1 @@
+"""Reading and checking manifests: the YAML, its values with their units, and its errors."""

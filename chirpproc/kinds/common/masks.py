@@ -1,0 +1,265 @@
+"""A manifest's masks. Each type is one class, which builds its own limits."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from chirpproc.arrays import Real
+from chirpproc.errors import InputError
+from chirpproc.masks import Limit, Piecewise, Radar, RadarMask, european_limits, fcc_limits, rsec
+from chirpproc.masks.limit import Detector
+from chirpproc.masks.rsec import Criterion, Edition, Use
+from chirpproc.masks.ultra_wideband import Section as FccSection
+from chirpproc.readers.text.mask_table import read_mask_table
+
+from .manifest.base import Manifest
+from .manifest.fields import (
+    BY_TYPE,
+    Choice,
+    FileName,
+    Frequency,
+    FrequencyUnit,
+    Length,
+    Level,
+    as_list,
+    reads,
+    writes,
+)
+from .warnings import Cautions
+
+Slope = Annotated[float, Field(gt=0), reads("slope"), writes("slope")]
+Depth = Annotated[Level, Field(ge=40)]
+Uncertainty = Annotated[Level, Field(ge=0)]
+DetectorName = Annotated[Detector, BeforeValidator(lambda name: str(name).lower())]
+Part = Literal["average", "peak", "navigation", "below-960", "band"]
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What masks need to know of an emitter: the frequency (Hz) at which it is ``strongest``, and its carrier or 0."""
+
+    strongest: float
+    carrier: float
+    radar: Radar | None = None
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """A limit, and the radar mask that it stands for, if it is one."""
+
+    limit: Limit
+    radar_mask: RadarMask | None = None
+
+
+class _Mask(Choice):
+    """What every mask has."""
+
+    phrase = "a mask of type `{}`"
+
+    type: str
+    name: str | None = None
+
+    @property
+    def needs_carrier(self) -> bool:
+        """Whether the manifest alone shows that it is centred on a carrier."""
+        return False
+
+    @property
+    def names(self) -> list[str]:
+        """The files that it reads."""
+        return []
+
+    @abstractmethod
+    def build(self, subject: Subject, manifest: Manifest, cautions: Cautions) -> list[Requirement]:
+        """Return its limits for this emitter, or raise ``ValueError``."""
+
+    def restricted(self, parts: list[Requirement]) -> list[Requirement]:
+        """Return what the manifest asks for of those limits."""
+        return parts
+
+
+class _BandedMask(_Mask):
+    """A mask that may be judged over one ``band`` alone."""
+
+    band: tuple[Frequency, Frequency] | None = None
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if self.band and self.band[0] >= self.band[1]:
+            raise ValueError("`band` is a low frequency and then a higher one")
+        return self
+
+    def restricted(self, parts: list[Requirement]) -> list[Requirement]:
+        if not self.band:
+            return parts
+        limits = (part.limit.within(*self.band) for part in parts)
+        return [Requirement(limit) for limit in limits if limit.needed]
+
+
+class _CentredMask(_Mask):
+    """A mask about a radar's carrier."""
+
+    @property
+    def needs_carrier(self) -> bool:
+        return True
+
+
+class RsecEntry(_CentredMask):
+    """NTIA's Radar Spectrum Engineering Criteria."""
+
+    type: Literal["rsec"]
+    criterion: Annotated[Criterion, BeforeValidator(lambda letter: str(letter).upper())] | None = None
+    edition: Annotated[Edition, BeforeValidator(lambda word: str(word).lower())]
+    use: Use | None = None
+    floor: Depth | None = None
+
+    def build(self, subject: Subject, manifest: Manifest, cautions: Cautions) -> list[Requirement]:
+        radar = subject.radar
+        if radar is None:
+            raise ValueError("an RSEC mask needs the `width`, `rise` and `fall` of a `pulse`")
+        suggested = rsec.suggest_criteria(radar.carrier, radar.peak_power, self.use)
+        listed = " or ".join(suggested)
+        if self.criterion is None and len(suggested) > 1:
+            raise ValueError(f"criterion {listed} may apply; give `criterion`, or the radar's `use` and `peak_power`")
+        criterion = self.criterion or suggested[0]
+        name = f"RSEC {criterion} ({self.edition})"
+        if criterion not in suggested:
+            cautions.add(f"the radar's frequency, power and use suggest criterion {listed}", name)
+        floor, reservations = self.floor, []
+        if floor is None and criterion in "BCE" and rsec.spectral_level(radar) is None:
+            floor = rsec.LEAST_FLOOR
+            reservations.append(f"the floor may be deeper than {floor:g} dB; give `peak_power` and `repetition_rate`")
+        mask, notes = rsec.rsec_mask(radar, criterion, self.edition, floor)
+        if self.floor is not None and criterion != "A":
+            notes.append("`floor` replaces the criterion's own")
+        for note in notes:
+            cautions.add(note, name)
+        source = rsec.SOURCE.format(edition=self.edition) + f"; the radar's data suggest criterion {listed}"
+        return [Requirement(mask.limit(name, source, tuple(reservations)), mask)]
+
+
+class RadarEntry(_CentredMask):
+    """A mask of the RSEC's shape with the user's own numbers."""
+
+    type: Literal["radar"]
+    bandwidth: Frequency
+    slope: Slope
+    floor: Depth
+
+    def build(self, subject: Subject, manifest: Manifest, cautions: Cautions) -> list[Requirement]:
+        mask = RadarMask(subject.carrier, self.bandwidth, self.slope, self.floor)
+        return [Requirement(mask.limit("Radar mask", "the manifest"), mask)]
+
+
+class TableEntry(_BandedMask):
+    """A mask's corner points in a file."""
+
+    type: Literal["table"]
+    file: FileName
+    frequency_unit: FrequencyUnit | None = None
+    unit: Literal["dB", "dBm", "dBuV/m"] | None = None
+    offset: bool | None = None
+    interpolation: Literal["linear", "log"] | None = None
+    rbw: Frequency | None = None
+    detector: DetectorName | None = None
+    distance: Length | None = None
+
+    @property
+    def needs_carrier(self) -> bool:
+        return bool(self.offset)
+
+    @property
+    def names(self) -> list[str]:
+        return [self.file]
+
+    def build(self, subject: Subject, manifest: Manifest, cautions: Cautions) -> list[Requirement]:
+        name = self.file
+        table = read_mask_table(manifest.locate(name), self.frequency_unit, self.unit)
+        pieces = Piecewise(table.frequency.tolist(), table.level.tolist(), self.interpolation == "log")
+        offsets = table.offsets if self.offset is None else self.offset
+        if offsets and not subject.carrier:
+            raise ValueError("its frequencies are offsets, and an impulse has no carrier to count them from")
+        origin, mirrored = subject.carrier if offsets else 0.0, offsets and table.frequency[0] >= 0
+        ends = table.frequency[[0, -1]]
+        bands = [origin + side for side in ([-ends[::-1], ends] if mirrored else [ends])]
+
+        def level(frequency: Real) -> Real:
+            return pieces(np.abs(frequency - origin) if mirrored else frequency - origin)
+
+        quantity = table.unit.quantity
+        if quantity == "relative" and (table.level.min() >= 0 or self.rbw or self.detector):
+            raise ValueError(
+                "a mask in dB is relative to the peak: it has levels under 0 dB, and no `rbw` or `detector`"
+            )
+        needed = tuple((max(float(low), 0.0), float(high)) for low, high in bands)
+        bandwidth = self.rbw or table.unit.bandwidth
+        return [Requirement(Limit(name, name, level, needed, quantity, bandwidth, self.detector, self.distance))]
+
+
+class _UltraWidebandMask(_BandedMask):
+    """A rule with several ``limits``, of which the manifest may pick some."""
+
+    limits: Annotated[list[Part], BeforeValidator(as_list), Field(min_length=1)] | None = None
+
+    def _picked(self, limits: dict[str, Limit]) -> list[Requirement]:
+        return [Requirement(limits[name]) for name in dict.fromkeys(self.limits or limits) if name in limits]
+
+
+class FccEntry(_UltraWidebandMask):
+    """One section of 47 CFR part 15, subpart F."""
+
+    type: Literal["fcc-uwb"]
+    section: FccSection
+
+    def build(self, subject: Subject, manifest: Manifest, cautions: Cautions) -> list[Requirement]:
+        return self._picked(fcc_limits(self.section, subject.strongest))
+
+
+class EuropeanEntry(_UltraWidebandMask):
+    """The generic limits of Decision (EU) 2019/785."""
+
+    type: Literal["eu-uwb"]
+
+    @model_validator(mode="after")
+    def _own_limits(self) -> Self:
+        if not set(self.limits or ()) <= {"average", "peak"}:
+            raise ValueError("the European `limits` are `average` and `peak`")
+        return self
+
+    def build(self, subject: Subject, manifest: Manifest, cautions: Cautions) -> list[Requirement]:
+        return self._picked(european_limits())
+
+
+MaskEntry = Annotated[RsecEntry | RadarEntry | TableEntry | FccEntry | EuropeanEntry, BY_TYPE]
+Masks = Annotated[tuple[MaskEntry, ...], BeforeValidator(lambda masks: as_list(masks or []))]
+
+
+def mask_files(entries: tuple[MaskEntry, ...]) -> list[str]:
+    """Return the files that these masks read."""
+    return [name for entry in entries for name in entry.names]
+
+
+def requirements(
+    entries: tuple[MaskEntry, ...], subject: Subject, manifest: Manifest, cautions: Cautions
+) -> list[Requirement]:
+    """Return the limits in manifest order. An ultra-wideband mask is several."""
+    found = []
+    for number, entry in enumerate(entries, 1):
+        try:
+            parts = entry.build(subject, manifest, cautions)
+        except InputError:
+            raise
+        except ValueError as error:
+            place = manifest.locate(entry.names[0]) if entry.names else manifest.path
+            raise InputError(place, f"`masks[{number}]`: {error}", "Correct the mask or the pulse") from error
+        parts = entry.restricted(parts)
+        if not parts:
+            cause = f"`masks[{number}]` sets no limit for this emitter and `band`"
+            raise InputError(manifest.path, cause, "Choose other `limits`, or a wider `band`")
+        for part in parts:
+            name = part.limit.name if len(parts) > 1 or not entry.name else ""
+            found.append(replace(part, limit=replace(part.limit, name=": ".join(filter(None, (entry.name, name))))))
+    return found

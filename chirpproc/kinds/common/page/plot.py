@@ -1,0 +1,12 @@
+"""A finished plot. It stands apart from ``drawing``, which imports matplotlib."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A titled picture as a ``data:`` address, with a caption that says how to read it."""
+
+    title: str
+    caption: str
+    address: str

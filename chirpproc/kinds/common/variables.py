@@ -1,0 +1,40 @@
+"""How a report's variables are declared, and the Dataset made of them."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+FORMAT_VERSION = 1
+
+
+class Variable(NamedTuple):
+    """``dimensions`` are split by spaces; a scalar has none."""
+
+    dimensions: str
+    units: str
+    long_name: str
+    is_coordinate: bool = False
+
+
+def build_report(
+    schema: Mapping[str, Variable], values: Mapping[str, Any], attributes: Mapping[str, Any]
+) -> xr.Dataset:
+    """Return the Dataset of these values, each labelled as the kind's schema says."""
+    variables = {
+        name: xr.Variable(
+            schema[name].dimensions.split(),
+            values[name],
+            {"units": schema[name].units, "long_name": schema[name].long_name},
+        )
+        for name in sorted(values, key=list(schema).index)
+    }
+    report = xr.Dataset(variables, attrs=dict(attributes))
+    return report.set_coords([name for name in variables if schema[name].is_coordinate])
+
+
+def warnings_of(attributes: Mapping[str, Any]) -> list[str]:
+    """Return the warnings in a report's attributes."""
+    warnings: list[str] = json.loads(attributes["warnings"])
+    return warnings

@@ -1,0 +1,70 @@
+"""From a manifest of ``kind: emission`` to its report."""
+
+import json
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from chirpproc.kinds.common.compliance import mask_values, verdict_attributes
+from chirpproc.kinds.common.masks import Subject, requirements
+from chirpproc.kinds.common.variables import build_report
+from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.units import format_quantity
+
+from .judging import judge_reading
+from .manifest import EmissionManifest
+from .metrics import spectrum_values
+from .pulse import pulse_table
+from .pulse_entry import PulseEntry
+from .reading import Reading
+from .sources import emitter_of
+from .variables import VARIABLES
+
+
+def analyse(manifest: EmissionManifest) -> xr.Dataset:
+    cautions = Cautions(manifest.notes)
+    emitter = emitter_of(manifest, cautions)
+    reading, theory, carrier = emitter.reading, emitter.theory, emitter.carrier
+    radar = theory.radar if theory else None
+    subject = Subject(float(reading.frequency[reading.peak]), carrier, radar)
+    needs = requirements(manifest.masks, subject, manifest, cautions)
+    if theory and reading.origin == "theory" and needs:
+        reading = theory.reading(
+            max(abs(edge - carrier) for need in needs for band in need.limit.needed for edge in band)
+        )
+    judged = [(need, judge_reading(need, reading, radar, manifest, cautions)) for need in needs]
+
+    values = emitter.values | spectrum_values(reading, theory, manifest.uncertainty)
+    values |= mask_values(judged, values["level"]) | {
+        "carrier": carrier,
+        "measurement_uncertainty": manifest.uncertainty,
+    }
+    attributes = _described(verdict_attributes(judged), values, reading) | {
+        "origin": reading.origin,
+        "pulse": json.dumps(pulse_table(radar, manifest.pulse or PulseEntry(), emitter.measured) if radar else []),
+        "warnings": json.dumps(cautions.messages(), ensure_ascii=False),
+    }
+    return build_report(VARIABLES, values, attributes)
+
+
+def _described(attributes: dict[str, Any], values: dict[str, Any], reading: Reading) -> dict[str, Any]:
+    """Add what theory and the bandwidth say to the masks' summary."""
+    sentences = [attributes["summary"]]
+    if reading.origin == "theory":
+        sentences.insert(0, "Theory alone, with no measurement.")
+        # An ideal pulse that breaks its mask is a result, but one that meets it proves nothing of a transmitter.
+        attributes["verdict"] = "fail" if attributes["verdict"] == "fail" else "none"
+    if not attributes["summary"]:
+        drop = 40 if np.isfinite(values["bandwidth_40db"]) else 20
+        width, peak = (
+            format_quantity(values[f"bandwidth_{drop}db"], "Hz"),
+            format_quantity(values["peak_frequency"], "Hz", 7),
+        )
+        sentences.append(f"The spectrum peaks at {peak}, and its -{drop} dB bandwidth is {width}.")
+    if values.get("bound_excess"):
+        at = format_quantity(values["bound_excess_frequency"], "Hz", 7)
+        sentences.append(f"It exceeds the theoretical bound by up to {values['bound_excess']:.1f} dB, at {at}.")
+    elif "bound_excess" in values:
+        sentences.append("Where it can be judged, it keeps to the theoretical bound.")
+    return attributes | {"summary": " ".join(filter(None, sentences))}

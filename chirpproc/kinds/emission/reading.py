@@ -1,0 +1,40 @@
+"""A spectrum that is ready to be judged, wherever it came from."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chirpproc.arrays import Real
+from chirpproc.masks import Allowance
+from chirpproc.masks.limit import Band, Quantity
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Levels in dB of the ``quantity``, after corrections, at each ``frequency`` (Hz) in or near the ``covered`` bands.
+
+    Noise usually reads ``floor`` and stays under ``ceiling``. The emission alone gives at ``least`` so much.
+    ``rbw`` (Hz) and ``detector`` are each point's own, and NaN or empty where unknown.
+    """
+
+    origin: Literal["trace", "iq", "theory"]
+    quantity: Quantity
+    frequency: Real
+    level: Real
+    floor: Real
+    ceiling: Real
+    least: Real
+    rbw: Real
+    detector: NDArray[np.str_]
+    covered: list[Band]
+    allowances: tuple[Allowance, ...] = ()
+    reservations: tuple[str, ...] = ()
+
+    @property
+    def peak(self) -> int:
+        return int(np.argmax(self.level))
+
+
+POINTWISE = ("frequency", "level", "floor", "ceiling", "least", "rbw", "detector")

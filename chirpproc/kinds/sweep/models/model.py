@@ -1,0 +1,47 @@
+"""How a model declares itself to a sweep."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Generic, Literal, NamedTuple, TypeVar
+
+from chirpproc.kinds.common.manifest.base import Manifest
+from chirpproc.kinds.common.manifest.fields import Section
+from chirpproc.kinds.common.variables import Variable
+
+Settings = TypeVar("Settings", bound=Section)
+Inputs = TypeVar("Inputs")
+
+
+class Figure(NamedTuple):
+    """One number of each point, and which end of its range is the ``best``."""
+
+    units: str
+    long_name: str
+    best: Literal["least", "most"] = "least"
+
+    @classmethod
+    def of(cls, variable: Variable, best: Literal["least", "most"] = "least") -> "Figure":
+        """Return a variable of another kind's report as a figure."""
+        return cls(variable.units, variable.long_name, best)
+
+
+@dataclass(frozen=True)
+class Model(Generic[Settings, Inputs]):
+    """A model's keys, its figures, and how one gives the other.
+
+    ``settings`` has the keys with their units and bounds. Its own validators see one point only, so they check which
+    keys go together and leave conflicts of values to ``evaluate``. The keys in ``unswept`` cannot be in a grid.
+
+    ``load`` reads the ``files`` once for the whole sweep, and returns something that can be pickled.
+
+    ``evaluate`` returns an object with an attribute for each of the ``figures``; only those asked for are read. It
+    raises ``ValueError`` for a point that has no result, and keeps nothing of the settings, which the next point
+    overwrites. Both may append to their list of warnings.
+    """
+
+    settings: type[Settings]
+    figures: Mapping[str, Figure]
+    evaluate: Callable[[Settings, Inputs, list[str]], object]
+    load: Callable[[Settings, Manifest, list[str]], Inputs] | None = None
+    files: Callable[[Settings, Manifest], list[str]] | None = None
+    unswept: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""What all readers share: the Dataset, its axes and units, and opening files."""

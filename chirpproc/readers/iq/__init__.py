@@ -1,0 +1,1 @@
+"""IQ captures."""

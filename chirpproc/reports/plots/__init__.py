@@ -1,3 +1,0 @@
-"""The plots of a report. Each kind has a module."""
-
-__all__: list[str] = []
