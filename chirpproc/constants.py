@@ -11,3 +11,6 @@ DECIBELS_PER_NEPER = 20 / math.log(10)
 
 # Of an expanded uncertainty: about 95 % of a normal distribution (GUM, 6.3.3).
 COVERAGE_FACTOR = 2.0
+
+
+HALF_POWER_DROP = 10 * math.log10(2)  # dB

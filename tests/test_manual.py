@@ -38,12 +38,12 @@ def test_the_manifest_on_a_kinds_page_is_valid(page):
 
 def test_every_link_in_the_manual_leads_to_its_page_and_heading():
     for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")):
-        for name, anchor in re.findall(r"\]\(([^)#\s]*)#?([^)\s]*)\)", page.read_text(encoding="utf-8")):
+        for name, normalization in re.findall(r"\]\(([^)#\s]*)#?([^)\s]*)\)", page.read_text(encoding="utf-8")):
             target = page.parent / name if name else page
             assert target.exists(), (page, name)
-            if anchor:
+            if normalization:
                 headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
-                assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings], (
+                assert normalization in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings], (
                     page,
-                    anchor,
+                    normalization,
                 )

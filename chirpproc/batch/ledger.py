@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from chirpproc.errors import InputError
 from chirpproc.kinds.common.files import write_if_changed
@@ -26,7 +26,7 @@ class _Stored(BaseModel):
     model_config = ConfigDict(frozen=True, defer_build=True)
 
 
-class Sight(_Stored):
+class Fingerprint(_Stored):
     """How a measurement's files looked, before they were read.
 
     ``context`` is a digest of the program's version and the site's defaults, and ``settings`` one of the resolved
@@ -42,14 +42,14 @@ class Sight(_Stored):
     trusted: bool = False
 
 
-class Entry(_Stored):
+class LedgerEntry(_Stored):
     """A measurement's last outcome. ``report`` names the last report it had, and ``outputs`` signs that one's files."""
 
     name: str
     state: State
     message: str = ""
     lasting: bool = False
-    sight: Sight = Sight()
+    fingerprint: Fingerprint = Field(default=Fingerprint(), alias="sight")  # its name in format 1
     report: str | None = None
     outputs: str = ""
     announced: str = ""
@@ -71,7 +71,7 @@ class Summary(_Stored):
 
 class _Contents(_Stored):
     version: Literal[1] = 1
-    entries: dict[str, Entry] = {}
+    entries: dict[str, LedgerEntry] = {}
     reports: dict[str, Summary] = {}
 
 
@@ -117,36 +117,40 @@ class Ledger:
         self._reports = {name: summary for name in names if (summary := self.summary(name))}
         return self._reports
 
-    def is_known(self, key: str, outcome: Outcome, sight: Sight) -> bool:
+    def is_known(self, key: str, outcome: Outcome, fingerprint: Fingerprint) -> bool:
         """Say whether this very report, or this error of these very files, has been announced."""
         if outcome.state in ("written", "waiting") or key not in self.entries:
             return False
-        return self.entries[key].announced == self._identity(outcome, sight)
+        return self.entries[key].announced == self._identity(outcome, fingerprint)
 
-    def record(self, key: str, outcome: Outcome, sight: Sight | None = None, *, announced: bool = False) -> None:
-        sight = sight or Sight()
-        last = self.entries.get(key) or Entry(name=outcome.name, state=outcome.state)
-        self.entries[key] = Entry(
+    def record(
+        self, key: str, outcome: Outcome, fingerprint: Fingerprint | None = None, *, announced: bool = False
+    ) -> None:
+        fingerprint = fingerprint or Fingerprint()
+        last = self.entries.get(key) or LedgerEntry(name=outcome.name, state=outcome.state)
+        self.entries[key] = LedgerEntry(
             name=outcome.name,
             state="current" if outcome.has_report else outcome.state,
             message="" if outcome.has_report else outcome.message,
             lasting=outcome.lasting,
-            sight=sight,
+            sight=fingerprint,
             report=outcome.name if outcome.has_report else last.report,
             outputs=self.outputs(outcome.name) if outcome.has_report else "",
-            announced=self._identity(outcome, sight) if announced and outcome.state != "waiting" else last.announced,
+            announced=self._identity(outcome, fingerprint)
+            if announced and outcome.state != "waiting"
+            else last.announced,
         )
 
     def save(self) -> None:
         contents = _Contents(entries=self.entries, reports=self._reports)
         try:
             # The json module escapes the file names that are not valid Unicode, where pydantic would refuse them.
-            write_if_changed(self._file, json.dumps(contents.model_dump()).encode())
+            write_if_changed(self._file, json.dumps(contents.model_dump(by_alias=True)).encode())
         except OSError as error:
             raise unwritable(self._file, error) from error
 
-    def _identity(self, outcome: Outcome, sight: Sight) -> str:
+    def _identity(self, outcome: Outcome, fingerprint: Fingerprint) -> str:
         if outcome.has_report and (summary := self.summary(outcome.name)):
             return digest(summary.date_created, summary.summary)
         # Left out: the message's start, which spells the manifest's path as the run was given it.
-        return digest(outcome.message.partition(": ")[2], sight.manifest, *sight.inputs.values())
+        return digest(outcome.message.partition(": ")[2], fingerprint.manifest, *fingerprint.inputs.values())

@@ -12,7 +12,7 @@ from chirpproc.errors import InputError
 _Result = TypeVar("_Result")
 
 _PAUSES = (0.5, 2.0)
-_PASSING = {
+_TRANSIENT = {
     errno.EAGAIN,
     errno.EBUSY,
     errno.ECONNABORTED,
@@ -42,20 +42,20 @@ def retrying(action: Callable[[], _Result]) -> _Result:
         try:
             return action()
         except Exception as error:
-            if not any(map(_is_passing, _causes(error))):
+            if not any(map(_is_transient, _causes(error))):
                 raise
         time.sleep(pause)
     return action()
 
 
-def is_lasting(error: BaseException) -> bool:
+def is_permanent(error: BaseException) -> bool:
     """Say whether an error follows from the inputs alone, so that the same ones would give it again."""
     return not any(isinstance(cause, SetupError | OSError | MemoryError | ImportError) for cause in _causes(error))
 
 
-def _is_passing(error: BaseException) -> bool:
+def _is_transient(error: BaseException) -> bool:
     return isinstance(error, OSError) and (
-        error.errno in _PASSING or getattr(error, "winerror", None) in _IN_USE_ON_WINDOWS
+        error.errno in _TRANSIENT or getattr(error, "winerror", None) in _IN_USE_ON_WINDOWS
     )
 
 

@@ -17,7 +17,7 @@ from chirpproc.reports.provenance import DECISIVE, provenance
 from .fingerprints import digest, signature
 from .folder import STATE, foreign
 from .ledger import least_margin
-from .outcome import Outcome, SetupError, State, is_lasting, retrying
+from .outcome import Outcome, SetupError, State, is_permanent, retrying
 from .publishing import publish, redraw
 from .site import Defaults
 
@@ -34,7 +34,7 @@ def process(
     try:
         return retrying(lambda: _process(manifest, out, force, defaults or Defaults(), options))
     except Exception as error:  # one bad measurement never stops the others
-        return Outcome.failed(manifest.path, manifest.name, error, lasting=is_lasting(error))
+        return Outcome.failed(manifest.path, manifest.name, error, lasting=is_permanent(error))
 
 
 def process_unattended(manifest: Manifest, out: Path, **arguments: Any) -> Outcome:

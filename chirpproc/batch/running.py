@@ -21,7 +21,7 @@ from .index import prepare_folder, write_index
 from .ledger import Ledger
 from .outcome import Outcome
 from .processing import process, process_unattended
-from .scan import Survey, path_of
+from .scan import InboxScan, path_of
 from .site import Defaults
 
 Mapper = Callable[[Callable[[Manifest], Outcome], Sequence[Manifest]], Iterable[Outcome]]
@@ -42,22 +42,22 @@ class Work:
     sweep_options: Mapping[str, Any]
     progress: Progress | None
 
-    def through(self, survey: Survey) -> Iterator[tuple[Path, Outcome]]:
+    def through(self, scan: InboxScan) -> Iterator[tuple[Path, Outcome]]:
         """Yield each manifest's path and outcome.
 
         A measurement that reads a report of this batch, as an emission does its antenna's, comes after the others.
         """
-        coming = {self.out.resolve() / f"{item.name}.nc" for item in survey.items if isinstance(item, Manifest)}
+        coming = {self.out.resolve() / f"{item.name}.nc" for item in scan.items if isinstance(item, Manifest)}
         first: list[Manifest | Outcome] = []
         later: list[Manifest | Outcome] = []
-        for item in survey.items:
-            read = (name for name in survey.sights[path_of(item)].inputs if name.endswith(".nc"))
+        for item in scan.items:
+            read = (name for name in scan.fingerprints[path_of(item)].inputs if name.endswith(".nc"))
             # An outcome that comes from the ledger may change with that report; the others stand.
             undecided = isinstance(item, Manifest) or item.has_report or item.lasting
             waits = undecided and any(Path(os.path.realpath(name)) in coming for name in read)
             (later if waits else first).append(item)
         yield from self._round(first)
-        yield from self._round([_looked_again(survey, item) for item in later])
+        yield from self._round([_looked_again(scan, item) for item in later])
 
     def _round(self, items: Sequence[Manifest | Outcome]) -> Iterator[tuple[Path, Outcome]]:
         """Sweeps come last and in turn, since each spreads its own points."""
@@ -95,9 +95,9 @@ class Work:
             self.progress(label, done, total)
 
 
-def _looked_again(survey: Survey, item: Manifest | Outcome) -> Manifest | Outcome:
+def _looked_again(scan: InboxScan, item: Manifest | Outcome) -> Manifest | Outcome:
     try:
-        return survey.look(path_of(item))
+        return scan.look(path_of(item))
     except Exception as error:  # one bad measurement never stops the others
         return Outcome.failed(path_of(item), item.name, error)
 
@@ -135,38 +135,38 @@ def run(
     prepare_folder(out, force)
     with locked(out, wait=not scheduled):
         ledger = Ledger(out)
-        survey = _settled(partial(Survey, path, ledger, defaults, force=force, scheduled=scheduled), settle)
+        scan = _settled(partial(InboxScan, path, ledger, defaults, force=force, scheduled=scheduled), settle)
         if kind:
-            survey.items = _of_kind(survey.items, kind, path)
-        loose = _list_work(path, survey, ledger, scheduled)
+            scan.items = _of_kind(scan.items, kind, path)
+        loose = _list_work(path, scan, ledger, scheduled)
         work = Work(out, force, defaults, scheduled, mapper, sweep_options or {}, progress)
         outcomes = {}
         with _indexing(ledger) as update_index:
-            for file, outcome in work.through(survey):
-                key, sight = survey.keys[file], survey.sights[file]
-                outcomes[file] = replace(outcome, known=ledger.is_known(key, outcome, sight))
+            for file, outcome in work.through(scan):
+                key, fingerprint = scan.keys[file], scan.fingerprints[file]
+                outcomes[file] = replace(outcome, known=ledger.is_known(key, outcome, fingerprint))
                 if notify:
                     notify(outcomes[file])
-                ledger.record(key, outcome, sight, announced=announce)
+                ledger.record(key, outcome, fingerprint, announced=announce)
                 update_index()
     if scheduled and notify:
         for outcome in loose:
             notify(outcome)
-    return [outcomes[path_of(item)] for item in survey.items] + (loose if scheduled else [])
+    return [outcomes[path_of(item)] for item in scan.items] + (loose if scheduled else [])
 
 
-def _settled(look: Callable[[], Survey], settle: float | None) -> Survey:
+def _settled(look: Callable[[], InboxScan], settle: float | None) -> InboxScan:
     """Look twice if there is new work, and hold back what differs. No clock is compared with a file server's."""
-    survey = look()
-    if not settle or not (before := survey.activity()):
-        return survey
+    scan = look()
+    if not settle or not (before := scan.activity()):
+        return scan
     time.sleep(settle)
-    survey = look()
-    moving = {file for file, activity in survey.activity().items() if before.get(file) != activity}
-    survey.items = [
-        Outcome.unsettled(path_of(item), item.name) if path_of(item) in moving else item for item in survey.items
+    scan = look()
+    moving = {file for file, activity in scan.activity().items() if before.get(file) != activity}
+    scan.items = [
+        Outcome.unsettled(path_of(item), item.name) if path_of(item) in moving else item for item in scan.items
     ]
-    return survey
+    return scan
 
 
 def _of_kind(items: list[Manifest | Outcome], kind: str, path: Path) -> list[Manifest | Outcome]:
@@ -181,23 +181,28 @@ def _of_kind(items: list[Manifest | Outcome], kind: str, path: Path) -> list[Man
     raise InputError(path, f"no manifest here has `kind: {kind}`", "Name one that has, or a folder that holds some")
 
 
-def _list_work(path: Path, survey: Survey, ledger: Ledger, scheduled: bool) -> list[Outcome]:
+def _list_work(path: Path, scan: InboxScan, ledger: Ledger, scheduled: bool) -> list[Outcome]:
     """Bring the ledger's list up to date before any work is done, and return the data that has no manifest."""
-    seen = set(survey.keys.values())
+    seen = set(scan.keys.values())
     root = os.path.join(path.resolve(), "")  # noqa: PTH118 (it adds the separator)
     described = set(map(os.path.dirname, seen))
     for key in set(ledger.entries) - seen:
         if f"{key}{os.sep}".startswith(root) or key in described or not os.path.exists(key):  # noqa: PTH110
             del ledger.entries[key]
-    for item in survey.items:
+    for item in scan.items:
         if isinstance(item, Manifest):
             turn = Outcome(item.path, item.name, "waiting", "No run has finished it yet.")
-            ledger.record(survey.keys[item.path], turn, survey.sights[item.path])
-    sights = [*survey.sights.values(), *(entry.sight for key, entry in ledger.entries.items() if key not in seen)]
+            ledger.record(scan.keys[item.path], turn, scan.fingerprints[item.path])
+    fingerprints = [
+        *scan.fingerprints.values(),
+        *(entry.fingerprint for key, entry in ledger.entries.items() if key not in seen),
+    ]
     # The files of a manifest that cannot be read are not known, so those beside it get the benefit of the doubt.
-    unread = any(file.parent == path and not sight.settings for file, sight in survey.sights.items())
+    unread = any(file.parent == path and not fingerprint.settings for file, fingerprint in scan.fingerprints.items())
     inbox = scheduled and not unread
-    loose = list(loose_data(path, survey.keys, [name for sight in sights for name in sight.inputs], inbox))
+    loose = list(
+        loose_data(path, scan.keys, [name for fingerprint in fingerprints for name in fingerprint.inputs], inbox)
+    )
     for outcome in loose:
         ledger.record(str(outcome.manifest), outcome)
     return loose

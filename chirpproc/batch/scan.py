@@ -13,7 +13,7 @@ from chirpproc.manifests import Manifest
 
 from .discovery import NoManifestError, gather
 from .fingerprints import digest, may_change_unseen, names_in, signature
-from .ledger import Entry, Ledger, Sight, key_of
+from .ledger import Fingerprint, Ledger, LedgerEntry, key_of
 from .outcome import Outcome, retrying
 from .site import Defaults
 
@@ -26,7 +26,7 @@ def path_of(item: Manifest | Outcome) -> Path:
     return item.path if isinstance(item, Manifest) else item.manifest
 
 
-class Survey:
+class InboxScan:
     """One look at a batch. ``items`` has the manifest of each measurement that needs work, and else its outcome.
 
     In a ``scheduled`` pass a lasting error needs no work, and an inbox may be empty.
@@ -34,7 +34,7 @@ class Survey:
 
     def __init__(self, path: Path, ledger: Ledger, defaults: Defaults, *, force: bool, scheduled: bool) -> None:
         self.keys: dict[Path, str] = {}
-        self.sights: dict[Path, Sight] = {}
+        self.fingerprints: dict[Path, Fingerprint] = {}
         self._ledger, self._defaults, self._force, self._scheduled = ledger, defaults, force, scheduled
         self._context = digest(__version__, repr(defaults.by_kind))
         self._listing = cache(lambda folder: digest(*names_in(folder)))
@@ -55,13 +55,13 @@ class Survey:
 
         found = {}
         for item in self.items:
-            key, sight = self.keys[path_of(item)], self.sights[path_of(item)]
-            if isinstance(item, Outcome) and (item.has_report or self._ledger.is_known(key, item, sight)):
+            key, fingerprint = self.keys[path_of(item)], self.fingerprints[path_of(item)]
+            if isinstance(item, Outcome) and (item.has_report or self._ledger.is_known(key, item, fingerprint)):
                 continue
             # What is missing may be next in line, behind any other file of the folder.
-            lacking = not sight.settings or not all(sight.inputs.values())
-            folders = sorted({str(Path(name).parent) for name in (key, *sight.inputs)})
-            found[path_of(item)] = [sight.manifest, *sight.inputs.values()]
+            lacking = not fingerprint.settings or not all(fingerprint.inputs.values())
+            folders = sorted({str(Path(name).parent) for name in (key, *fingerprint.inputs)})
+            found[path_of(item)] = [fingerprint.manifest, *fingerprint.inputs.values()]
             found[path_of(item)] += [neighbours(folder, lacking) for folder in folders]
         return found
 
@@ -71,12 +71,12 @@ class Survey:
         key = self.keys[file] = key_of(file)
         own = signature(key)
         entry = self._ledger.entries.get(key)
-        outcome = self._remembered(file, entry) if entry and entry.sight.trusted and not self._force else None
-        if entry and outcome and self._looks_the_same(entry.sight, own):
-            self.sights[file] = entry.sight
+        outcome = self._remembered(file, entry) if entry and entry.fingerprint.trusted and not self._force else None
+        if entry and outcome and self._looks_the_same(entry.fingerprint, own):
+            self.fingerprints[file] = entry.fingerprint
             return outcome
 
-        self.sights[file] = Sight(manifest=own)
+        self.fingerprints[file] = Fingerprint(manifest=own)
         document = retrying(lambda: read_document(file))
         manifest = self._defaults.parse(document, file)
         home = str(Path(key).parent)
@@ -86,7 +86,7 @@ class Survey:
         # The patterns of a manifest that this one names are not in its document.
         names_another = KINDS[manifest.kind].names_manifests
         untold = names_another or _PATTERN_OF_FOLDERS.search(repr(document))
-        sight = self.sights[file] = Sight(
+        fingerprint = self.fingerprints[file] = Fingerprint(
             context=self._context,
             settings=digest(__version__, manifest.to_yaml(), *manifest.notes),
             manifest=own,
@@ -94,12 +94,16 @@ class Survey:
             folders=None if untold or may_change_unseen(map(signature, folders), start) else folders,
             trusted=not may_change_unseen([own, *inputs.values()], start),
         )
-        if entry and outcome and (entry.sight.settings, entry.sight.inputs) == (sight.settings, sight.inputs):
+        if (
+            entry
+            and outcome
+            and (entry.fingerprint.settings, entry.fingerprint.inputs) == (fingerprint.settings, fingerprint.inputs)
+        ):
             # Saving a manifest again is how someone asks for another try.
-            return outcome if outcome.has_report or entry.sight.manifest == own else manifest
+            return outcome if outcome.has_report or entry.fingerprint.manifest == own else manifest
         return manifest
 
-    def _remembered(self, file: Path, entry: Entry) -> Outcome | None:
+    def _remembered(self, file: Path, entry: LedgerEntry) -> Outcome | None:
         """Return the outcome that holds if the measurement is unchanged."""
         if entry.state == "error" and entry.lasting and self._scheduled:
             return Outcome(file, entry.name, "error", entry.message, lasting=True)
@@ -109,10 +113,10 @@ class Survey:
             )
         return None
 
-    def _looks_the_same(self, sight: Sight, own: str) -> bool:
+    def _looks_the_same(self, fingerprint: Fingerprint, own: str) -> bool:
         return (
-            (sight.context, sight.manifest) == (self._context, own)
-            and sight.folders is not None
-            and all(self._listing(folder) == names for folder, names in sight.folders.items())
-            and all(signature(path) == seen for path, seen in sight.inputs.items())
+            (fingerprint.context, fingerprint.manifest) == (self._context, own)
+            and fingerprint.folders is not None
+            and all(self._listing(folder) == names for folder, names in fingerprint.folders.items())
+            and all(signature(path) == seen for path, seen in fingerprint.inputs.items())
         )

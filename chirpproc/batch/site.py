@@ -33,7 +33,7 @@ class Defaults:
                 if inner := [key for section, _, key in allowed if section == name and key]:
                     _require_among(value, inner, f"defaults.{kind}.{name}", source)
             _check_values(kind, keys, source)
-        return cls(_anchored(dict(by_kind), source.resolve().parent), source.resolve())
+        return cls(_with_absolute_files(dict(by_kind), source.resolve().parent), source.resolve())
 
     def supplied(self, document: Any) -> dict[str, Any]:
         """Return the defaults that apply to a manifest's document, by key."""
@@ -102,12 +102,12 @@ def _check_values(kind: str, keys: Mapping[str, Any], source: Path) -> None:
                 raise InputError(source, f"in `defaults.{kind}`, {cause}", "Correct the site file") from error
 
 
-def _anchored(value: Any, folder: Path) -> Any:
+def _with_absolute_files(value: Any, folder: Path) -> Any:
     if isinstance(value, list):
-        return [_anchored(item, folder) for item in value]
+        return [_with_absolute_files(item, folder) for item in value]
     if isinstance(value, dict):
         return {
-            key: str(folder / item) if key == "file" and isinstance(item, str) else _anchored(item, folder)
+            key: str(folder / item) if key == "file" and isinstance(item, str) else _with_absolute_files(item, folder)
             for key, item in value.items()
         }
     return value

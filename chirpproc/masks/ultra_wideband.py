@@ -6,7 +6,7 @@ import numpy as np
 
 from .limit import Limit, Piecewise
 
-Section = Literal["15.509", "15.517", "15.519"]
+FccSection = Literal["15.509", "15.517", "15.519"]
 
 # Our own rule: a pass needs data this far into a band that has no end.
 _INTO_OPEN_BAND = 1.1
@@ -22,7 +22,7 @@ _EUROPEAN_MEAN = [-90, -85, -70, -80, -70, -41.3, -65, -85]
 _EUROPEAN_PEAK = [-50, -45, -36, -40, -30, 0, -25, -45]
 
 
-def fcc_limits(section: Section, strongest: float) -> dict[str, Limit]:
+def fcc_limits(section: FccSection, strongest: float) -> dict[str, Limit]:
     """Return the limits of 47 CFR part 15 for a device whose ``strongest`` emission is at that frequency (Hz)."""
     levels, navigation = _FCC_LEVELS[section]
     name, source = f"FCC {section}", f"47 CFR {section}"

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from chirpproc.arrays import Complex, Real
-from chirpproc.constants import SPEED_OF_LIGHT
+from chirpproc.constants import HALF_POWER_DROP, SPEED_OF_LIGHT
 from chirpproc.signal.interpolation import spread, upsample
 from chirpproc.signal.pattern import Lobes
 
@@ -16,7 +16,6 @@ from .compression import CompressedPulse
 from .phased_array import PhasedArray, array_response, path_advances, two_way_paths
 from .tapers import beam_broadening
 
-HALF_POWER = -10 * math.log10(2)
 MOST_CELLS = 500_000
 
 # A cut is computed at six points to a lobe, and then interpolated.
@@ -88,7 +87,7 @@ class ArrayFigures:
 
     @property
     def time_width(self) -> float:
-        return self.time_cut.width(HALF_POWER)
+        return self.time_cut.width(-HALF_POWER_DROP)
 
     @property
     def time_width_20db(self) -> float:
@@ -105,7 +104,7 @@ class ArrayFigures:
 
     @property
     def beamwidth(self) -> float:
-        return self.angle_cut.width(HALF_POWER)
+        return self.angle_cut.width(-HALF_POWER_DROP)
 
     @property
     def beamwidth_20db(self) -> float:
@@ -167,7 +166,7 @@ class ArrayFigures:
 
 
 @lru_cache(maxsize=16)
-def compressed_width(pulse: CompressedPulse, level: float = HALF_POWER) -> float:
+def compressed_width(pulse: CompressedPulse, level: float = -HALF_POWER_DROP) -> float:
     """Return the width (s) at ``level`` dB of the compressed pulse alone, as time-delay steering leaves it."""
     return _time_cut(pulse, np.ones(1), np.zeros(1)).width(level)
 

@@ -15,7 +15,7 @@ from .chirp import Chirp
 from .fresnel import ramp_tail, step_tail
 
 # Under these products of sweep and width, and of edge and frequency, the simpler formula is the more accurate.
-_NO_SWEEP = 1e-7
+_NO_CHIRP = 1e-7
 _NO_EDGE = 1e-4
 _BLOCK = 2**13  # fits the processor's cache
 # The Cornu spiral's longest chord from one of its ends, and its longest of all, both rounded up.
@@ -35,7 +35,7 @@ def exact_spectrum(pulse: Chirp, offset: Real) -> Complex:
     offset = np.asarray(offset, dtype=float)
     if pulse.sweep < 0:
         return exact_spectrum(replace(pulse, sweep=-pulse.sweep), -offset).conj()
-    return _in_blocks(_plain if pulse.sweep * pulse.base_width < _NO_SWEEP else _swept, pulse, offset)
+    return _in_blocks(_plain if pulse.sweep * pulse.base_width < _NO_CHIRP else _swept, pulse, offset)
 
 
 def strict_envelope(pulse: Chirp, offset: Real) -> Real:
@@ -46,7 +46,7 @@ def strict_envelope(pulse: Chirp, offset: Real) -> Real:
     """
     offset = np.asarray(offset, dtype=float) * (-1 if pulse.sweep < 0 else 1)
     pulse = replace(pulse, sweep=abs(pulse.sweep))
-    bound = _plain_envelope if pulse.sweep * pulse.base_width < _NO_SWEEP else _swept_envelope
+    bound = _plain_envelope if pulse.sweep * pulse.base_width < _NO_CHIRP else _swept_envelope
     # The far lobes touch the bound, so it is lifted clear of rounding.
     return (1 + 1e-6) * np.minimum(_in_blocks(bound, pulse, offset).real, pulse.width)
 

@@ -8,14 +8,14 @@ from chirpproc.arrays import Complex, Real
 from chirpproc.constants import FREE_SPACE_IMPEDANCE
 from chirpproc.signal.antenna import path_factor
 
-from .radiation import FIELD_FACTOR
+from .radiation import ROOT_IMPEDANCE_RATIO
 
 Reading = Literal["peak", "rms", "average"]
 
 
 def field_factor(response: Complex) -> Complex:
     """Return r E(f) over j w V(f) in s, for h_N in m and V at the port: sqrt(Z0 / 50 ohm) h_N / (2 pi c)."""
-    factor: Complex = FIELD_FACTOR * path_factor(1.0) * response
+    factor: Complex = ROOT_IMPEDANCE_RATIO * path_factor(1.0) * response
     return factor
 
 

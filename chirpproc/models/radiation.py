@@ -22,7 +22,7 @@ from .impulse_antenna import ImpulseAntenna, Plane
 
 Terminals = Literal["port", "feed"]
 
-FIELD_FACTOR = float(np.sqrt(FREE_SPACE_IMPEDANCE / PORT_IMPEDANCE))
+ROOT_IMPEDANCE_RATIO = float(np.sqrt(FREE_SPACE_IMPEDANCE / PORT_IMPEDANCE))
 _MOST_SAMPLES = 2**24
 
 
@@ -39,13 +39,13 @@ def radiated_spectrum(
     """Return E(f) in V s/m (Giri's equation 4; his equation 3 has a sign slip in its last exponent)."""
     frequency = np.asarray(frequency, dtype=float)
     response = antenna.response(frequency, angle, plane) * delay_factor(frequency, antenna.impulse_delay)
-    field: Complex = FIELD_FACTOR * _scale(antenna, distance, at) * response * drive.slope_spectrum(frequency)
+    field: Complex = ROOT_IMPEDANCE_RATIO * _scale(antenna, distance, at) * response * drive.slope_spectrum(frequency)
     return field
 
 
 def flat_level(antenna: ImpulseAntenna, distance: float, *, at: Terminals = "port") -> float:
     """Return the |E(f)| in V s/m about which the spectrum of a 1 V step ripples on boresight: Giri's prefactor."""
-    return FIELD_FACTOR * _scale(antenna, distance, at) * antenna.impulse_area
+    return ROOT_IMPEDANCE_RATIO * _scale(antenna, distance, at) * antenna.impulse_area
 
 
 def radiated_field(
@@ -62,7 +62,7 @@ def radiated_field(
 
     Each value is a mean over its time step, so the steps should be a small part of the drive's rise.
     """
-    return FIELD_FACTOR * _scale(antenna, distance, at) * _through(drive, time, [(antenna, angle, plane)])
+    return ROOT_IMPEDANCE_RATIO * _scale(antenna, distance, at) * _through(drive, time, [(antenna, angle, plane)])
 
 
 def received_voltage(

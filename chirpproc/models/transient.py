@@ -18,7 +18,7 @@ from .apertures import Aperture, Elements, LineSource
 from .excitations import Excitation, Formula, Values
 from .tapers import UNIFORM
 
-FIELD_FACTOR = VACUUM_PERMEABILITY / (4 * np.pi)
+VECTOR_POTENTIAL_FACTOR = VACUUM_PERMEABILITY / (4 * np.pi)
 _CHUNK = 2**16
 # Under this many cycles across the aperture, two shifts would cancel to rounding.
 _FEWEST_CYCLES = 1e-4
@@ -57,7 +57,7 @@ def transient_field(aperture: Aperture, signal: Excitation, time: ArrayLike, ang
             rows.append((signal.value(time + shift) - signal.value(time - shift)) / slowness)
         else:
             rows.append(_integrated(aperture, signal, time, slowness, cycles))
-    return np.asarray(FIELD_FACTOR * np.array(rows))
+    return np.asarray(VECTOR_POTENTIAL_FACTOR * np.array(rows))
 
 
 def steady_pattern(aperture: Aperture, frequency: float, angle: ArrayLike) -> Complex:
@@ -169,7 +169,7 @@ class Scan:
 
         parts = np.array_split(time[:, None], 1 + time.size * position.size // _CHUNK)
         rows = [np.concatenate([summed(part + position * sine / SPEED_OF_LIGHT) for part in parts]) for sine in sines]
-        return np.asarray(FIELD_FACTOR * np.array(rows))
+        return np.asarray(VECTOR_POTENTIAL_FACTOR * np.array(rows))
 
 
 def _grid(time: ArrayLike, angle: ArrayLike) -> tuple[Real, Real]:

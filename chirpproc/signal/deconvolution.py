@@ -14,13 +14,13 @@ from .gating import Gate
 from .noise import Noise, SpectrumNoise, excitation_noise, output_noise, spectrum_noise, without_padding
 from .regularization import (
     FilterName,
+    RegularizationSearch,
     StrengthCurve,
-    StrengthSearch,
-    choose_strength,
+    choose_regularization,
     filter_gain,
     integrated,
-    penalty,
     warn_if_poor,
+    weighting,
 )
 from .uncertainty import NoiseTerm, calibration_variance, noise_terms, variance_in_time
 from .waveform import Waveform
@@ -83,23 +83,23 @@ def deconvolve(
         scale * (slope_spectrum(record.differences(), grid) if step else spectrum(record, grid))
         for record in (output, excitation)
     )
-    penalties = penalty(filter, integrated(below, grid) if step else below, grid, order)
+    weightings = weighting(filter, integrated(below, grid) if step else below, grid, order)
     curve, spread = None, None
     if strength == "auto" or uncertainty:
         output, excitation = without_padding(output), without_padding(excitation)
         noises = output_noise(output, noise), excitation_noise(excitation)
     if strength == "auto":
-        curve = choose_strength(
+        curve = choose_regularization(
             above,
             below,
-            penalties,
+            weightings,
             output_noise=scale**2 * spectrum_noise(output, noises[0], grid, step),
             input_noise=scale**2 * spectrum_noise(excitation, noises[1], grid, step),
             oversampling=grid.period / (output.stop - output.start),
         )
         warn_if_poor(curve.error.min())
         strength = curve.chosen
-    gain = filter_gain(penalties, strength)
+    gain = filter_gain(weightings, strength)
     result = gain * divide(above, below)
     # Starting on a whole sample keeps t = 0 among the samples.
     start = interval * np.floor((output.start - excitation.stop) / interval + 1e-6)
@@ -152,7 +152,7 @@ def deconvolve_known(
         raise ValueError("a step's uncertainty is not computed; deconvolve its slope, `output.differences()`")
     record = output.differences() if step else output
     above = spectrum(record, grid)
-    penalties = penalty(filter, below, grid, order)
+    weightings = weighting(filter, below, grid, order)
     curve, spread = None, None
     if strength == "auto" or uncertainty:
         measured = without_padding(output)
@@ -161,10 +161,10 @@ def deconvolve_known(
         noise_power = spectrum_noise(measured, own_noise, grid, step)
         # A measured calibration is rough, which shows as a noise floor in its impulse response.
         roughness = excitation_noise(inverse(below, grid, -grid.period / 2))
-        curve = choose_strength(
+        curve = choose_regularization(
             above,
             below,
-            penalties,
+            weightings,
             output_noise=noise_power * (grid.interval * np.sinc(grid.frequency * grid.interval)) ** (2 * step),
             input_noise=roughness.at(grid.frequency) * grid.count * grid.interval**2,
             input_uncertainty=np.hypot(amplitude, phase),
@@ -172,7 +172,7 @@ def deconvolve_known(
         )
         warn_if_poor(curve.error.min())
         strength = curve.chosen
-    gain = filter_gain(penalties, strength)
+    gain = filter_gain(weightings, strength)
     result: Complex = gain * divide(above, below)
     values = inverse(result, grid, record.start).values[: record.values.size]
     if step:
@@ -227,13 +227,13 @@ def deconvolve_many(
         return np.asarray(fft.rfft(np.diff(values) if step else values, count), dtype=complex)
 
     below = transform(excitation.values)
-    penalties = penalty(filter, integrated(below * scale, grid) if step else below, grid, order)
+    weightings = weighting(filter, integrated(below * scale, grid) if step else below, grid, order)
     reciprocal = divide(np.full(below.size, 1 / interval + 0j), below)
     if strength == "auto":
         sent, errors, to_sums = without_padding(excitation), SpectrumNoise(grid, interval, step), scale**-2
-        search = StrengthSearch(below, penalties, errors.of(sent, excitation_noise(sent)) * to_sums)
+        search = RegularizationSearch(below, weightings, errors.of(sent, excitation_noise(sent)) * to_sums)
     else:
-        reciprocal *= filter_gain(penalties, strength)
+        reciprocal *= filter_gain(weightings, strength)
 
     values, strengths = np.empty(outputs.shape), np.full(len(outputs), np.nan if strength == "auto" else strength)
     rows, worst = max(_BLOCK // count, 1), 0.0
@@ -246,7 +246,7 @@ def deconvolve_many(
             noise_power = errors.of(record, output_noise(record, noise)) * to_sums
             curve = search.choose(above, noise_power, count / record.values.size)
             strengths[index], worst = curve.chosen, max(worst, curve.error.min())
-            above *= filter_gain(penalties, curve.chosen)
+            above *= filter_gain(weightings, curve.chosen)
         spectra *= reciprocal
         values[first : first + rows] = fft.irfft(spectra, count, overwrite_x=True)
     warn_if_poor(worst)

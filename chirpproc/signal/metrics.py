@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from chirpproc.arrays import Complex, Real
+from chirpproc.constants import HALF_POWER_DROP
 
 from .fourier import Grid, inverse, peak_time
 from .waveform import Waveform
-
-HALF_POWER_DROP = float(10 * np.log10(2))
 
 
 @dataclass(frozen=True)

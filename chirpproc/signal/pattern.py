@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from chirpproc.arrays import Mask, Real
-
-_HALF_POWER = 10 * np.log10(2)
+from chirpproc.constants import HALF_POWER_DROP
 
 
 def is_one_sided(angle: Real) -> bool:
@@ -30,7 +29,7 @@ def beamwidth(angle: Real, level: Real, valid: Mask | None = None) -> float:
     if np.isnan(level).all():
         return np.nan
     top = int(np.nanargmax(level))
-    drop = (level[top] - level) / _HALF_POWER
+    drop = (level[top] - level) / HALF_POWER_DROP
     return _reach(angle[top:] - angle[top], drop[top:]) + _reach(angle[top] - angle[top::-1], drop[top::-1])
 
 

@@ -10,7 +10,7 @@ from .runs import moving_mean
 
 # An rms phase error (rad) above which a quadratic phase does not describe the pulse.
 NONLINEAR_PHASE = 0.5
-_SWEEP_PIECES = 32
+_CHIRP_PIECES = 32
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,9 @@ def measure_pulse(samples: Complex, sample_rate: float) -> PulseShape | None:
     # Filters ring just inside a sharp edge, which would bend the fitted phase.
     inner = body[body.size // 50 : body.size - body.size // 50]
     middle = (rising[1] + falling[1]) / 2 + 1.25 * (fall - rise) / 4
-    frequency, rate, frequency_error, phase_error, coded = _sweep(samples[inner].astype(complex), inner - middle)
+    frequency, rate, frequency_error, phase_error, coded = _chirp_bandwidth(
+        samples[inner].astype(complex), inner - middle
+    )
     return PulseShape(
         start=float(rising[1] / sample_rate),
         width=float((falling[1] - rising[1]) / sample_rate),
@@ -105,9 +107,9 @@ def _crossings(envelope: Real, level: float, near: int) -> Real:
     return np.array([found[0] if np.isfinite(found[0]) else 2 * found[1] - found[2], *found[1:]])
 
 
-def _sweep(samples: Complex, time: Real) -> tuple[float, float, float, float, bool]:
+def _chirp_bandwidth(samples: Complex, time: Real) -> tuple[float, float, float, float, bool]:
     """Return the frequency at time 0, the rate, both errors and whether it is coded, with the sample as time unit."""
-    piece = max(samples.size // _SWEEP_PIECES, 1)
+    piece = max(samples.size // _CHIRP_PIECES, 1)
     turns = samples[1:] * samples[:-1].conj()
     mean_turns = turns[: turns.size - turns.size % piece].reshape(-1, piece).mean(axis=1)
     middles = time[0] + piece * (np.arange(mean_turns.size) + 0.5)

@@ -9,7 +9,7 @@ from scipy import fft
 
 from chirpproc.arrays import Complex, Real
 
-from .pulse_train import Indices, Survey
+from .pulse_train import CaptureScan, Indices
 from .traces import running_median
 
 
@@ -29,7 +29,7 @@ class PulseSpectrum:
 
 
 def pulse_spectrum(
-    records: Iterable[Complex], fades: Indices, longest: int, found: Survey, least_noise: float = 0.0
+    records: Iterable[Complex], fades: Indices, longest: int, found: CaptureScan, least_noise: float = 0.0
 ) -> PulseSpectrum:
     """Hold the maximum over ``records`` of at most ``longest`` samples, faded in and out over their row of ``fades``.
 
@@ -79,7 +79,7 @@ def _window(length: int, before: int, after: int) -> Real:
     return np.concatenate([rising, np.ones(length - before - after), falling[::-1]]).astype(np.float32)
 
 
-def _noise_density(found: Survey, frequency: Real) -> Real | None:
+def _noise_density(found: CaptureScan, frequency: Real) -> Real | None:
     """Return the noise power a sample at each frequency, from between the pulses and without any steady tone."""
     for length in (256, 128):
         pieces = np.concatenate([one[: one.size - one.size % length].reshape(-1, length) for one in found.stretches])

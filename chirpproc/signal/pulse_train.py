@@ -23,7 +23,7 @@ _OVERLAP = 2**14
 
 
 @dataclass(frozen=True)
-class Survey:
+class CaptureScan:
     """What a first pass tells of a stream: its ``offset``, and the power of its ``noise`` and strongest pulse.
 
     Powers are means over ``cell`` samples, the fewest in which pulses stand clear of noise. ``stretches`` are
@@ -37,7 +37,7 @@ class Survey:
     stretches: list[Complex]
 
 
-def survey(blocks: Iterable[Complex], count: int) -> Survey | None:
+def scan_capture(blocks: Iterable[Complex], count: int) -> CaptureScan | None:
     """Look through ``count`` samples. Return None if nothing stands out of noise or of a steady signal."""
     peaks = dict.fromkeys(_CELLS, 0.0)
     stretches = []
@@ -58,11 +58,11 @@ def survey(blocks: Iterable[Complex], count: int) -> Survey | None:
     for cell, peak in peaks.items():
         # How far the mean of this many exponential powers can rise above its expectation.
         if _ON * (peak - level) > level * (np.sqrt(2 * rarity / cell) + rarity / cell):
-            return Survey(offset, _quiet(kept - offset, width)[0], peak, cell, stretches)
+            return CaptureScan(offset, _quiet(kept - offset, width)[0], peak, cell, stretches)
     return None
 
 
-def find_pulses(blocks: Iterable[Complex], found: Survey) -> Indices:
+def find_pulses(blocks: Iterable[Complex], found: CaptureScan) -> Indices:
     """Return each pulse as a row of its first sample and the one after its last, to the nearest cell."""
     on, off = (found.noise + share * (found.peak - found.noise) for share in (_ON, _OFF))
     turns, voids, active, position, void = [], [], False, 0, 0

@@ -41,7 +41,7 @@ class Frequencies(Protocol):
     def period(self) -> float: ...
 
 
-def penalty(name: FilterName, input_spectrum: Complex, grid: Frequencies, order: int = 4) -> Real:
+def weighting(name: FilterName, input_spectrum: Complex, grid: Frequencies, order: int = 4) -> Real:
     """Return q(f) on the grid. ``order`` applies to the Butterworth filter alone."""
     radians: Real = 2 * np.pi * grid.frequency * grid.interval
     power: Real = np.maximum(np.abs(input_spectrum) ** 2, 1e-200)
@@ -67,11 +67,11 @@ def integrated(slope: Complex, grid: Frequencies) -> Complex:
     return spectrum
 
 
-def filter_gain(penalties: Real, strength: float) -> Real:
+def filter_gain(weightings: Real, strength: float) -> Real:
     """Return G = 1 / (1 + strength * q), between 0 and 1."""
     if not 0 <= strength < np.inf:
         raise ValueError(f"the strength must be zero or positive, not {strength}")
-    return 1 / (1 + strength * penalties)
+    return 1 / (1 + strength * weightings)
 
 
 def butterworth_strength(cutoff: float, interval: float, order: int = 4) -> float:
@@ -88,10 +88,10 @@ class StrengthCurve:
     chosen: float
 
 
-def choose_strength(
+def choose_regularization(
     output_spectrum: Complex,
     input_spectrum: Complex,
-    penalties: Real,
+    weightings: Real,
     *,
     output_noise: Real,
     input_noise: Real | float = 0.0,
@@ -111,29 +111,33 @@ def choose_strength(
     detail smaller than the error it causes is not worth the noise that comes with it. Bins that are
     not ``usable`` count as noise.
     """
-    search = StrengthSearch(input_spectrum, penalties, input_noise, input_uncertainty)
+    search = RegularizationSearch(input_spectrum, weightings, input_noise, input_uncertainty)
     return search.choose(output_spectrum, output_noise, oversampling, usable)
 
 
-class StrengthSearch:
-    """The part of ``choose_strength`` that depends on the input alone, done once for any number of outputs.
+class RegularizationSearch:
+    """The part of ``choose_regularization`` that depends on the input alone, done once for any number of outputs.
 
     G depends on a bin only through q, so bins of equal q are pooled. With strengths and pools on one logarithmic
     scale, G depends only on the difference of their places, and the error at every strength is a convolution.
     """
 
     def __init__(
-        self, input_spectrum: Complex, penalties: Real, input_noise: Real | float, input_uncertainty: Real | float = 0.0
+        self,
+        input_spectrum: Complex,
+        weightings: Real,
+        input_noise: Real | float,
+        input_uncertainty: Real | float = 0.0,
     ) -> None:
         self._power = np.maximum(np.abs(input_spectrum) ** 2, 1e-30 * np.abs(input_spectrum).max() ** 2)
         self._driven = self._power > 1e-4 * self._power.max()
         self._noise = input_noise / self._power
         self._variance = np.broadcast_to(input_uncertainty**2, self._power.shape)
-        acting = penalties > 0
-        steps = np.round(np.log10(penalties[acting]) * _STEPS_PER_DECADE).astype(int)
+        acting = weightings > 0
+        steps = np.round(np.log10(weightings[acting]) * _STEPS_PER_DECADE).astype(int)
         lowest = int(steps.min())
         # Pool 0 holds the bins that no strength acts on.
-        self._pools = np.zeros(penalties.size, int)
+        self._pools = np.zeros(weightings.size, int)
         self._pools[acting] = 1 + np.minimum(steps - lowest, 60 * _STEPS_PER_DECADE)
         reach = self._pools.max() - 1 + _MARGIN
         self._strengths = 10.0 ** (-(lowest + np.arange(reach, -_MARGIN, -1)) / _STEPS_PER_DECADE)

@@ -16,7 +16,7 @@ from processes import copying
 from chirpproc import batch
 from chirpproc.batch import ledger, processing
 from chirpproc.batch import outcome as faults
-from chirpproc.batch import scan as survey
+from chirpproc.batch import scan as scan
 from chirpproc.batch.folder import locked
 from chirpproc.reports import open_report, provenance
 from support import Range, write_manifest, write_waveform
@@ -51,7 +51,7 @@ def done(tmp_path):
 
 def test_an_idle_pass_reads_and_writes_nothing(done, monkeypatch):
     inbox, out = done
-    reads = [spy(monkeypatch, *one) for one in [(provenance, "sha256"), (survey, "read_document")]]
+    reads = [spy(monkeypatch, *one) for one in [(provenance, "sha256"), (scan, "read_document")]]
     reads.append(spy(monkeypatch, ledger, "read_attributes"))
     files = {path: path.stat().st_mtime_ns for path in out.rglob("*.*") if path.is_file()}
     outcome = scheduled(inbox, out, settle=3600)["pair"]
@@ -81,7 +81,7 @@ def test_a_new_version_or_a_new_match_of_a_pattern_is_new_work(done, monkeypatch
     write_waveform(inbox / "pair" / "e_5.csv", *Range().received(5))
     assert scheduled(inbox, out)["pair"].state == "written"
     assert open_report(out / "pair.nc").sizes["capture"] == 2
-    for module in (survey, provenance):
+    for module in (scan, provenance):
         monkeypatch.setattr(module, "__version__", "99")
     assert scheduled(inbox, out)["pair"].state == "written"
 

@@ -9,7 +9,7 @@ import xarray as xr
 from chirpproc.arrays import Real
 from chirpproc.constants import SPEED_OF_LIGHT
 from chirpproc.kinds.common.variables import build_report
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.models.drives import Drive, GaussianStep
 from chirpproc.models.impulse_antenna import ImpulseAntenna, Plane
 from chirpproc.models.lens import Lens
@@ -34,26 +34,26 @@ _THINNEST_WIRES = 250.0  # ohm
 
 
 def analyse(manifest: AntennaModelManifest) -> xr.Dataset:
-    cautions, antenna = Cautions(manifest.notes), manifest.model.build()
+    warnings, antenna = Warnings(manifest.notes), manifest.model.build()
     resolution = manifest.resolution or antenna.diameter / SPEED_OF_LIGHT / 15
-    driven = manifest.drive.build(manifest, resolution, cautions)
+    driven = manifest.drive.build(manifest, resolution, warnings)
     planes, angles = list(dict.fromkeys(manifest.planes)), [angle for angle in dict.fromkeys(manifest.angles) if angle]
     places: Places = [(0.0, planes[0]), *((np.radians(angle), plane) for plane in planes for angle in angles)]
     distance = manifest.distance or 1.0
 
     variables = _design(antenna) | _spectra(manifest, antenna, driven, places, distance)
-    variables |= _waveforms(manifest, antenna, driven, places, resolution, cautions)
+    variables |= _waveforms(manifest, antenna, driven, places, resolution, warnings)
     variables |= {
         "angle": [0.0, *angles * len(planes)],
         "plane": [plane for _, plane in places],
         "distance": distance,
         "resolution": resolution,
     }
-    _check(manifest, antenna, variables, cautions)
+    _check(manifest, antenna, variables, warnings)
     attributes = {
         "verdict": "none",
         "summary": _summary(manifest, variables),
-        "warnings": json.dumps(cautions.messages(), ensure_ascii=False),
+        "warnings": json.dumps(warnings.messages(), ensure_ascii=False),
         "model": manifest.model.type,
         "drive": manifest.drive.type,
     }
@@ -119,7 +119,7 @@ def _waveforms(
     driven: Driven,
     places: Places,
     resolution: float,
-    cautions: Cautions,
+    warnings: Warnings,
 ) -> Variables:
     at, distance, drive = manifest.drive.at, manifest.distance or 1.0, driven.in_time
     margin = antenna.diameter / 2 / SPEED_OF_LIGHT
@@ -128,7 +128,7 @@ def _waveforms(
     fastest = min(driven.rise, resolution)
     interval = max(fastest / _SAMPLES_PER_RISE, (stop - start) / _MOST_SAMPLES)
     if interval > fastest / 4:
-        cautions.add(
+        warnings.add(
             f"The waveforms last {format_quantity(stop - start, 's')}, too long to resolve an edge of "
             f"{format_quantity(fastest, 's')}, so their peaks read low. The spectra are unaffected."
         )
@@ -158,21 +158,21 @@ def _waveforms(
     }
 
 
-def _check(manifest: AntennaModelManifest, antenna: ImpulseAntenna, results: Variables, cautions: Cautions) -> None:
+def _check(manifest: AntennaModelManifest, antenna: ImpulseAntenna, results: Variables, warnings: Warnings) -> None:
     if isinstance(antenna, Reflector) and antenna.impedance < _THINNEST_WIRES:
-        cautions.add(
+        warnings.add(
             f"The model takes the arms as thin wires, which those of {antenna.impedance:g} ohm are not, so its gain "
             "is too high. `impedance` is that of one pair of arms, usually 400 ohm."
         )
     limit = far_field_limit(manifest.distance or np.inf, antenna.diameter)
     if limit < np.nan_to_num(results["unbroken_upper_frequency"], nan=results["frequency"][-1]):
-        cautions.add(
+        warnings.add(
             f"The model is of the far field, which {manifest.distance:.4g} m is only up to "
             f"{format_quantity(limit, 'Hz')}. Above that the true field is weaker."
         )
     if np.isnan(results["lower_frequency"]) or (np.isnan(results["upper_frequency"]) and manifest.drive.type != "step"):
         cause = "`flat_level` is too high, or the" if manifest.flat_level else "The"
-        cautions.add(f"{cause} spectrum is not known as far as both 3 dB points, so no bandwidth is given.")
+        warnings.add(f"{cause} spectrum is not known as far as both 3 dB points, so no bandwidth is given.")
 
 
 def _summary(manifest: AntennaModelManifest, results: Variables) -> str:

@@ -14,7 +14,7 @@ from chirpproc.kinds.antenna.recordings import Recording
 from chirpproc.kinds.antenna.steps.gates import change_over_edge
 from chirpproc.kinds.common.manifest.base import Manifest
 from chirpproc.kinds.common.manifest.fields import BY_TYPE, Choice, Duration, Voltage
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.models.drives import DoubleExponential, Drive, GaussianStep, MeasuredDrive, Step
 from chirpproc.signal.faults import cut_ends
 from chirpproc.signal.gating import Gate
@@ -73,7 +73,7 @@ class _DriveEntry(Choice):
         return self
 
     @abstractmethod
-    def build(self, manifest: Manifest, resolution: float, cautions: Cautions) -> Driven:
+    def build(self, manifest: Manifest, resolution: float, warnings: Warnings) -> Driven:
         """Return the drive. An ideal edge is drawn with a rise time of ``resolution`` (s)."""
 
 
@@ -83,7 +83,7 @@ class StepEntry(_DriveEntry):
     type: Literal["step"]
     amplitude: _Amplitude | None = None
 
-    def build(self, manifest: Manifest, resolution: float, cautions: Cautions) -> Driven:
+    def build(self, manifest: Manifest, resolution: float, warnings: Warnings) -> Driven:
         return replace(_gaussian(self.amplitude or 1.0, resolution), drive=Step(self.amplitude or 1.0))
 
 
@@ -94,7 +94,7 @@ class GaussianEntry(_DriveEntry):
     amplitude: _Amplitude | None = None
     rise: Duration
 
-    def build(self, manifest: Manifest, resolution: float, cautions: Cautions) -> Driven:
+    def build(self, manifest: Manifest, resolution: float, warnings: Warnings) -> Driven:
         return _gaussian(self.amplitude or 1.0, self.rise)
 
 
@@ -112,7 +112,7 @@ class DoubleExponentialEntry(_DriveEntry):
             raise ValueError("`decay` must be longer than `rise`")
         return self
 
-    def build(self, manifest: Manifest, resolution: float, cautions: Cautions) -> Driven:
+    def build(self, manifest: Manifest, resolution: float, warnings: Warnings) -> Driven:
         # An exponential takes ln 9 time constants from 10 to 90 %.
         pulser = DoubleExponential(self.amplitude or 1.0, np.log(9) / self.rise, 1 / self.decay)
         return Driven(pulser, pulser, self.rise / 5, -self.rise, 3 * self.rise, 3 / self.rise)
@@ -131,8 +131,8 @@ class MeasuredEntry(_DriveEntry):
     def listed(self, manifest: Path) -> Self:
         return self.model_copy(update={"source": self.source.listed(manifest)})
 
-    def build(self, manifest: Manifest, resolution: float, cautions: Cautions) -> Driven:
-        return measured_drive(load_pulser(self.source, manifest, cautions), cautions)
+    def build(self, manifest: Manifest, resolution: float, warnings: Warnings) -> Driven:
+        return measured_drive(load_pulser(self.source, manifest, warnings), warnings)
 
 
 DriveEntry = Annotated[StepEntry | GaussianEntry | DoubleExponentialEntry | MeasuredEntry, BY_TYPE]
@@ -151,12 +151,12 @@ def slope_noise(record: Record, frequency: Real) -> Real:
     return noise
 
 
-def measured_drive(record: Record, cautions: Cautions) -> Driven:
+def measured_drive(record: Record, warnings: Warnings) -> Driven:
     """Return the record with t = 0 at its steepest slope."""
     waveform, deviation = record.waveform, np.sqrt(2) * record.noise.deviation
     change = change_over_edge(waveform)
     for end in cut_ends(change, deviation, Gate(-np.inf, np.inf)):
-        cautions.add(
+        warnings.add(
             f"the drive is cut off by the {end} of the record, and is taken as constant beyond it", record.name
         )
     size = np.abs(change.values)

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from chirpproc.kinds.common.page.quantities import figures_table
+from chirpproc.kinds.common.page.quantities import metrics_table
 from chirpproc.kinds.common.page.table import Table, number
 from chirpproc.units import format_quantity
 
@@ -19,8 +19,8 @@ def tables(report: xr.Dataset) -> list[Table]:
     cuts = zip(report["cut_plane"].values, report["peak_beamwidth"].values, strict=True)
     widths = [[str(plane), number(width, ".3g")] for plane, width in cuts]
     return [
-        figures_table(f"Design of the {report.attrs['model']}", report, DESIGN),
-        figures_table("Radiated spectrum on boresight", report, BAND),
+        metrics_table(f"Design of the {report.attrs['model']}", report, DESIGN),
+        metrics_table("Radiated spectrum on boresight", report, BAND),
         Table("Peaks", ["Plane", "Angle (deg)", "Radiated field", "Received voltage"], peaks),
         Table("Half-power beamwidths", ["Plane", "By peak field (deg)"], widths),
     ]

@@ -15,9 +15,9 @@ from chirpproc.signal.pattern import Lobes
 from chirpproc.units import format_quantity
 
 from .manifest import ApertureManifest
-from .radiator import Radiator, Response, power_level
+from .radiator import ApertureResponse, Radiator, power_level
 from .sources import load_waveform, make_source
-from .variables import FIGURES, VARIABLES
+from .variables import METRICS, VARIABLES
 
 _NULLS_SHOWN = 5
 _ANGLES_PER_LOBE = 6
@@ -52,7 +52,7 @@ def analyse(manifest: ApertureManifest) -> xr.Dataset:
         variables["steered_angle"] = radiator.scan.beam_angle(response.time)
     else:
         variables |= _patterns(radiator, response, angle)
-    variables |= {name: value for name in FIGURES if not math.isnan(value := getattr(radiator, name))}
+    variables |= {name: value for name in METRICS if not math.isnan(value := getattr(radiator, name))}
     attributes = {
         "verdict": "none",
         "summary": _summary(radiator),
@@ -78,7 +78,7 @@ def _angles(manifest: ApertureManifest, radiator: Radiator, warnings: list[str])
     ), cuts
 
 
-def _patterns(radiator: Radiator, response: Response, angle: Real) -> dict[str, Any]:
+def _patterns(radiator: Radiator, response: ApertureResponse, angle: Real) -> dict[str, Any]:
     powers = {"peak": response.peak**2}
     if radiator.duration < math.inf:
         powers["energy"] = response.energy

@@ -12,7 +12,14 @@ from chirpproc.kinds.common.manifest.tapers import make_taper
 from chirpproc.models.apertures import Aperture, Elements, LineSource, rectangle
 from chirpproc.models.excitations import Formula
 from chirpproc.models.tapers import UNIFORM
-from chirpproc.models.transient import FIELD_FACTOR, Scan, first_null, settling_time, steady_pattern, transient_field
+from chirpproc.models.transient import (
+    VECTOR_POTENTIAL_FACTOR,
+    Scan,
+    first_null,
+    settling_time,
+    steady_pattern,
+    transient_field,
+)
 
 from .manifest import ApertureSettings
 from .sources import Source
@@ -28,7 +35,7 @@ _SLOW_SCAN = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Response:
+class ApertureResponse:
     """The ``field`` on (angle, ``time``), over the peak at broadside. It is complex for a carrier.
 
     Where the time is not ``resolved``, the samples follow the envelope alone.
@@ -130,7 +137,7 @@ class Radiator:
             return np.full(angle.size, np.nan)
         return np.abs(steady_pattern(self.aperture, self.settings.carrier, angle)) * self._element_field(angle)
 
-    def response(self, angle: Real) -> Response:
+    def response(self, angle: Real) -> ApertureResponse:
         """Return the field at these angles, over all the time in which any of them has one."""
         signal, spread = self.source.signal, float(settling_time(self.aperture, angle).max())
         time, resolved = self._times(spread, angle.size)
@@ -138,8 +145,8 @@ class Radiator:
             field = self.scan.field(signal, time, angle)
         else:
             field = transient_field(self.aperture, signal, time, angle)
-        broadside = FIELD_FACTOR * self.aperture.points(0)[1].sum() * self.source.slope
-        return Response(time, resolved, field * (self._element_field(angle)[:, None] / broadside))
+        broadside = VECTOR_POTENTIAL_FACTOR * self.aperture.points(0)[1].sum() * self.source.slope
+        return ApertureResponse(time, resolved, field * (self._element_field(angle)[:, None] / broadside))
 
     def _element_field(self, angle: Real) -> Real:
         return np.cos(np.radians(angle)) ** (self.settings.element_exponent / 2)

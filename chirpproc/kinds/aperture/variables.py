@@ -3,7 +3,7 @@
 from chirpproc.kinds.common.variables import Variable
 
 # The attributes of ``analyses.aperture.radiator.Radiator`` that are reported.
-FIGURES = {
+METRICS = {
     "duration": Variable("", "s", "time for which the signal is under way"),
     "fill_time": Variable("", "s", "time that a wave takes along the aperture, the longest settling time"),
     "steady_angle": Variable("", "degree", "largest angle at which the field becomes steady"),
@@ -35,7 +35,7 @@ VARIABLES = {
     "energy_pattern": Variable("angle", "dB", "energy of the field relative to broadside"),
     "steered_angle": Variable("retarded_time", "degree", "angle to which the scan steers"),
     "cut_angle": Variable("cut", "degree", "angle whose waveform is drawn"),
-    **FIGURES,
+    **METRICS,
     "steady_beamwidth": Variable("", "degree", "half-power width of the steady pattern"),
     "peak_beamwidth": Variable("", "degree", "half-power width of the peak pattern"),
     "energy_beamwidth": Variable("", "degree", "half-power width of the energy pattern"),

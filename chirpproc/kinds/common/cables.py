@@ -15,7 +15,7 @@ from chirpproc.units import format_quantity
 
 from .manifest.base import Manifest
 from .manifest.cable import CableEntry
-from .warnings import Cautions
+from .warnings import Warnings
 
 # The rms misfit in dB at which a cable's data is doubted, and at which it is not taken for a cable.
 _DOUBTFUL_FIT = 0.1
@@ -29,10 +29,10 @@ class CableRun:
     cable: Cable
     known_up_to: float
 
-    def warn_beyond(self, highest: float, cautions: Cautions) -> None:
+    def warn_beyond(self, highest: float, warnings: Warnings) -> None:
         """Warn if the loss is needed up to a ``highest`` frequency (Hz) at which it is not known."""
         if highest > 1.01 * self.known_up_to:
-            cautions.add(f"The cables' loss is extrapolated above {format_quantity(self.known_up_to, 'Hz')}.")
+            warnings.add(f"The cables' loss is extrapolated above {format_quantity(self.known_up_to, 'Hz')}.")
 
 
 def read_cables(entries: Sequence[CableEntry], manifest: Manifest) -> dict[str, xr.Dataset]:
@@ -43,18 +43,18 @@ def read_cables(entries: Sequence[CableEntry], manifest: Manifest) -> dict[str, 
 def model_cables(
     entries: Sequence[CableEntry],
     manifest: Manifest,
-    cautions: Cautions,
+    warnings: Warnings,
     networks: Mapping[str, xr.Dataset] | None = None,
 ) -> CableRun:
     """Return the cables in series. Their files are read unless ``networks`` is what ``read_cables`` gave."""
     networks = read_cables(entries, manifest) if networks is None else networks
-    parts = [_model(entry, number, manifest, networks, cautions) for number, entry in enumerate(entries, 1)]
+    parts = [_model(entry, number, manifest, networks, warnings) for number, entry in enumerate(entries, 1)]
     total = Cable(sum(part.cable.skin for part in parts), sum(part.cable.dielectric for part in parts))
     return CableRun(total, min((part.known_up_to for part in parts), default=np.inf))
 
 
 def _model(
-    entry: CableEntry, number: int, manifest: Manifest, networks: Mapping[str, xr.Dataset], cautions: Cautions
+    entry: CableEntry, number: int, manifest: Manifest, networks: Mapping[str, xr.Dataset], warnings: Warnings
 ) -> CableRun:
     if entry.length and entry.inner_radius and entry.conductivity:
         cable = cable_from_geometry(
@@ -85,5 +85,5 @@ def _model(
     if fit.residual > max(_FAILED_FIT, 0.03 * top_loss):
         raise InputError(path, misfit, "Describe the cable alone, and give a pad or amplifier as `attenuation`")
     if fit.residual > _DOUBTFUL_FIT:
-        cautions.add(f"{misfit}, and its correction is no better than that", entry.file or manifest.path.name)
+        warnings.add(f"{misfit}, and its correction is no better than that", entry.file or manifest.path.name)
     return CableRun(fit.cable, float(frequency.max()))

@@ -12,7 +12,7 @@ from chirpproc.errors import InputError
 from chirpproc.masks import Limit, Piecewise, Radar, RadarMask, european_limits, fcc_limits, rsec
 from chirpproc.masks.limit import Detector
 from chirpproc.masks.rsec import Criterion, Edition, Use
-from chirpproc.masks.ultra_wideband import Section as FccSection
+from chirpproc.masks.ultra_wideband import FccSection
 from chirpproc.readers.text.mask_table import read_mask_table
 
 from .manifest.base import Manifest
@@ -28,7 +28,7 @@ from .manifest.fields import (
     reads,
     writes,
 )
-from .warnings import Cautions
+from .warnings import Warnings
 
 Slope = Annotated[float, Field(gt=0), reads("slope"), writes("slope")]
 Depth = Annotated[Level, Field(ge=40)]
@@ -73,7 +73,7 @@ class _Mask(Choice):
         return []
 
     @abstractmethod
-    def build(self, subject: Subject, manifest: Manifest, cautions: Cautions) -> list[Requirement]:
+    def build(self, subject: Subject, manifest: Manifest, warnings: Warnings) -> list[Requirement]:
         """Return its limits for this emitter, or raise ``ValueError``."""
 
     def restricted(self, parts: list[Requirement]) -> list[Requirement]:
@@ -116,7 +116,7 @@ class RsecEntry(_CentredMask):
     use: Use | None = None
     floor: Depth | None = None
 
-    def build(self, subject: Subject, manifest: Manifest, cautions: Cautions) -> list[Requirement]:
+    def build(self, subject: Subject, manifest: Manifest, warnings: Warnings) -> list[Requirement]:
         radar = subject.radar
         if radar is None:
             raise ValueError("an RSEC mask needs the `width`, `rise` and `fall` of a `pulse`")
@@ -127,7 +127,7 @@ class RsecEntry(_CentredMask):
         criterion = self.criterion or suggested[0]
         name = f"RSEC {criterion} ({self.edition})"
         if criterion not in suggested:
-            cautions.add(f"the radar's frequency, power and use suggest criterion {listed}", name)
+            warnings.add(f"the radar's frequency, power and use suggest criterion {listed}", name)
         floor, reservations = self.floor, []
         if floor is None and criterion in "BCE" and rsec.spectral_level(radar) is None:
             floor = rsec.LEAST_FLOOR
@@ -136,7 +136,7 @@ class RsecEntry(_CentredMask):
         if self.floor is not None and criterion != "A":
             notes.append("`floor` replaces the criterion's own")
         for note in notes:
-            cautions.add(note, name)
+            warnings.add(note, name)
         source = rsec.SOURCE.format(edition=self.edition) + f"; the radar's data suggest criterion {listed}"
         return [Requirement(mask.limit(name, source, tuple(reservations)), mask)]
 
@@ -149,7 +149,7 @@ class RadarEntry(_CentredMask):
     slope: Slope
     floor: Depth
 
-    def build(self, subject: Subject, manifest: Manifest, cautions: Cautions) -> list[Requirement]:
+    def build(self, subject: Subject, manifest: Manifest, warnings: Warnings) -> list[Requirement]:
         mask = RadarMask(subject.carrier, self.bandwidth, self.slope, self.floor)
         return [Requirement(mask.limit("Radar mask", "the manifest"), mask)]
 
@@ -175,7 +175,7 @@ class TableEntry(_BandedMask):
     def names(self) -> list[str]:
         return [self.file]
 
-    def build(self, subject: Subject, manifest: Manifest, cautions: Cautions) -> list[Requirement]:
+    def build(self, subject: Subject, manifest: Manifest, warnings: Warnings) -> list[Requirement]:
         name = self.file
         table = read_mask_table(manifest.locate(name), self.frequency_unit, self.unit)
         pieces = Piecewise(table.frequency.tolist(), table.level.tolist(), self.interpolation == "log")
@@ -214,7 +214,7 @@ class FccEntry(_UltraWidebandMask):
     type: Literal["fcc-uwb"]
     section: FccSection
 
-    def build(self, subject: Subject, manifest: Manifest, cautions: Cautions) -> list[Requirement]:
+    def build(self, subject: Subject, manifest: Manifest, warnings: Warnings) -> list[Requirement]:
         return self._picked(fcc_limits(self.section, subject.strongest))
 
 
@@ -229,7 +229,7 @@ class EuropeanEntry(_UltraWidebandMask):
             raise ValueError("the European `limits` are `average` and `peak`")
         return self
 
-    def build(self, subject: Subject, manifest: Manifest, cautions: Cautions) -> list[Requirement]:
+    def build(self, subject: Subject, manifest: Manifest, warnings: Warnings) -> list[Requirement]:
         return self._picked(european_limits())
 
 
@@ -243,13 +243,13 @@ def mask_files(entries: tuple[MaskEntry, ...]) -> list[str]:
 
 
 def requirements(
-    entries: tuple[MaskEntry, ...], subject: Subject, manifest: Manifest, cautions: Cautions
+    entries: tuple[MaskEntry, ...], subject: Subject, manifest: Manifest, warnings: Warnings
 ) -> list[Requirement]:
     """Return the limits in manifest order. An ultra-wideband mask is several."""
     found = []
     for number, entry in enumerate(entries, 1):
         try:
-            parts = entry.build(subject, manifest, cautions)
+            parts = entry.build(subject, manifest, warnings)
         except InputError:
             raise
         except ValueError as error:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 _MOST_NAMED = 6
 
 
-class Cautions:
+class Warnings:
     """Warnings in the order given. One that applies to several files is said once, with their names."""
 
     def __init__(self, general: Iterable[str] = ()) -> None:

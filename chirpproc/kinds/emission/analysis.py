@@ -9,7 +9,7 @@ import xarray as xr
 from chirpproc.kinds.common.compliance import mask_values, verdict_attributes
 from chirpproc.kinds.common.masks import Subject, requirements
 from chirpproc.kinds.common.variables import build_report
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.units import format_quantity
 
 from .judging import judge_reading
@@ -23,17 +23,17 @@ from .variables import VARIABLES
 
 
 def analyse(manifest: EmissionManifest) -> xr.Dataset:
-    cautions = Cautions(manifest.notes)
-    emitter = emitter_of(manifest, cautions)
+    warnings = Warnings(manifest.notes)
+    emitter = emitter_of(manifest, warnings)
     reading, theory, carrier = emitter.reading, emitter.theory, emitter.carrier
     radar = theory.radar if theory else None
     subject = Subject(float(reading.frequency[reading.peak]), carrier, radar)
-    needs = requirements(manifest.masks, subject, manifest, cautions)
+    needs = requirements(manifest.masks, subject, manifest, warnings)
     if theory and reading.origin == "theory" and needs:
         reading = theory.reading(
             max(abs(edge - carrier) for need in needs for band in need.limit.needed for edge in band)
         )
-    judged = [(need, judge_reading(need, reading, radar, manifest, cautions)) for need in needs]
+    judged = [(need, judge_reading(need, reading, radar, manifest, warnings)) for need in needs]
 
     values = emitter.values | spectrum_values(reading, theory, manifest.uncertainty)
     values |= mask_values(judged, values["level"]) | {
@@ -43,7 +43,7 @@ def analyse(manifest: EmissionManifest) -> xr.Dataset:
     attributes = _described(verdict_attributes(judged), values, reading) | {
         "origin": reading.origin,
         "pulse": json.dumps(pulse_table(radar, manifest.pulse or PulseEntry(), emitter.measured) if radar else []),
-        "warnings": json.dumps(cautions.messages(), ensure_ascii=False),
+        "warnings": json.dumps(warnings.messages(), ensure_ascii=False),
     }
     return build_report(VARIABLES, values, attributes)
 

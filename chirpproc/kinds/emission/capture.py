@@ -7,14 +7,22 @@ import numpy as np
 
 from chirpproc.arrays import Complex, Mask
 from chirpproc.errors import InputError
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.readers import read, select_trace, select_waveform
 from chirpproc.readers.iq.opening import IQ, completed, describes_itself, iq_from_array, open_iq
 from chirpproc.signal.pulse_shape import PulseShape, measure_pulse
 from chirpproc.signal.pulse_spectrum import PulseSpectrum, envelope_noise, is_clipped, pulse_spectrum
-from chirpproc.signal.pulse_train import Indices, Survey, analytic_blocks, cut_out, find_pulses, repetition_rate, survey
+from chirpproc.signal.pulse_train import (
+    CaptureScan,
+    Indices,
+    analytic_blocks,
+    cut_out,
+    find_pulses,
+    repetition_rate,
+    scan_capture,
+)
 
-from .manifest import Capture, EmissionManifest
+from .manifest import EmissionManifest, IqEntry
 
 MOST_PULSE_SAMPLES = 2**23
 _MOST_MEASURED, _MOST_MEASURED_SAMPLES = 256, 2**22
@@ -41,13 +49,13 @@ class Train:
         return float(np.median([getattr(shape, name) for shape in self.shapes]))
 
 
-def read_train(entry: Capture, manifest: EmissionManifest, cautions: Cautions) -> Train:
+def read_train(entry: IqEntry, manifest: EmissionManifest, warnings: Warnings) -> Train:
     """Pass over the capture four times: for its levels, its pulses, their shape and their spectrum."""
-    capture = _open(entry, manifest, cautions)
+    capture = _open(entry, manifest, warnings)
     rate, total = capture.sample_rate, capture.layout.count
     if rate is None:
         raise InputError(capture.path, "the file does not give its sample rate", "Set `sample_rate`")
-    found = survey(_blocks(capture), total)
+    found = scan_capture(_blocks(capture), total)
     pulses = find_pulses(_blocks(capture), found) if found else np.zeros((0, 2), np.int64)
     whole = (pulses[:, 0] > 0) & (pulses[:, 1] < total - total % (found.cell if found else 1))
     if found is None or not pulses.size:
@@ -73,7 +81,7 @@ def read_train(entry: Capture, manifest: EmissionManifest, cautions: Cautions) -
     return Train(capture, rate, len(pulses), others, repetition, shapes, samples, spectrum, clipped)
 
 
-def _open(entry: Capture, manifest: EmissionManifest, cautions: Cautions) -> IQ:
+def _open(entry: IqEntry, manifest: EmissionManifest, warnings: Warnings) -> IQ:
     path = manifest.locate(entry.file)
     raw = path.suffix.lower() in (".dat", ".iq", ".raw", ".cfile") and entry.sample_rate and not entry.format
     if entry.sample_format or raw or describes_itself(path):
@@ -84,7 +92,7 @@ def _open(entry: Capture, manifest: EmissionManifest, cautions: Cautions) -> IQ:
     except InputError as error:
         raise InputError(path, error.cause, f"{error.mend}; for raw samples, set `sample_format`") from error
     for note in dataset.attrs["notes"]:
-        cautions.add(note, entry.file)
+        warnings.add(note, entry.file)
     trace = (select_trace if dataset.attrs["kind"] == "iq" else select_waveform)(dataset, path, entry.channel)
     time = trace["time"].values
     center = trace.attrs.get("center_frequency", dataset.attrs.get("center_frequency"))
@@ -115,7 +123,7 @@ def _widen(pulses: Indices, room: Indices, guard: int) -> Indices:
     return windows
 
 
-def _measure(capture: IQ, found: Survey, windows: Indices, rate: float) -> tuple[list[PulseShape], Complex, bool]:
+def _measure(capture: IQ, found: CaptureScan, windows: Indices, rate: float) -> tuple[list[PulseShape], Complex, bool]:
     shapes, first, clipped = [], None, False
     for record in cut_out(_blocks(capture), windows):
         if shape := measure_pulse(record - found.offset, rate):
@@ -127,13 +135,15 @@ def _measure(capture: IQ, found: Survey, windows: Indices, rate: float) -> tuple
     return shapes, first, clipped
 
 
-def _hidden_noise(capture: IQ, found: Survey, samples: Complex) -> float:
+def _hidden_noise(capture: IQ, found: CaptureScan, samples: Complex) -> float:
     """Return the noise power that gaps of nothing but zeros do not show: a gated receiver's, and that of rounding."""
     rounding = 0.0 if capture.full_scale is None else 1 / 6 if capture.layout.is_complex else 1 / 3
     return max(rounding, 0.0 if found.noise else envelope_noise(samples))
 
 
-def _spectrum(capture: IQ, found: Survey, pulses: Indices, room: Indices, edge: int, noise: float) -> PulseSpectrum:
+def _spectrum(
+    capture: IQ, found: CaptureScan, pulses: Indices, room: Indices, edge: int, noise: float
+) -> PulseSpectrum:
     """The window is flat for as long as an edge's foot may last, and then fades for as long again."""
     guard = 2 * max(4 * edge, int(np.ptp(pulses, axis=1).max()) // 20, 8)
     windows = _widen(pulses, room, guard)
@@ -147,13 +157,13 @@ def _spectrum(capture: IQ, found: Survey, pulses: Indices, room: Indices, edge: 
     return pulse_spectrum(cut_out(_blocks(capture), windows), fades, longest, found, noise)
 
 
-def with_center(train: Train, carrier: float | None, name: str, cautions: Cautions) -> Train:
+def with_center(train: Train, carrier: float | None, name: str, warnings: Warnings) -> Train:
     """Return the train with a centre frequency: the file's, 0 for a real record, or one that fits the ``carrier``."""
     center = train.capture.center_frequency
     if train.capture.layout.is_complex and not center:
         if carrier is None:
             raise InputError(train.capture.path, "the file does not give its frequency", "Set `center_frequency`")
-        cautions.add("it has no `center_frequency`, so its pulses are taken to be on `pulse.carrier`", name)
+        warnings.add("it has no `center_frequency`, so its pulses are taken to be on `pulse.carrier`", name)
         offsets = [shape.frequency for shape in train.shapes]
         center = carrier - (min(offsets) + max(offsets)) / 2
     return replace(train, capture=replace(train.capture, center_frequency=center or 0.0))

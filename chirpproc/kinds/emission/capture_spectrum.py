@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from chirpproc.arrays import Real
 from chirpproc.errors import InputError
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.masks import Allowance
 from chirpproc.masks.verdict import inside
 from chirpproc.signal.antenna import decibels
@@ -15,7 +15,7 @@ from chirpproc.signal.runs import moving_mean
 
 from .capture import Train
 from .corrections import antenna_factor, cable_loss
-from .manifest import Capture, EmissionManifest
+from .manifest import EmissionManifest, IqEntry
 from .reading import Reading
 from .theory import Theory
 
@@ -26,7 +26,7 @@ _MOST_DRAWN = 2000
 
 
 def captured_reading(
-    train: Train, entry: Capture, theory: Theory, manifest: EmissionManifest, cautions: Cautions
+    train: Train, entry: IqEntry, theory: Theory, manifest: EmissionManifest, warnings: Warnings
 ) -> Reading:
     spectrum, rate, center = train.spectrum, train.sample_rate, train.capture.center_frequency or 0.0
     is_complex = train.capture.layout.is_complex
@@ -42,9 +42,9 @@ def captured_reading(
     splatter = spectrum.cut / (2 * np.maximum(np.abs(np.sin(np.pi * theory.distance(frequency) / rate)), 1e-9))
     ceiling = spectrum.ceiling[kept]
 
-    correction = cable_loss(frequency, manifest, cautions)
+    correction = cable_loss(frequency, manifest, warnings)
     if manifest.antenna:
-        correction = correction + antenna_factor(frequency, manifest.antenna, manifest, cautions)
+        correction = correction + antenna_factor(frequency, manifest.antenna, manifest, warnings)
     if not np.isfinite(correction).all():
         cause = "the antenna is not known over all of the sampled band"
         raise InputError(train.capture.path, cause, "Give a table or report that covers it")
@@ -62,12 +62,12 @@ def captured_reading(
     allowances = [Allowance("aliasing, or a pulse cut by the record's end, could explain the excess", artefacts)]
     reservations = []
     if train.clipped:
-        cautions.add("the samples are clipped, which spreads the spectrum; capture at a lower level", entry.file)
+        warnings.add("the samples are clipped, which spreads the spectrum; capture at a lower level", entry.file)
         allowances.append(Allowance("the capture is clipped", np.inf, np.inf))
     if train.median("coded") > 0.5 and not (manifest.pulse and manifest.pulse.chips):
         allowances.append(Allowance("the pulse is phase coded, and `chips` is not given", np.inf, np.inf))
     if train.others:
-        cautions.add(f"{train.others} pulse(s) of another width are left out; `pulse.width` chooses", entry.file)
+        warnings.add(f"{train.others} pulse(s) of another width are left out; `pulse.width` chooses", entry.file)
         reservations += [] if manifest.pulse and manifest.pulse.width else ["pulses of another width are not judged"]
     sampled = rate if is_complex else rate / 2
     width = min(entry.bandwidth or _USABLE * sampled, sampled)

@@ -8,7 +8,7 @@ from chirpproc.errors import InputError
 from chirpproc.kinds.antenna.as_input import open_antenna_report
 from chirpproc.kinds.common.cables import model_cables
 from chirpproc.kinds.common.lookup import look_up
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.masks import gain_to_antenna_factor
 from chirpproc.readers import read, select_gain, select_trace
 from chirpproc.readers.selection import require_kind
@@ -16,9 +16,9 @@ from chirpproc.readers.selection import require_kind
 from .manifest import EmissionManifest, ReceivingAntenna
 
 
-def cable_loss(frequency: Real, manifest: EmissionManifest, cautions: Cautions) -> Real:
-    run = model_cables(manifest.cables, manifest, cautions)
-    run.warn_beyond(frequency[-1], cautions)
+def cable_loss(frequency: Real, manifest: EmissionManifest, warnings: Warnings) -> Real:
+    run = model_cables(manifest.cables, manifest, warnings)
+    run.warn_beyond(frequency[-1], warnings)
     return run.cable.loss(frequency)
 
 
@@ -37,14 +37,14 @@ def tabulated_loss(frequency: Real, name: str, frequency_unit: str | None, manif
     return look_up(frequency, xr.DataArray(loss))
 
 
-def antenna_factor(frequency: Real, entry: ReceivingAntenna, manifest: EmissionManifest, cautions: Cautions) -> Real:
+def antenna_factor(frequency: Real, entry: ReceivingAntenna, manifest: EmissionManifest, warnings: Warnings) -> Real:
     """Return dB/m, and NaN wherever the antenna is not known."""
     if entry.factor is not None:
         return np.full(frequency.size, entry.factor)
     if entry.gain is not None:
         return gain_to_antenna_factor(frequency, entry.gain)
     if entry.report:
-        antenna = open_antenna_report(entry.report, manifest, cautions)
+        antenna = open_antenna_report(entry.report, manifest, warnings)
         return gain_to_antenna_factor(frequency, look_up(frequency, antenna["realized_gain"].where(antenna["valid"])))
 
     path = manifest.locate(entry.file or "")

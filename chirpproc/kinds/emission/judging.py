@@ -7,7 +7,7 @@ import numpy as np
 from chirpproc.arrays import Real
 from chirpproc.errors import InputError
 from chirpproc.kinds.common.masks import Requirement
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.masks import (
     Allowance,
     Judgement,
@@ -29,15 +29,15 @@ _NAMES = {"relative": "relative", "power": "a power at the analyser", "eirp": "a
 
 
 def judge_reading(
-    requirement: Requirement, reading: Reading, radar: Radar | None, manifest: EmissionManifest, cautions: Cautions
+    requirement: Requirement, reading: Reading, radar: Radar | None, manifest: EmissionManifest, warnings: Warnings
 ) -> Judgement:
     limit = requirement.limit
     noise = "the noise floor is at or above the limit"
     noise += "" if reading.origin == "iq" else ", or a flat emission cannot be told from it"
     allowances = [Allowance(noise, reading.level - reading.least), *reading.allowances]
-    level = reading.level + _unit_shift(limit, reading, manifest, cautions)
+    level = reading.level + _unit_shift(limit, reading, manifest, warnings)
     if reading.origin == "trace":
-        low, high = _settings_range(limit, reading, manifest, cautions)
+        low, high = _settings_range(limit, reading, manifest, warnings)
         shift = np.clip(0, low, high)
         level = level + shift
         reason = "the trace's detector or bandwidth is not the limit's, and the result depends on the signal"
@@ -61,15 +61,15 @@ def smearing(reading: Reading, radar: Radar) -> Real:
     return raised
 
 
-def warn_of_settings(reading: Reading, radar: Radar, cautions: Cautions) -> None:
+def warn_of_settings(reading: Reading, radar: Radar, warnings: Warnings) -> None:
     if smearing(reading, radar).max() > 0.1:
         used, most = (format_quantity(one, "Hz", 3) for one in (float(np.nanmax(reading.rbw)), radar.widest_resolution))
-        cautions.add(f"The resolution bandwidth of {used} is over the customary {most}, so the skirts read high.")
+        warnings.add(f"The resolution bandwidth of {used} is over the customary {most}, so the skirts read high.")
     if others := set(reading.detector.tolist()) - {"peak", ""}:
-        cautions.add(f"The detector is {' and '.join(sorted(others))}; a radar is customarily measured with peak.")
+        warnings.add(f"The detector is {' and '.join(sorted(others))}; a radar is customarily measured with peak.")
 
 
-def _unit_shift(limit: Limit, reading: Reading, manifest: EmissionManifest, cautions: Cautions) -> float:
+def _unit_shift(limit: Limit, reading: Reading, manifest: EmissionManifest, warnings: Warnings) -> float:
     """Return the dB that bring the reading to the limit's quantity."""
     pair = reading.quantity, limit.quantity
     if limit.quantity == "relative":
@@ -81,7 +81,7 @@ def _unit_shift(limit: Limit, reading: Reading, manifest: EmissionManifest, caut
     if pair == ("eirp", "field") and (distance := limit.distance or manifest.distance):
         shift = -field_to_eirp(distance)
         if manifest.distance and distance != manifest.distance:
-            cautions.add(f"the field is scaled from {manifest.distance:g} m to {distance:g} m as 1/r", limit.name)
+            warnings.add(f"the field is scaled from {manifest.distance:g} m to {distance:g} m as 1/r", limit.name)
         return shift
     mend = {
         "relative": "Use a relative mask, or an analyser trace with a `unit` such as dBm",
@@ -91,7 +91,7 @@ def _unit_shift(limit: Limit, reading: Reading, manifest: EmissionManifest, caut
     raise InputError(manifest.path, f"the level is {_NAMES[reading.quantity]}, and {limit.name} limits {wanted}", mend)
 
 
-def _settings_range(limit: Limit, reading: Reading, manifest: EmissionManifest, cautions: Cautions) -> Real:
+def _settings_range(limit: Limit, reading: Reading, manifest: EmissionManifest, warnings: Warnings) -> Real:
     """Return the least and most dB to add at each point for its bandwidth and detector.
 
     A relative limit wants those with which the peak was read.
@@ -111,7 +111,7 @@ def _settings_range(limit: Limit, reading: Reading, manifest: EmissionManifest, 
                 low, high = bandwidth_range(rbw, bandwidth, detector or used, manifest.signal)
                 ends = " to ".join(format_quantity(one, "Hz", 3) for one in (rbw, bandwidth))
                 size = f"{low:+.1f} dB" if low == high else f"{low:+.1f} to {high:+.1f} dB; `signal` would settle it"
-                cautions.add(f"converting the bandwidth from {ends} adds {size}", limit.name)
+                warnings.add(f"converting the bandwidth from {ends} adds {size}", limit.name)
             below, above = detector_range(used, detector) if used and detector else (0, 0)
             here = (reading.detector == used) & (np.nan_to_num(reading.rbw) == rbw)
             result[:, here] = [[low + below], [high + above]]

@@ -75,7 +75,7 @@ class Span(InstrumentFile):
         return self
 
 
-class Capture(InstrumentFile):
+class IqEntry(InstrumentFile):
     """Complex samples about ``center_frequency``, or a real record. ``bandwidth`` is what the receiver passes."""
 
     file: FileName
@@ -90,7 +90,7 @@ class EmissionManifest(Manifest):
 
     kind: Literal["emission"]
     spectrum: Annotated[list[Span], BeforeValidator(as_list), Field(min_length=1)] | None = None
-    iq: Capture | None = None
+    iq: IqEntry | None = None
     pulse: PulseEntry | None = None
     cables: Cables = ()
     antenna: ReceivingAntenna | None = None

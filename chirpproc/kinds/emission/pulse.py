@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from chirpproc.errors import InputError
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.masks import Radar
 from chirpproc.models.chirp import EDGE_FACTOR, Chirp
 from chirpproc.signal.pulse_shape import NONLINEAR_PHASE
@@ -20,22 +20,22 @@ _UNITS |= {"repetition_rate": "Hz", "peak_power": "W"}
 _KEYS = {"sweep": "chirp_bandwidth"}
 
 
-def measured_pulse(train: Train, stated: PulseEntry, name: str, cautions: Cautions) -> dict[str, float]:
+def measured_pulse(train: Train, stated: PulseEntry, name: str, warnings: Warnings) -> dict[str, float]:
     """Return the train's figures under the names of ``Radar``."""
     width, rise, fall = (train.median(field) for field in ("width", "rise", "fall"))
     sweep = train.median("chirp_rate") * (width + EDGE_FACTOR * (rise + fall) / 2)
     coded = train.median("coded") > 0.5
     if stated.chips is None and coded:
-        cautions.add("the pulse is phase coded; give `pulse.chips`, or masks and theory take it for a plain one", name)
+        warnings.add("the pulse is phase coded; give `pulse.chips`, or masks and theory take it for a plain one", name)
     elif (stated.chips or 1) == 1 and train.median("phase_error") > NONLINEAR_PHASE:
         error = f"{train.median('phase_error'):.2g} rad rms"
-        cautions.add(f"the phase departs from a linear chirp by {error}, so theory describes it only roughly", name)
+        warnings.add(f"the phase departs from a linear chirp by {error}, so theory describes it only roughly", name)
     if min(rise, fall) * train.sample_rate < 2 and None in (stated.rise, stated.fall):
-        cautions.add("an edge lasts under 2 samples and may be steeper than measured; give `rise` and `fall`", name)
+        warnings.add("an edge lasts under 2 samples and may be steeper than measured; give `rise` and `fall`", name)
     offsets = np.array([shape.frequency for shape in train.shapes])
     hops = float(np.ptp(offsets)) if np.ptp(offsets) > max(1 / width, 0.05 * abs(sweep)) else 0.0
     if hops and stated.hop_range is None:
-        cautions.add(f"the carrier hops; `hop_range` is taken from {offsets.size} pulses and may be wider", name)
+        warnings.add(f"the carrier hops; `hop_range` is taken from {offsets.size} pulses and may be wider", name)
     # A rounded pulse can have longer edges than any trapezoid of its width.
     shrink = min(1.0, 2 * width / (stated.chips or 1) / (EDGE_FACTOR * (rise + fall)))
     figures = {
@@ -60,13 +60,13 @@ def radar_of(manifest: EmissionManifest, measured: dict[str, float]) -> Radar:
         raise InputError(manifest.path, f"the `pulse` has no {' and no '.join(missing)}", mend)
     known |= {"rise": edges[0], "fall": edges[-1]}
     try:
-        known["sweep"] = _sweep(stated, known)
+        known["sweep"] = _chirp_bandwidth(stated, known)
         return Radar(**known)
     except ValueError as error:
         raise InputError(manifest.path, f"the `pulse` is impossible: {error}", "Correct the manifest") from error
 
 
-def _sweep(stated: PulseEntry, known: dict[str, Any]) -> float:
+def _chirp_bandwidth(stated: PulseEntry, known: dict[str, Any]) -> float:
     found: float = known.get("sweep", 0.0)
     size = abs(found) if stated.chirp_bandwidth is None else stated.chirp_bandwidth
     if stated.compression_ratio or stated.compressed_width:
@@ -78,7 +78,7 @@ def _sweep(stated: PulseEntry, known: dict[str, Any]) -> float:
     return -size if down and size else size
 
 
-def warn_of_disagreement(radar: Radar, measured: dict[str, float], interval: float, cautions: Cautions) -> None:
+def warn_of_disagreement(radar: Radar, measured: dict[str, float], interval: float, warnings: Warnings) -> None:
     """``interval`` is the time between samples, which limits what can be measured."""
     lobe = 1 / radar.width
     tolerances = {
@@ -94,7 +94,7 @@ def warn_of_disagreement(radar: Radar, measured: dict[str, float], interval: flo
     for key, value in measured.items():
         if abs(value - getattr(radar, key)) > tolerances[key]:
             used, found = (_written(key, one) for one in (getattr(radar, key), value))
-            cautions.add(
+            warnings.add(
                 f"`pulse.{_KEYS.get(key, key)}` is stated as {used} but measured as {found}; the first is used."
             )
 
@@ -102,10 +102,10 @@ def warn_of_disagreement(radar: Radar, measured: dict[str, float], interval: flo
 def pulse_table(radar: Radar, stated: PulseEntry, measured: dict[str, float]) -> list[list[str]]:
     """Return each figure's key, value and origin as text."""
     given = stated.model_dump(exclude_none=True).keys()
-    given_sweep = given & {"chirp_bandwidth", "compression_ratio", "compressed_width"}
+    given_chirp_bandwidth = given & {"chirp_bandwidth", "compression_ratio", "compressed_width"}
     rows = []
     for key in _UNITS:
-        is_stated = key in given or (key == "sweep" and bool(given_sweep))
+        is_stated = key in given or (key == "sweep" and bool(given_chirp_bandwidth))
         if getattr(radar, key) or is_stated:
             origin = "stated" if is_stated else "measured" if key in measured else "as the other edge"
             rows.append([_KEYS.get(key, key), _written(key, getattr(radar, key)), origin])

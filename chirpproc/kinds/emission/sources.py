@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from chirpproc.errors import InputError
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.masks.limit import Band
 from chirpproc.signal.traces import main_band
 from chirpproc.units import format_bands, format_quantity
@@ -14,7 +14,7 @@ from chirpproc.units import format_bands, format_quantity
 from .capture import read_train, with_center
 from .capture_spectrum import captured_reading, pulse_values
 from .judging import warn_of_settings
-from .manifest import Capture, EmissionManifest, Span
+from .manifest import EmissionManifest, IqEntry, Span
 from .pulse import measured_pulse, radar_of, warn_of_disagreement
 from .pulse_entry import PulseEntry
 from .reading import Reading
@@ -33,40 +33,40 @@ class Emitter:
     values: dict[str, Any] = field(default_factory=dict)
 
 
-def emitter_of(manifest: EmissionManifest, cautions: Cautions) -> Emitter:
+def emitter_of(manifest: EmissionManifest, warnings: Warnings) -> Emitter:
     stated = manifest.pulse or PulseEntry()
     if manifest.spectrum:
-        return _from_traces(manifest.spectrum, stated, manifest, cautions)
+        return _from_traces(manifest.spectrum, stated, manifest, warnings)
     if manifest.iq:
-        return _from_capture(manifest.iq, stated, manifest, cautions)
+        return _from_capture(manifest.iq, stated, manifest, warnings)
     theory = Theory(radar_of(manifest, {}))
     return Emitter(theory.reading(), theory, theory.radar.carrier)
 
 
-def _from_traces(spans: list[Span], stated: PulseEntry, manifest: EmissionManifest, cautions: Cautions) -> Emitter:
-    reading = read_spectrum(spans, manifest, cautions)
+def _from_traces(spans: list[Span], stated: PulseEntry, manifest: EmissionManifest, warnings: Warnings) -> Emitter:
+    reading = read_spectrum(spans, manifest, warnings)
     center, core = main_band(reading.frequency, reading.level)
     if stated.carrier:
         _check_carrier(stated.carrier, reading.covered, manifest)
         step = np.interp(center, reading.frequency[1:], np.diff(reading.frequency))
         if abs(center - stated.carrier) > core / 2 + step:
             used, found = (format_quantity(one, "Hz", 7) for one in (stated.carrier, center))
-            cautions.add(
+            warnings.add(
                 f"`pulse.carrier` is stated as {used}, but the trace is centred on {found}; the first is used."
             )
     measured, theory = {"carrier": center}, None
     if stated.model_dump(exclude_none=True).keys() - {"carrier"}:
         theory = Theory(radar_of(manifest, measured))
-        warn_of_settings(reading, theory.radar, cautions)
+        warn_of_settings(reading, theory.radar, warnings)
     return Emitter(reading, theory, stated.carrier or center, measured)
 
 
-def _from_capture(entry: Capture, stated: PulseEntry, manifest: EmissionManifest, cautions: Cautions) -> Emitter:
-    train = with_center(read_train(entry, manifest, cautions), stated.carrier, entry.file, cautions)
-    measured = measured_pulse(train, stated, entry.file, cautions)
+def _from_capture(entry: IqEntry, stated: PulseEntry, manifest: EmissionManifest, warnings: Warnings) -> Emitter:
+    train = with_center(read_train(entry, manifest, warnings), stated.carrier, entry.file, warnings)
+    measured = measured_pulse(train, stated, entry.file, warnings)
     theory = Theory(radar_of(manifest, measured))
-    warn_of_disagreement(theory.radar, measured, 1 / train.sample_rate, cautions)
-    reading = captured_reading(train, entry, theory, manifest, cautions)
+    warn_of_disagreement(theory.radar, measured, 1 / train.sample_rate, warnings)
+    reading = captured_reading(train, entry, theory, manifest, warnings)
     _check_carrier(theory.radar.carrier, [(reading.frequency[0], reading.frequency[-1])], manifest)
     return Emitter(reading, theory, theory.radar.carrier, measured, pulse_values(train, measured["carrier"]))
 

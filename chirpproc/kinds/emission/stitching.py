@@ -9,7 +9,7 @@ import numpy as np
 
 from chirpproc.arrays import Mask, Real
 from chirpproc.errors import InputError
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.masks.verdict import inside
 
 from .reading import POINTWISE, Reading
@@ -18,7 +18,7 @@ _QUIETER = 3.0
 _DISAGREEMENT = 3.0
 
 
-def stitch(spans: list[Reading], names: list[str], path: Path, cautions: Cautions) -> Reading:
+def stitch(spans: list[Reading], names: list[str], path: Path, warnings: Warnings) -> Reading:
     """Where spans overlap, keep the one with finer steps, unless it shows only noise and the other is quieter."""
     if len({span.quantity for span in spans}) > 1:
         cause = "the spans hold different quantities: " + ", ".join(sorted({span.quantity for span in spans}))
@@ -29,7 +29,7 @@ def stitch(spans: list[Reading], names: list[str], path: Path, cautions: Caution
         first, second = spans[fine], spans[coarse]
         shared = _inside(first.frequency, second)
         if shared.sum() > 2:
-            _compare(first, second, shared, f"{names[fine]} and {names[coarse]}", path, cautions)
+            _compare(first, second, shared, f"{names[fine]} and {names[coarse]}", path, warnings)
         kept[fine] &= ~(shared & _gives_way(first, second, first.frequency))
         kept[coarse] &= ~_inside(second.frequency, first) | _gives_way(first, second, second.frequency)
     joined: dict[str, Any] = {
@@ -55,7 +55,7 @@ def _gives_way(fine: Reading, coarse: Reading, frequency: Real) -> Mask:
     return quieter & (_at(fine, fine.level, frequency) <= ceiling)
 
 
-def _compare(fine: Reading, coarse: Reading, shared: Mask, names: str, path: Path, cautions: Cautions) -> None:
+def _compare(fine: Reading, coarse: Reading, shared: Mask, names: str, path: Path, warnings: Warnings) -> None:
     if len({fine.detector[0], coarse.detector[0]} - {""}) > 1:
         raise InputError(path, f"{names} overlap and have different detectors", "Give each its own manifest")
     other = _inside(coarse.frequency, fine)
@@ -65,4 +65,4 @@ def _compare(fine: Reading, coarse: Reading, shared: Mask, names: str, path: Pat
     ]
     (lower, _), (higher, its_noise) = sorted(tops)
     if other.sum() > 2 and higher > max(lower + _DISAGREEMENT, its_noise):
-        cautions.add(f"{names} differ by {higher - lower:.1f} dB where they overlap; check their corrections.")
+        warnings.add(f"{names} differ by {higher - lower:.1f} dB where they overlap; check their corrections.")

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from chirpproc.kinds.common.page.mask_tables import MOST_ROWS, mask_tables
-from chirpproc.kinds.common.page.quantities import figures_table
+from chirpproc.kinds.common.page.quantities import metrics_table
 from chirpproc.kinds.common.page.table import Table
 from chirpproc.masks.verdict import joined_bands
 from chirpproc.units import format_bands, format_quantity
@@ -26,7 +26,7 @@ _THEORY = (
 
 
 def tables(report: xr.Dataset) -> list[Table]:
-    spectrum = figures_table("Spectrum", report, _SPECTRUM)
+    spectrum = metrics_table("Spectrum", report, _SPECTRUM)
     if "exceeds_bound" in report:
         frequency = report["frequency"].values
         bands = joined_bands(frequency, report["exceeds_bound"].values, 0.01 * float(np.ptp(frequency)))
@@ -35,9 +35,9 @@ def tables(report: xr.Dataset) -> list[Table]:
         *mask_tables(report),
         spectrum,
         _spurs(report),
-        figures_table("Measured pulse", report, _MEASURED),
+        metrics_table("Measured pulse", report, _MEASURED),
         Table("Pulse used for masks and theory", ["Key", "Value", "Origin"], json.loads(report.attrs["pulse"])),
-        figures_table("Theory", report, _THEORY),
+        metrics_table("Theory", report, _THEORY),
     ]
 
 

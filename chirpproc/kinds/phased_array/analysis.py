@@ -16,7 +16,7 @@ from chirpproc.units import format_quantity
 
 from .design import array_figures, load_pulse
 from .manifest import BandwidthStudy, PhasedArrayManifest
-from .variables import FIGURES, STUDIED, VARIABLES
+from .variables import METRICS, STUDIED, VARIABLES
 
 _HALF_POINTS = 120
 _WIDE_STEP = 0.25
@@ -27,7 +27,7 @@ def analyse(manifest: PhasedArrayManifest) -> xr.Dataset:
     measured = load_pulse(manifest, manifest, warnings)
     try:
         cases = [array_figures(manifest, angle, measured, warnings) for angle in manifest.scan_angle]
-        variables: dict[str, Any] = {name: [float(getattr(case, name)) for case in cases] for name in FIGURES}
+        variables: dict[str, Any] = {name: [float(getattr(case, name)) for case in cases] for name in METRICS}
         variables |= _patterns(manifest, cases)
         variables |= _study(manifest, manifest.bandwidth_study, warnings) if manifest.bandwidth_study else {}
     except ValueError as error:

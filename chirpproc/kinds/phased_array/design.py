@@ -19,23 +19,23 @@ _GRATING = (
 
 
 @dataclass(frozen=True)
-class Measured:
+class MeasuredPulse:
     """A measured pulse about its own middle, and the ``carrier`` (Hz) that its capture gives, if any."""
 
     pulse: SampledPulse
     carrier: float | None
 
 
-def load_pulse(settings: ArraySettings, manifest: Manifest, warnings: list[str]) -> Measured | None:
+def load_pulse(settings: ArraySettings, manifest: Manifest, warnings: list[str]) -> MeasuredPulse | None:
     if settings.iq is None:
         return None
     from .measured import measure  # brings in the emission analysis, which an ideal chirp does not need
 
-    return Measured(*measure(settings, settings.iq, manifest, warnings))
+    return MeasuredPulse(*measure(settings, settings.iq, manifest, warnings))
 
 
 def array_figures(
-    settings: ArraySettings, scan_angle: float, measured: Measured | None, warnings: list[str]
+    settings: ArraySettings, scan_angle: float, measured: MeasuredPulse | None, warnings: list[str]
 ) -> ArrayFigures:
     window = named_taper(settings.window, settings.window_sidelobe_level or -35.0)
     pulse: CompressedPulse = (

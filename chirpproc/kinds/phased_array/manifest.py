@@ -18,7 +18,7 @@ from chirpproc.kinds.common.manifest.fields import (
     writes,
 )
 from chirpproc.kinds.common.manifest.tapers import SidelobeLevel, TaperEntry, check_sidelobe_level
-from chirpproc.kinds.emission.manifest import Capture
+from chirpproc.kinds.emission.manifest import IqEntry
 from chirpproc.models.phased_array import Steering
 from chirpproc.models.tapers import TaperName
 from chirpproc.readers.iq.opening import iq_files
@@ -40,7 +40,7 @@ class ArraySettings(Section):
     taper_sidelobe_level: SidelobeLevel | None = None
     pulse_width: Duration | None = None
     chirp_bandwidth: SignedFrequency | None = None
-    iq: Capture | None = None
+    iq: IqEntry | None = None
     window: TaperName = "uniform"
     window_sidelobe_level: SidelobeLevel | None = None
     allowed_loss: Loss = 1.0

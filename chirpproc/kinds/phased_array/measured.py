@@ -7,9 +7,9 @@ import numpy as np
 
 from chirpproc.errors import InputError
 from chirpproc.kinds.common.manifest.base import Manifest
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.kinds.emission.capture import read_train
-from chirpproc.kinds.emission.manifest import Capture, EmissionManifest
+from chirpproc.kinds.emission.manifest import EmissionManifest, IqEntry
 from chirpproc.kinds.emission.pulse_entry import PulseEntry
 from chirpproc.models.array_figures import compressed_width
 from chirpproc.models.compression import SampledPulse
@@ -22,13 +22,13 @@ _NOISY = 0.01
 
 
 def measure(
-    settings: ArraySettings, entry: Capture, manifest: Manifest, warnings: list[str]
+    settings: ArraySettings, entry: IqEntry, manifest: Manifest, warnings: list[str]
 ) -> tuple[SampledPulse, float | None]:
     """Return the first pulse like ``pulse_width``, or like most in the capture, and its carrier in Hz if known."""
-    cautions = Cautions()
+    collected = Warnings()
     wanted = PulseEntry.model_construct(width=settings.pulse_width)
     emission = EmissionManifest.model_construct(kind="emission", name=manifest.name, iq=entry, pulse=wanted)
-    train = read_train(entry, emission.at(manifest.path), cautions)
+    train = read_train(entry, emission.at(manifest.path), collected)
     shape, rate, capture = train.shapes[0], train.sample_rate, train.capture
     known = capture.center_frequency or not capture.layout.is_complex
     carrier = (capture.center_frequency or 0.0) + shape.frequency if known else None
@@ -49,16 +49,16 @@ def measure(
         # That of the linear chirp which compresses to the same width.
         pulse = replace(pulse, bandwidth=0.886 / compressed_width(pulse))
         if settings.window != "uniform":
-            cautions.add("the pulse is not a linear chirp, so a `window` in time may raise its sidelobes", entry.file)
+            collected.add("the pulse is not a linear chirp, so a `window` in time may raise its sidelobes", entry.file)
     rest = np.delete(train.samples, index[inside])
     if rest.size > 16 and (noise := float(np.median(np.abs(rest) ** 2)) / math.log(2) / shape.amplitude**2) > _NOISY:
         message = f"the pulse is only {-10 * math.log10(noise):.0f} dB above the noise, which adds to its sidelobes"
-        cautions.add(message, entry.file)
+        collected.add(message, entry.file)
     if train.clipped:
-        cautions.add("the samples are clipped, which changes the sidelobes; capture at a lower level", entry.file)
+        collected.add("the samples are clipped, which changes the sidelobes; capture at a lower level", entry.file)
     if train.others and settings.pulse_width is None:
-        cautions.add(f"{train.others} pulse(s) of another width are left out; `pulse_width` chooses", entry.file)
+        collected.add(f"{train.others} pulse(s) of another width are left out; `pulse_width` chooses", entry.file)
     if settings.pulse_width and not 0.8 < shape.width / settings.pulse_width < 1.25:
-        cautions.add("no pulse is as long as `pulse_width`, and the nearest is used as it was measured", entry.file)
-    warnings += cautions.messages()
+        collected.add("no pulse is as long as `pulse_width`, and the nearest is used as it was measured", entry.file)
+    warnings += collected.messages()
     return pulse, carrier

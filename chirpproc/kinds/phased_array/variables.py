@@ -3,7 +3,7 @@
 from chirpproc.kinds.common.variables import Variable
 
 # The attributes of ``models.array_figures.ArrayFigures`` that are reported.
-FIGURES = {
+METRICS = {
     "peak_loss": Variable("scan_angle", "dB", "loss at t = 0 on the scan angle against time-delay steering"),
     "time_width": Variable("scan_angle", "s", "half-power width of the compressed pulse"),
     "time_sidelobe_level": Variable("scan_angle", "dB", "highest range sidelobe"),
@@ -45,13 +45,13 @@ VARIABLES = {
     "time_delay_pattern": Variable(_GRID, "dB", "compressed echo under time-delay steering"),
     "wide_angle": Variable("wide_angle", "degree", "angle of the target, over all that is in view"),
     "wide_cut": Variable("scan_angle wide_angle", "dB", "highest level at t = 0 within each step of angle"),
-    **FIGURES,
+    **METRICS,
     "carrier": Variable("", "Hz", "frequency for which the phase shifters are set"),
     "pulse_width": Variable("", "s", "duration of the pulse"),
     "chirp_bandwidth": Variable("", "Hz", "swept bandwidth, negative downwards"),
     "study_scan_angle": Variable("", "degree", "scan angle of the bandwidth study"),
     "study_bandwidth": Variable(_STUDY, "Hz", "chirp bandwidth"),
-    **{f"study_{name}": FIGURES[name]._replace(dimensions=_STUDY) for name in STUDIED},
+    **{f"study_{name}": METRICS[name]._replace(dimensions=_STUDY) for name in STUDIED},
     "study_time_delay_time_sidelobe_level": Variable(_STUDY, "dB", "range sidelobe under time-delay steering"),
     "study_time_delay_angle_sidelobe_level": Variable(_STUDY, "dB", "sidelobe in angle under time-delay steering"),
 }

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from chirpproc.kinds.common.page.mask_tables import mask_tables
-from chirpproc.kinds.common.page.quantities import figures_table
+from chirpproc.kinds.common.page.quantities import metrics_table
 from chirpproc.kinds.common.page.table import Table
 
 _FIELD = (
@@ -14,4 +14,4 @@ _EMISSION = ("repetition_rate", "peak_frequency", "highest_average_eirp", "highe
 
 
 def tables(report: xr.Dataset) -> list[Table]:
-    return [*mask_tables(report), figures_table("Emission", report, _EMISSION), figures_table("Field", report, _FIELD)]
+    return [*mask_tables(report), metrics_table("Emission", report, _EMISSION), metrics_table("Field", report, _FIELD)]

@@ -12,7 +12,7 @@ from chirpproc.kinds.antenna.as_input import main_capture, open_antenna_report
 from chirpproc.kinds.antenna.inputs.captures import Record, load_pulser
 from chirpproc.kinds.antenna_model.drive import Driven, measured_drive, slope_noise
 from chirpproc.kinds.common.cables import model_cables
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.models.impulse_train import field_factor, line_step
 from chirpproc.signal.antenna import realized_gain, response_magnitude
 from chirpproc.signal.cable import Cable
@@ -103,22 +103,22 @@ class Transmitter:
         return np.interp(frequency, self.antenna["frequency"].values, values, np.nan, np.nan)
 
 
-def read_transmitter(manifest: RadiatedEmissionManifest, cautions: Cautions) -> Transmitter:
+def read_transmitter(manifest: RadiatedEmissionManifest, warnings: Warnings) -> Transmitter:
     if manifest.measurement:
-        antenna = main_capture(analyse(manifest.measurement), manifest.antenna, manifest, cautions)
+        antenna = main_capture(analyse(manifest.measurement), manifest.antenna, manifest, warnings)
     else:
-        antenna = open_antenna_report(manifest.antenna, manifest, cautions)
-    pulser = load_pulser(manifest.pulser, manifest, cautions)
+        antenna = open_antenna_report(manifest.antenna, manifest, warnings)
+    pulser = load_pulser(manifest.pulser, manifest, warnings)
     if pulser.clipped:
         cause = "the pulser's waveform is clipped, so its spectrum is not known"
         raise InputError(pulser.path, cause, "Record it with a wider voltage range, or through a pad")
     if pulser.waveform.is_step():
         message = "this is a step, and its return is taken as too slow to radiate; a square wave gives up to 6 dB more"
-        cautions.add(message, pulser.name)
-    run = model_cables(manifest.cables, manifest, cautions)
-    transmitter = Transmitter(antenna, pulser, measured_drive(pulser, cautions), run.cable)
+        warnings.add(message, pulser.name)
+    run = model_cables(manifest.cables, manifest, warnings)
+    transmitter = Transmitter(antenna, pulser, measured_drive(pulser, warnings), run.cable)
     _check(transmitter, manifest)
-    run.warn_beyond(antenna["frequency"].values[antenna["valid"].values][-1], cautions)
+    run.warn_beyond(antenna["frequency"].values[antenna["valid"].values][-1], warnings)
     return transmitter
 
 

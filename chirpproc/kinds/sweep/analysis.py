@@ -10,7 +10,7 @@ import xarray as xr
 
 from .manifest import SweepManifest
 from .models import sweep_model
-from .points import Result, Work
+from .points import PointBatches, Result
 from .results import sweep_report
 from .state import Store
 from .tally import Tally
@@ -61,7 +61,7 @@ def analyse(
     store = None if state is None else Store(Path(state), manifest)
     warnings = list(manifest.notes)
     inputs = model.load(manifest.settings, manifest, warnings) if model.load else None
-    work = Work(manifest.model, manifest.settings, manifest.axes, figures, inputs)
+    work = PointBatches(manifest.model, manifest.settings, manifest.axes, figures, inputs)
 
     total = manifest.points
     tally = Tally(total, len(figures))
@@ -82,7 +82,7 @@ def analyse(
     return sweep_report(manifest, tally, warnings)
 
 
-def _timed(work: Work, tally: Tally, mapper: Mapper) -> Generator[Result, None, None]:
+def _timed(work: PointBatches, tally: Tally, mapper: Mapper) -> Generator[Result, None, None]:
     """Run growing batches here, for as long as the rest is too little for ``mapper``."""
     size, spent, largest = 1, 0.0, math.ceil(tally.left / _FEWEST_HERE)
     for turn in range(tally.left):
@@ -102,6 +102,6 @@ def _timed(work: Work, tally: Tally, mapper: Mapper) -> Generator[Result, None, 
         size = min(4 * size, fitting, largest)
 
 
-def _mapped(work: Work, tally: Tally, mapper: Mapper, size: int) -> Generator[Result, None, None]:
+def _mapped(work: PointBatches, tally: Tally, mapper: Mapper, size: int) -> Generator[Result, None, None]:
     if tally.left:
         yield from mapper(work, list(tally.batches(min(size, math.ceil(tally.left / _FEWEST_MAPPED)))))

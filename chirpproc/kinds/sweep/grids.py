@@ -34,7 +34,7 @@ class Range(Section):
 
 
 @dataclass(frozen=True)
-class Axis:
+class GridAxis:
     """A key's ``values`` in ``unit``, and by index the reason for each that lies outside the key's bounds."""
 
     key: str
@@ -62,7 +62,7 @@ class Key:
         """Return the number of values without making them."""
         return self._span(entry)[2] if isinstance(entry, Range) else len(entry)
 
-    def axis(self, entry: list[Any] | Range) -> Axis:
+    def axis(self, entry: list[Any] | Range) -> GridAxis:
         if isinstance(entry, Range):
             values = self._spaced(entry)
             # Bounds are an interval, so what lies between two good ends is good.
@@ -78,7 +78,7 @@ class Key:
         faults = {index: f"`{self.name}` {reason}" for index, reason in enumerate(reasons) if reason}
         if len(faults) == len(values):
             raise ValueError(f"this {reasons[0]}")
-        return Axis(self.name, values, self._unit, isinstance(entry, Range) and entry.scale == "log", faults)
+        return GridAxis(self.name, values, self._unit, isinstance(entry, Range) and entry.scale == "log", faults)
 
     def written(self, value: Any) -> str:
         """Return a value as a manifest would give it."""

@@ -14,7 +14,7 @@ from chirpproc.kinds.common.manifest.base import Manifest
 from chirpproc.kinds.common.manifest.fields import Section, as_list
 from chirpproc.kinds.common.manifest.messages import explain
 
-from .grids import Axis, Key, Range
+from .grids import GridAxis, Key, Range
 from .models import MODELS, sweep_model
 
 MOST_POINTS = 1_000_000
@@ -31,11 +31,11 @@ class SweepManifest(Manifest):
     figures: Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)] | None = None
     minimize: str | None = None
     maximize: str | None = None
-    _axes: tuple[Axis, ...] = PrivateAttr(default=())
+    _axes: tuple[GridAxis, ...] = PrivateAttr(default=())
     _settings: Section = PrivateAttr()
 
     @property
-    def axes(self) -> tuple[Axis, ...]:
+    def axes(self) -> tuple[GridAxis, ...]:
         return self._axes
 
     @property
@@ -130,7 +130,7 @@ def _plain(entry: list[Any] | Range) -> Any:
     return entry.model_dump(exclude_none=True) if isinstance(entry, Range) else entry
 
 
-def _first_good(axis: Axis) -> Any:
+def _first_good(axis: GridAxis) -> Any:
     return next(value for index, value in enumerate(axis.values) if index not in axis.faults)
 
 

@@ -13,7 +13,7 @@ from chirpproc.kinds.common.page.maps import heat_map, scaled
 from chirpproc.kinds.common.page.plot import Plot
 from chirpproc.kinds.common.page.quantities import shown
 
-from .tables import best_point, figure_names, grid_keys
+from .tables import best_point, grid_keys, metric_names
 
 _MOST_LINES = 6
 _MOST_CELLS = 250
@@ -28,7 +28,7 @@ def draw(report: xr.Dataset) -> list[Plot]:
     # The longest numeric keys make the axes.
     keys = [key for key in grid_keys(report) if report.sizes[key] > 1]
     keys.sort(key=lambda key: (_is_text(report[key]), -report.sizes[key]))
-    names = [name for name in figure_names(report) if np.isfinite(report[name].values).any()]
+    names = [name for name in metric_names(report) if np.isfinite(report[name].values).any()]
     if not keys or not names:
         return []
     held = {key: index for key, index in place.items() if key not in keys[:2]}

@@ -11,7 +11,7 @@ from chirpproc.arrays import Real
 from chirpproc.errors import InputError
 from chirpproc.kinds.common.manifest.fields import Section
 
-from .grids import Axis
+from .grids import GridAxis
 from .models import sweep_model
 
 _LONGEST_REASON = 400
@@ -28,12 +28,12 @@ class Result:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Work:
+class PointBatches:
     """All that a batch needs, so that a worker reads no file."""
 
     model: str
     settings: Section
-    axes: tuple[Axis, ...]
+    axes: tuple[GridAxis, ...]
     figures: tuple[str, ...]
     inputs: Any
 

@@ -10,7 +10,7 @@ import xarray as xr
 from chirpproc.errors import InputError
 from chirpproc.kinds.common.page.quantities import shown
 
-from .grids import Axis
+from .grids import GridAxis
 from .manifest import SweepManifest
 from .models import sweep_model
 from .tables import point_in_words
@@ -51,7 +51,7 @@ def sweep_report(manifest: SweepManifest, tally: Tally, warnings: list[str]) -> 
     return report
 
 
-def _coordinate(axis: Axis) -> xr.Variable:
+def _coordinate(axis: GridAxis) -> xr.Variable:
     attributes = {"units": _CF_UNITS.get(axis.unit, axis.unit), "long_name": axis.key.replace("_", " ")}
     if any(isinstance(value, str) for value in axis.values):
         words = [value if isinstance(value, str) else f"{value:.15g} {axis.unit}".strip() for value in axis.values]

@@ -32,7 +32,7 @@ class Store:
         content = manifest.model_dump(mode="json", include={"model", "fixed", "grid", "figures"})
         key = hashlib.sha256(json.dumps([STATE_FORMAT, __version__, content, hashes]).encode()).hexdigest()
         self._folder = state / f"sweep-{key[:24]}"
-        self._points, self._figures = manifest.points, len(manifest.figures or ())
+        self._points, self._metrics = manifest.points, len(manifest.figures or ())
 
     def results(self) -> Iterator[Result]:
         """Yield what is stored. A damaged file, or one of another format, is passed over and its points done again."""
@@ -46,7 +46,7 @@ class Store:
             except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
                 continue
             inside = 0 <= result.batch.start < result.batch.stop <= self._points
-            if inside and result.values.shape == (len(result.batch), self._figures):
+            if inside and result.values.shape == (len(result.batch), self._metrics):
                 yield result
 
     def keep(self, result: Result) -> None:

@@ -9,13 +9,13 @@ from chirpproc.kinds.common.page.quantities import scalar_table, shown
 from chirpproc.kinds.common.page.table import Table
 
 _MOST_POINTS = 50
-_MOST_FIGURES = 6
+_MOST_METRICS = 6
 _MOST_REASONS = 20
 
 
 def tables(report: xr.Dataset) -> list[Table]:
     best = best_point(report)
-    names = [*grid_keys(report), *figure_names(report)]
+    names = [*grid_keys(report), *metric_names(report)]
     found = [scalar_table("Best point", report.isel(best), names)] if best else []
     return [*found, _ranges(report), _points(report), _failures(report)]
 
@@ -24,7 +24,7 @@ def grid_keys(report: xr.Dataset) -> list[str]:
     return [str(key) for key in report["failure"].dims]
 
 
-def figure_names(report: xr.Dataset) -> list[str]:
+def metric_names(report: xr.Dataset) -> list[str]:
     """Return the figures that any point has, with the one that picks the best point first."""
     names = [str(name) for name, values in report.data_vars.items() if name != "failure" and values.notnull().any()]
     return sorted(names, key=lambda name: name != report.attrs["best_figure"])
@@ -50,13 +50,13 @@ def _place(report: xr.Dataset, number: int) -> list[str]:
 def _ranges(report: xr.Dataset) -> Table:
     rows = [
         [name, *(shown(end(report[name].values), report[name].attrs["units"]) for end in (np.nanmin, np.nanmax))]
-        for name in figure_names(report)
+        for name in metric_names(report)
     ]
     return Table("Over the grid", ["Figure", "Least", "Greatest"], rows)
 
 
 def _points(report: xr.Dataset) -> Table:
-    names, failed = figure_names(report)[:_MOST_FIGURES], report["failure"].values.ravel()
+    names, failed = metric_names(report)[:_MOST_METRICS], report["failure"].values.ravel()
     rows = [
         _place(report, number)
         + [

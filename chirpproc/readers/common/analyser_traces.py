@@ -11,7 +11,7 @@ from chirpproc.units import format_quantity
 
 from .axes import rounding
 from .columns import Column, is_unit
-from .layout import Section
+from .layout import ColumnSet
 from .traces import Trace
 
 # Analysers fill what they have not swept with a level such as -893 or -1000 dB.
@@ -33,7 +33,7 @@ def detector_name(word: str) -> str:
     return next((name for name, pattern in _DETECTORS.items() if re.fullmatch(pattern, plain)), word.lower())
 
 
-def sweep_attributes(section: Section, traces: list[Trace], notes: list[str]) -> list[Trace]:
+def trace_attributes(section: ColumnSet, traces: list[Trace], notes: list[str]) -> list[Trace]:
     """Give each trace its bandwidth and detector, and mark the blank ones."""
     settings = section.settings
     if not traces:
@@ -71,7 +71,7 @@ def sweep_attributes(section: Section, traces: list[Trace], notes: list[str]) ->
     return described
 
 
-def is_list(section: Section) -> bool:
+def is_list(section: ColumnSet) -> bool:
     """Say whether numbered rows without headings list peaks or ranges, far from the frequencies that were swept."""
     first, settings = section.values[0], section.settings
     highest = settings.number("stop", "frequency") or settings.number("center", "frequency") or 0
@@ -82,7 +82,7 @@ def is_list(section: Section) -> bool:
     )
 
 
-def finish_sweeps(path: Path, traces: list[Trace], notes: list[str]) -> list[Trace]:
+def finish_traces(path: Path, traces: list[Trace], notes: list[str]) -> list[Trace]:
     """Leave out the traces that hold no measurement, keeping the numbers of the others."""
     named = [trace if trace.column.name else trace.named(f"trace {number}") for number, trace in enumerate(traces, 1)]
     swept = [replace(trace, values=_swept(trace)) for trace in named]
@@ -102,7 +102,7 @@ def _swept(trace: Trace) -> np.ndarray:
     return np.where(unswept, np.nan, trace.values) if level else trace.values
 
 
-def _unit(section: Section, trace: Trace) -> str:
+def _unit(section: ColumnSet, trace: Trace) -> str:
     """Return the header's unit, or the bracketed word if it may be one that is not known here."""
     mode = re.search(r"view|blank|hold|write|clear|max|min|av[eg]", trace.column.unit, re.IGNORECASE)
     return section.settings.text("trace unit") if mode else trace.column.unit
@@ -114,7 +114,7 @@ def _is_minimum(first: Trace, second: Trace, detector: str) -> bool:
     return bool(paired and first.axis is second.axis and (second.values <= first.values).all())
 
 
-def _check_stop(section: Section, trace: Trace) -> None:
+def _check_stop(section: ColumnSet, trace: Trace) -> None:
     """Refuse a sweep that starts as its header says and ends early."""
     settings = section.settings
     start, stop = settings.number("start", "frequency"), settings.number("stop", "frequency")
@@ -131,7 +131,7 @@ def _check_stop(section: Section, trace: Trace) -> None:
         raise InputError(section.path, cause, "Save the whole sweep, or copy the file again")
 
 
-def _with_stated_frequencies(section: Section, traces: list[Trace], notes: list[str]) -> list[Trace]:
+def _with_stated_frequencies(section: ColumnSet, traces: list[Trace], notes: list[str]) -> list[Trace]:
     """Replace frequencies that a spreadsheet rounded until they repeat with the header's, if they are its roundings."""
     axis, settings = traces[0].axis, section.settings
     start, stop = settings.number("start", "frequency"), settings.number("stop", "frequency")

@@ -21,7 +21,7 @@ _INDEX = re.compile(r"|#|n|i|k|n[or]\W?|num(ber)?|index|idx|id|row|points?|sampl
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
+class ColumnSet:
     """Columns of numbers with what the file says of them.
 
     ``header`` has the rows of text since the previous section, and ``first_header`` those above the file's first.
@@ -41,7 +41,7 @@ class Section:
         return self.values[0].size
 
 
-def arrange(section: Section, units: Units, notes: list[str]) -> list[Trace]:
+def arrange(section: ColumnSet, units: Units, notes: list[str]) -> list[Trace]:
     """Return the traces, each on the axis to its left; those left of every axis are on the first."""
     check_count(section.path, len(section.columns) // 2)
     places = _axis_places(section, units, notes)
@@ -57,7 +57,7 @@ def arrange(section: Section, units: Units, notes: list[str]) -> list[Trace]:
     return traces
 
 
-def _axis_places(section: Section, units: Units, notes: list[str]) -> list[int]:
+def _axis_places(section: ColumnSet, units: Units, notes: list[str]) -> list[int]:
     columns, values = section.columns, section.values
     headed = [place for place, column in enumerate(columns) if column.dimension]
     # A column of one value, such as a bandwidth, is no axis, and one of delays is not `time (ns)`.
@@ -87,7 +87,7 @@ def _axis_places(section: Section, units: Units, notes: list[str]) -> list[int]:
     return [0]
 
 
-def _may_follow(section: Section, place: int) -> bool:
+def _may_follow(section: ColumnSet, place: int) -> bool:
     """Say whether a headed column is the axis although the first column is in order too."""
     first = section.columns[0]
     return bool(first.unit or _is_counter(section, 0) or section.columns[place].named_dimension or not first.name)
@@ -114,14 +114,14 @@ def _is_even(values: Real) -> bool:
     return bool(steps[0] != 0 and np.abs(steps / steps[0] - 1).max() < 0.05)
 
 
-def _is_counter(section: Section, place: int) -> bool:
+def _is_counter(section: ColumnSet, place: int) -> bool:
     """Say whether a column only numbers the rows."""
     values, column = section.values[place][:1000], section.columns[place]
     counts = values.size > 1 and values[0] % 1 == 0 and np.median(np.diff(values)) == 1
     return bool(counts and len(section.columns) > 1 and not column.unit and _INDEX.fullmatch(column.name.lower()))
 
 
-def _axis(section: Section, place: int) -> Axis:
+def _axis(section: ColumnSet, place: int) -> Axis:
     column, values, settings = section.columns[place], section.values[place], section.settings
     interval, interval_unit = settings.quantity("interval") or (None, "")
     unit = column.unit or spelling(settings.text("axis unit")) or _unit_from_limits(settings, values)
@@ -140,7 +140,7 @@ def _unit_from_limits(settings: Settings, values: Real) -> str:
     return next((name for name, factor in UNITS["frequency"].items() if abs(end * factor - hertz) < 0.01 * hertz), "")
 
 
-def _computed_axis(section: Section, units: Units, counters: list[int]) -> Axis:
+def _computed_axis(section: ColumnSet, units: Units, counters: list[int]) -> Axis:
     settings = section.settings
     if interval := settings.interval() or units.sample_interval:
         origin = settings.number("origin", "time") or 0.0

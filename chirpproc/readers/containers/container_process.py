@@ -13,14 +13,14 @@ from typing import Any
 
 import numpy as np
 
-Entry = tuple[str, Any, dict[str, Any]]
+Listed = tuple[str, Any, dict[str, Any]]
 
 _MEMORY = 2**33
 _MOST_ENTRIES = 100_000
 _MOST_LABELS = 10_000
 
 
-def entries(path: str, most_values: int) -> list[Entry]:
+def entries(path: str, most_values: int) -> list[Listed]:
     with open(path, "rb") as file:  # noqa: PTH123 (pathlib is slow to import)
         start = file.read(520)
     if b"\x89HDF" in (start[:4], start[512:516]):
@@ -35,7 +35,7 @@ def entries(path: str, most_values: int) -> list[Entry]:
     return listed
 
 
-def _hdf5(path: str, room: int) -> Iterator[Entry]:
+def _hdf5(path: str, room: int) -> Iterator[Listed]:
     import h5py
 
     with h5py.File(path, "r", locking=False) as file:
@@ -59,7 +59,7 @@ def _hdf5(path: str, room: int) -> Iterator[Entry]:
                     yield name, np.array("".join(map(chr, values.ravel()))) if is_text else values, attributes
 
 
-def _classic_netcdf(path: str) -> Iterator[Entry]:
+def _classic_netcdf(path: str) -> Iterator[Listed]:
     # Unlike the netCDF library, which fills it with zeros, scipy refuses a file that is cut off.
     from scipy.io import netcdf_file
 
@@ -74,7 +74,7 @@ def _classic_netcdf(path: str) -> Iterator[Entry]:
         )
 
 
-def _matlab(path: str, room: int) -> Iterator[Entry]:
+def _matlab(path: str, room: int) -> Iterator[Listed]:
     from scipy.io import loadmat, whosmat
 
     for _, shape, _ in whosmat(path, appendmat=False):
@@ -112,7 +112,7 @@ def main() -> None:
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
-    result: list[Entry] | str
+    result: list[Listed] | str
     try:
         result = entries(sys.argv[1], int(sys.argv[2]))
     except Exception as error:  # parsers raise whatever their arithmetic happens to

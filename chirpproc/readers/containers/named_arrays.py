@@ -15,7 +15,7 @@ from chirpproc.errors import InputError
 from chirpproc.readers.common.analyser_traces import detector_name
 from chirpproc.readers.common.binary import parsing, scaled_trace
 from chirpproc.readers.common.columns import Column, parse_heading, spelling
-from chirpproc.readers.common.layout import Section, arrange
+from chirpproc.readers.common.layout import ColumnSet, arrange
 from chirpproc.readers.common.networks import as_network
 from chirpproc.readers.common.settings import Settings, key_of
 from chirpproc.readers.common.traces import MAXIMUM_TRACES, Axis, Trace, Units, as_iq, assemble, check_count, cut_off
@@ -28,7 +28,7 @@ Facts = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class NamedArray:
     """An array, or a group with None, under its path in the file."""
 
     name: str
@@ -46,7 +46,7 @@ class _Array:
 
 
 def from_entries(
-    path: Path, format: str, entries: Sequence[Entry], units: Units, notes: Iterable[str] = ()
+    path: Path, format: str, entries: Sequence[NamedArray], units: Units, notes: Iterable[str] = ()
 ) -> xr.Dataset:
     notes = list(notes)
     with parsing(path, format):
@@ -61,7 +61,7 @@ def from_entries(
     return as_network(assemble(path, format, traces, units, notes), from_analyser=False)
 
 
-def _arrays(entries: Sequence[Entry]) -> Iterator[_Array]:
+def _arrays(entries: Sequence[NamedArray]) -> Iterator[_Array]:
     facts: dict[str, Facts] = defaultdict(dict)
     for entry in entries:
         facts[entry.name] |= {key.lower(): value for key, value in entry.attributes.items() if value is not None}
@@ -83,7 +83,7 @@ def _arrays(entries: Sequence[Entry]) -> Iterator[_Array]:
                 yield _Array(name, array.squeeze(), known)
 
 
-def _labels(entries: Sequence[Entry]) -> dict[int, list[str]]:
+def _labels(entries: Sequence[NamedArray]) -> dict[int, list[str]]:
     """Return the names that a coordinate such as ``channel`` gives its places, by its length if no other has that."""
     scales = [
         (entry.name.rpartition("/")[2], entry.values.tolist())
@@ -154,7 +154,7 @@ def _table(
     if "tinterval" in facts[0]:
         columns = [replace(column, unit=column.unit or "V") for column in columns]
     reals = [one.real if one.dtype.kind == "c" else one for one in values]
-    section = Section(path, columns, reals, _settings(facts[0]))
+    section = ColumnSet(path, columns, reals, _settings(facts[0]))
     whole = {id(real): (one, own) for real, one, own in zip(reals, values, facts, strict=True)}
     return [_described(trace, *whole[id(trace.values)]) for trace in arrange(section, units, notes)]
 

@@ -16,7 +16,7 @@ from chirpproc.readers.common.files import read_start, require_size
 from chirpproc.readers.common.packing import check_archive, size_limit
 from chirpproc.readers.common.traces import Units
 
-from .named_arrays import Entry, from_entries
+from .named_arrays import NamedArray, from_entries
 
 _SHORTEST_WAIT = 20.0  # s
 _SLOWEST_READING = 2e6  # bytes a second
@@ -48,7 +48,7 @@ def read_container(path: Path, format: str, units: Units) -> xr.Dataset:
         result = f"its library did not finish in {wait:.0f} s"
     if isinstance(result, str):
         raise InputError(path, f"the file is damaged, cut off or cannot be read ({result})", "Save or copy it again")
-    entries = [Entry(*entry) for entry in result]
+    entries = [NamedArray(*entry) for entry in result]
     if any("chirpproc_version" in entry.attributes for entry in entries):
         raise InputError(path, "this is a chirpproc report, not a measurement", "Name the instrument's file")
     if format == "hdf5" and any("_NCProperties" in entry.attributes for entry in entries):
@@ -64,7 +64,7 @@ def read_numpy(path: Path, units: Units) -> xr.Dataset:
     with parsing(path, "NumPy"):
         if read_start(path, 2) != b"PK":
             with path.open("rb") as file:
-                entries = [Entry("", np.lib.format.read_array(file, allow_pickle=False), {})]
+                entries = [NamedArray("", np.lib.format.read_array(file, allow_pickle=False), {})]
         else:
             check_archive(path)
             with zipfile.ZipFile(path) as archive:
@@ -75,5 +75,5 @@ def read_numpy(path: Path, units: Units) -> xr.Dataset:
                             continue
                         member.seek(0)
                         array = np.lib.format.read_array(member, allow_pickle=False)
-                    entries.append(Entry(name.removesuffix(".npy"), array, {}))
+                    entries.append(NamedArray(name.removesuffix(".npy"), array, {}))
     return from_entries(path, "numpy", entries, units, notes)

@@ -7,7 +7,7 @@ from chirpproc.errors import InputError
 from chirpproc.readers.common.cells import Row, is_number, to_number
 from chirpproc.readers.common.columns import Column, parse_heading, spelling
 from chirpproc.readers.common.files import read_text
-from chirpproc.readers.common.layout import Section
+from chirpproc.readers.common.layout import ColumnSet
 from chirpproc.readers.common.packing import companion
 from chirpproc.readers.common.traces import Axis, Units, cut_off
 from chirpproc.readers.text.delimited import Dialect
@@ -19,7 +19,7 @@ _SI = Units(time_unit="s", voltage_unit="V")
 _LONGEST_INTERVAL = 100  # s
 
 
-def _lecroy(section: Section) -> Section:
+def _lecroy(section: ColumnSet) -> ColumnSet:
     # A sequence that ends with its first segment would pass for a single record.
     promised = (section.settings.number("points") or 0) * (section.settings.number("segments") or 1)
     if section.size < promised:
@@ -31,7 +31,7 @@ def _lecroy(section: Section) -> Section:
     return section
 
 
-def _rigol_sequence(section: Section) -> Section:
+def _rigol_sequence(section: ColumnSet) -> ColumnSet:
     """``Start`` and ``Increment`` head the two numbers that turn a sample's index into its time."""
     for names, units in zip(section.header, section.header[1:], strict=False):
         keys = [cell.lower() for cell in names.cells]
@@ -51,7 +51,7 @@ def _rigol_sequence(section: Section) -> Section:
     return section
 
 
-def _infiniium_columns(section: Section) -> Section:
+def _infiniium_columns(section: ColumnSet) -> ColumnSet:
     """Each setting has a value for every channel or segment, and each of these has its own times or none."""
     settings = section.settings
     count = len(settings.cells.get("points", [""]))

@@ -7,7 +7,7 @@ import xarray as xr
 
 from chirpproc.errors import InputError
 from chirpproc.readers.common.cells import Row, is_number
-from chirpproc.readers.common.layout import Section
+from chirpproc.readers.common.layout import ColumnSet
 from chirpproc.readers.common.traces import Axis, Trace, Units, cut_off
 from chirpproc.readers.text.delimited import Dialect
 from chirpproc.readers.text.table import Table
@@ -72,13 +72,13 @@ def interleaved_iq(trace: Trace, center: float | None, span: float | None) -> Tr
     return replace(trace, values=values, axis=axis).having(center_frequency=center)
 
 
-def _join_iq(section: Section, traces: list[Trace]) -> list[Trace]:
+def _join_iq(section: ColumnSet, traces: list[Trace]) -> list[Trace]:
     if not any(re.match(r"IQ_", row.cells[0], re.IGNORECASE) for row in section.header):
         return traces
     return [interleaved_iq(one, section.settings.number("center"), section.settings.number("span")) for one in traces]
 
 
-def _lift_scale(section: Section) -> Section:
+def _lift_scale(section: ColumnSet) -> ColumnSet:
     """The length, the interval, the trigger's sample and its fraction, and in some the start, precede the samples."""
     numbers = section.values[0]
     length, interval, trigger = numbers[:3].tolist()

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from chirpproc.errors import InputError
-from chirpproc.readers.common.layout import Section
+from chirpproc.readers.common.layout import ColumnSet
 from chirpproc.readers.text.delimited import Dialect
 from chirpproc.readers.text.table import Table
 
@@ -46,7 +46,7 @@ def _settings_row(name: str, setup: dict[str, str]) -> str:
     return f"Trace Name;Trace {name};Y Unit;{unit};Detector;{detector};{numbers}"
 
 
-def _drop_unknown(section: Section) -> Section:
+def _drop_unknown(section: ColumnSet) -> ColumnSet:
     unknown = {key: [""] for key in ("trace unit", "detector") if section.settings.text(key) == "-"}
     return replace(section, settings=section.settings.replaced(**unknown))
 

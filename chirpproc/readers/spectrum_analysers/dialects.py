@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from chirpproc.readers.common.columns import Column, spelling
-from chirpproc.readers.common.layout import Section
+from chirpproc.readers.common.layout import ColumnSet
 from chirpproc.readers.common.traces import Units
 from chirpproc.readers.text.delimited import Dialect
 from chirpproc.readers.vna.keysight import FIELDFOX, PNA
@@ -14,13 +14,13 @@ from .anritsu import ANRITSU
 _HERTZ = Units(frequency_unit="Hz")
 
 
-def _agilent_unit(section: Section) -> Section:
+def _agilent_unit(section: ColumnSet) -> ColumnSet:
     """The handhelds write ``Trace Data:(Unit:dBm)``."""
     units = re.findall(r"\(Unit: ?([^)]+)\)", " ".join(" ".join(row.cells) for row in section.header), re.IGNORECASE)
     return replace(section, settings=section.settings.replaced(trace_unit=[spelling(units[-1])])) if units else section
 
 
-def _rohde_schwarz_name(section: Section) -> Section:
+def _rohde_schwarz_name(section: ColumnSet) -> ColumnSet:
     """``TRACE 1:`` opens each trace, after any blank ones."""
     names = [match[0] for row in section.header if (match := re.match(r"(?i)trace \d+", " ".join(row.cells)))]
     # The detectors of blank traces stand above too, and the last is this one's.
@@ -28,7 +28,7 @@ def _rohde_schwarz_name(section: Section) -> Section:
     return replace(section, settings=settings.replaced(name=[names[-1].title()]) if names else settings)
 
 
-def _siglent_pairs(section: Section) -> Section:
+def _siglent_pairs(section: ColumnSet) -> ColumnSet:
     """Traces side by side each have a column of frequency."""
     names = section.settings.cells.get("name", [])
     if len(section.columns) == 2 * len(names) > 2:
@@ -36,7 +36,7 @@ def _siglent_pairs(section: Section) -> Section:
     return section
 
 
-def _rigol_name(section: Section) -> Section:
+def _rigol_name(section: ColumnSet) -> ColumnSet:
     names = [cell for row in section.header for cell in row.cells if re.fullmatch(r"(?i)trace ?\d", cell)]
     places = [place for place, column in enumerate(section.columns) if not column.dimension]
     if len(names) != len(places):
@@ -46,7 +46,7 @@ def _rigol_name(section: Section) -> Section:
     return replace(section, columns=columns)
 
 
-def _rsa_trace(section: Section) -> Section:
+def _rsa_trace(section: ColumnSet) -> ColumnSet:
     """``[Trace]`` is followed by the name and unit. Its detector stands far above, under ``[Trace Parameters]``."""
     rows = section.header
     opening = [place for place, row in enumerate(rows[:-1]) if row.cells[0].lower() == "[trace]"]

@@ -9,10 +9,10 @@ import xarray as xr
 
 from chirpproc.arrays import Real
 from chirpproc.errors import InputError
-from chirpproc.readers.common.analyser_traces import finish_sweeps, is_list, sweep_attributes
+from chirpproc.readers.common.analyser_traces import finish_traces, is_list, trace_attributes
 from chirpproc.readers.common.cells import Row, is_comment, is_meant_as_number
 from chirpproc.readers.common.columns import Column, spelling
-from chirpproc.readers.common.layout import Section, arrange
+from chirpproc.readers.common.layout import ColumnSet, arrange
 from chirpproc.readers.common.networks import as_network
 from chirpproc.readers.common.settings import Settings, key_of
 from chirpproc.readers.common.traces import Trace, Units, as_iq, assemble, check_count, cut_off
@@ -40,8 +40,8 @@ class Dialect:
     units: Units | None = None
     analyser: bool = False
     prepare: Callable[[Table], Table] | None = None
-    interpret: Callable[[Section], Section] | None = None
-    refine: Callable[[Section, list[Trace]], list[Trace]] | None = None
+    interpret: Callable[[ColumnSet], ColumnSet] | None = None
+    refine: Callable[[ColumnSet, list[Trace]], list[Trace]] | None = None
 
     def recognises(self, table: Table) -> bool:
         return all(re.search(sign, table.head, re.IGNORECASE | re.MULTILINE) for sign in self.signs)
@@ -60,7 +60,7 @@ class Dialect:
                 traces += segments if len(parts) > 1 else found
                 check_count(table.path, len(traces))
         if self.analyser:
-            traces = finish_sweeps(table.path, traces, notes)
+            traces = finish_traces(table.path, traces, notes)
         dataset = assemble(table.path, self.name, as_iq(traces), self._defaults(units, traces), notes)
         return as_network(dataset, self.analyser)
 
@@ -86,7 +86,7 @@ def split_table(table: Table) -> tuple[list[Row], list[Column], Real]:
     return list(section.header), list(section.columns), np.asarray(section.values)
 
 
-def _sections(table: Table, dialect: Dialect, notes: list[str]) -> Iterator[Section]:
+def _sections(table: Table, dialect: Dialect, notes: list[str]) -> Iterator[ColumnSet]:
     """Yield the blocks that hold traces. Marker tables, and numbers among the settings, count as header."""
     blocks, trailer = table.blocks()
     check_count(table.path, len(blocks))
@@ -106,7 +106,7 @@ def _sections(table: Table, dialect: Dialect, notes: list[str]) -> Iterator[Sect
         if row := damaged_row(header, body, found):
             raise _not_numbers(table, row)
         columns = read_headings(table, block.header, body, strict=dialect is not PLAIN)
-        section = Section(table.path, columns, body.values, settings, header, first_header, body.mark)
+        section = ColumnSet(table.path, columns, body.values, settings, header, first_header, body.mark)
         if dialect.analyser and is_list(section):
             continue
         yield section
@@ -148,7 +148,7 @@ def _check_trailer(table: Table, trailer: list[Row], analyser: bool, notes: list
             return
 
 
-def _segments(section: Section, notes: list[str]) -> list[Section]:
+def _segments(section: ColumnSet, notes: list[str]) -> list[ColumnSet]:
     """Check the length against the header, and part the segments of a sequence."""
     settings = section.settings
     points, count = int(settings.number("points") or 0), int(settings.number("segments") or 1)
@@ -167,7 +167,7 @@ def _segments(section: Section, notes: list[str]) -> list[Section]:
     return [replace(section, values=[one[start : start + points] for one in section.values]) for start in starts]
 
 
-def _with_settings(section: Section, traces: list[Trace], dialect: Dialect, notes: list[str]) -> list[Trace]:
+def _with_settings(section: ColumnSet, traces: list[Trace], dialect: Dialect, notes: list[str]) -> list[Trace]:
     """Give the traces the names, units and attributes that stand among the settings."""
     settings, count = section.settings, len(traces)
     names = settings.each("name", count) if dialect is not PLAIN else [""] * count
@@ -181,7 +181,7 @@ def _with_settings(section: Section, traces: list[Trace], dialect: Dialect, note
             notes.append("the samples are all whole numbers, and may be the converter's codes instead of volts")
     # The spectrum of a scope may have a bandwidth too.
     swept = dialect.analyser or (dialect is not PLAIN and settings.text("bandwidth"))
-    return sweep_attributes(section, described, notes) if swept else described
+    return trace_attributes(section, described, notes) if swept else described
 
 
 def _is_whole(values: Real) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from chirpproc.errors import InputError
 from chirpproc.readers.common.columns import Column, parse_heading
-from chirpproc.readers.common.layout import Section
+from chirpproc.readers.common.layout import ColumnSet
 from chirpproc.readers.text.delimited import Dialect
 from chirpproc.readers.text.table import Table
 
@@ -17,7 +17,7 @@ def _check_end(table: Table) -> Table:
     return table
 
 
-def _name_columns(section: Section) -> Section:
+def _name_columns(section: ColumnSet) -> ColumnSet:
     """The names and units stand in lines of their own: ``! DATA Freq,S21`` and ``! DATA UNIT dB``."""
     lines = "\n".join(",".join(row.cells) for row in section.header)
     listed = dict(re.findall(r"^![ ,]*(DATA[ ,]UNIT|DATA)[ ,]+(.*)", lines, re.MULTILINE | re.IGNORECASE))

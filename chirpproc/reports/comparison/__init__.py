@@ -17,7 +17,7 @@ from chirpproc.kinds.common.page.table import Table
 from chirpproc.reports.pages import render
 from chirpproc.reports.spreadsheet import as_csv, write_csv
 
-from .tables import changes_table, differences_table, figures_table
+from .tables import changes_table, differences_table, metrics_table
 
 __all__ = ["Comparison", "compare", "write_comparison"]
 
@@ -116,7 +116,7 @@ def _render(comparison: Comparison, table: str) -> str:
         [label, report.attrs["title"], report.attrs["date_created"], str(comparison.paths[label])]
         for label, report in comparison.reports.items()
     ]
-    tables = [comparison.table, figures_table(comparison.reports), changes_table(comparison.reports)]
+    tables = [comparison.table, metrics_table(comparison.reports), changes_table(comparison.reports)]
     return render(
         "comparison.html",
         comparison=comparison,

@@ -17,11 +17,11 @@ _MOST_CHANGES = 40
 
 def differences_table(differences: Sequence[Difference]) -> Table:
     headings = ["Report", "Curve", "Finding", "Mean", "Rms", "Largest", "At", "Beyond the uncertainty"]
-    rows = [[one.label, one.name, one.finding, *_figures(one)] for one in differences]
+    rows = [[one.label, one.name, one.finding, *_metrics(one)] for one in differences]
     return Table("Differences from A", headings, rows)
 
 
-def _figures(difference: Difference) -> list[str]:
+def _metrics(difference: Difference) -> list[str]:
     curve, shared = difference.curve, difference.shared
     if not shared.size:
         return [""] * 5
@@ -38,7 +38,7 @@ def _quantity(value: float, units: str, digits: int = 3) -> str:
     return text if units == "1" or not np.isfinite(value) else f"{text} {units}"
 
 
-def figures_table(reports: Mapping[str, xr.Dataset]) -> Table:
+def metrics_table(reports: Mapping[str, xr.Dataset]) -> Table:
     """Return the worst margins and the single figures of each report, side by side."""
     columns = []
     for report in reports.values():

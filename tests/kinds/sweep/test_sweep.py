@@ -15,7 +15,7 @@ from chirpproc.analyses import analyse as analyse_with_provenance
 from chirpproc.analyses import sweep
 from chirpproc.analyses.sweep import analyse
 from chirpproc.kinds.sweep import analysis
-from chirpproc.kinds.sweep.points import Work
+from chirpproc.kinds.sweep.points import PointBatches
 from chirpproc.manifests import load_manifest
 from chirpproc.reports import open_report, render_page, warnings_of, write_report
 from support import C, write_manifest
@@ -156,7 +156,7 @@ def test_the_result_does_not_depend_on_batches_order_repeats_or_process(tmp_path
 
 
 def test_the_mapper_is_called_once_when_the_rest_would_outlast_a_clusters_start(tmp_path, monkeypatch):
-    clock, calls, evaluate = [0.0], [], Work.__call__
+    clock, calls, evaluate = [0.0], [], PointBatches.__call__
 
     def slow(work, batch):
         clock[0] += 0.1 * len(batch)
@@ -166,7 +166,7 @@ def test_the_mapper_is_called_once_when_the_rest_would_outlast_a_clusters_start(
         calls.append(batches)
         return map(work, batches)
 
-    monkeypatch.setattr(Work, "__call__", slow)
+    monkeypatch.setattr(PointBatches, "__call__", slow)
     monkeypatch.setattr(analysis, "time", type(time)("time"))
     sweep.time.perf_counter = lambda: clock[0]
     analyse(manifest(tmp_path), mapper=never)

@@ -10,7 +10,7 @@ from chirpproc.errors import InputError
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.antenna.recordings import Received, Recording
 from chirpproc.kinds.common.manifest.base import Manifest
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.readers import read, select_waveform
 from chirpproc.signal.averaging import average
 from chirpproc.signal.faults import clipped_samples
@@ -53,15 +53,15 @@ class Capture:
         return self.angle == 0 and self.polarization == "co"
 
 
-def load_source(manifest: AntennaManifest, cautions: Cautions) -> Record:
+def load_source(manifest: AntennaManifest, warnings: Warnings) -> Record:
     if manifest.source is None:
         raise InputError(manifest.path, "there is no `source`", "Name the pulser's waveform")
-    return load_pulser(manifest.source, manifest, cautions)
+    return load_pulser(manifest.source, manifest, warnings)
 
 
-def load_pulser(entry: Recording, manifest: Manifest, cautions: Cautions) -> Record:
+def load_pulser(entry: Recording, manifest: Manifest, warnings: Warnings) -> Record:
     """Return a pulser's waveform, whose file patterns are already expanded."""
-    record = _load([entry], manifest, cautions)
+    record = _load([entry], manifest, warnings)
     if np.ptp(record.waveform.values) < 10 * record.noise.deviation:
         cause = "no step or pulse stands out of the source's noise"
         raise InputError(record.path, cause, "Record the pulser's output, with some baseline before it")
@@ -77,22 +77,22 @@ def group_entries(manifest: AntennaManifest) -> list[list[Received]]:
     return list(groups.values())
 
 
-def check_repeat(path: Path, name: str, first: str, misfit: float, cautions: Cautions) -> None:
+def check_repeat(path: Path, name: str, first: str, misfit: float, warnings: Warnings) -> None:
     """Doubt or refuse a repeat by its ``misfit``, the relative rms difference from the first."""
     repeat = f"a repeat of {first}, but differs from it by {misfit:.0%} rms beyond the noise"
     if misfit > _FALSE_REPEAT:
         raise InputError(path, f"it is listed as {repeat}", _SEPARATE)
     if misfit > _DOUBTFUL_REPEAT:
-        cautions.add(f"it is averaged as {repeat}", name)
+        warnings.add(f"it is averaged as {repeat}", name)
 
 
-def load_captures(manifest: AntennaManifest, source: Record, cautions: Cautions) -> list[Capture]:
+def load_captures(manifest: AntennaManifest, source: Record, warnings: Warnings) -> list[Capture]:
     """Return the captures in manifest order, with repeats averaged."""
     for entry in manifest.received:
         _check_not_source(entry, manifest)
     captures = []
     for entries in group_entries(manifest):
-        first, record = entries[0], _load(entries, manifest, cautions)
+        first, record = entries[0], _load(entries, manifest, warnings)
         captures.append(Capture(record, first.plane, round(first.angle, 9), first.polarization, first.pair))
     for capture in captures:
         _check_interval(capture.record, source)
@@ -114,12 +114,12 @@ def _check_not_source(entry: Received, manifest: AntennaManifest) -> None:
         raise InputError(manifest.path, cause, "Name different files or channels for them")
 
 
-def _load(entries: Sequence[Recording], manifest: Manifest, cautions: Cautions) -> Record:
+def _load(entries: Sequence[Recording], manifest: Manifest, warnings: Warnings) -> Record:
     # A file that is named singly and also fits a pattern counts once.
     files = list(
         {(name, entry.channel, entry.attenuation): (name, entry) for entry in entries for name in entry.names}.values()
     )
-    waveforms = [_read(name, entry, manifest, cautions) for name, entry in files]
+    waveforms = [_read(name, entry, manifest, warnings) for name, entry in files]
     names = [name for name, _ in files]
     path = manifest.locate(names[0])
 
@@ -129,24 +129,24 @@ def _load(entries: Sequence[Recording], manifest: Manifest, cautions: Cautions) 
         message = (
             "the waveform is clipped, so no result that depends on it is valid; record it with a wider voltage range"
         )
-        cautions.add(message, name)
+        warnings.add(message, name)
 
     try:
         mean = average(waveforms)
     except ValueError as error:
         raise InputError(path, str(error), _SEPARATE) from error
     for name, misfit in zip(names, mean.misfit, strict=True):
-        check_repeat(manifest.locate(name), name, names[0], misfit, cautions)
+        check_repeat(manifest.locate(name), name, names[0], misfit, warnings)
     noise = noises[0] if len(files) == 1 else estimate_noise(mean.waveform)
     return Record(names[0], path, mean.waveform, noise, len(files), bool(clipped))
 
 
-def _read(name: str, entry: Recording, manifest: Manifest, cautions: Cautions) -> Waveform:
+def _read(name: str, entry: Recording, manifest: Manifest, warnings: Warnings) -> Waveform:
     path = manifest.locate(name)
     dataset = read(path, **entry.read_options)
     trace = select_waveform(dataset, path, entry.channel)
     for note in dataset.attrs["notes"]:
-        cautions.add(note, name)
+        warnings.add(note, name)
     time, values = trace["time"].values, trace.values
     if values.size < MINIMUM_SAMPLES:
         cause = f"the record has {values.size} samples, and {MINIMUM_SAMPLES} are needed"

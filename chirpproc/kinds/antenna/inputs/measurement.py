@@ -6,12 +6,12 @@ import xarray as xr
 
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.common.cables import read_cables
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 
 from .captures import Capture, Record, load_captures, load_source
 from .mismatch import load_reflections
 from .reference import read_reference
-from .vna import load_sweeps
+from .vna import load_vna_sweeps
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +31,9 @@ class Measurement:
 
 def read_measurement(manifest: AntennaManifest) -> Measurement:
     """Read every file of a manifest. The result does not depend on its gate, filter, cable figures or model."""
-    cautions = Cautions(manifest.notes)
-    source = load_source(manifest, cautions) if manifest.source else None
-    captures = load_captures(manifest, source, cautions) if source else load_sweeps(manifest, cautions)
-    reference, reflections = read_reference(manifest, cautions), load_reflections(manifest, cautions)
+    warnings = Warnings(manifest.notes)
+    source = load_source(manifest, warnings) if manifest.source else None
+    captures = load_captures(manifest, source, warnings) if source else load_vna_sweeps(manifest, warnings)
+    reference, reflections = read_reference(manifest, warnings), load_reflections(manifest, warnings)
     cables = read_cables(manifest.cables, manifest)
-    return Measurement(source, captures, reference, reflections, cables, cautions.messages())
+    return Measurement(source, captures, reference, reflections, cables, warnings.messages())

@@ -9,24 +9,24 @@ from chirpproc.arrays import Real
 from chirpproc.errors import InputError
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.common.lookup import look_up
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.units import format_quantity
 
 from .captures import Capture
 from .parameters import read_network, select_magnitude
-from .vna import Sweep
+from .vna import VnaSweep
 
 # With less power accepted, an error of 0.01 in |S11| would move the gain by over 1 dB.
 _LEAST_ACCEPTED = 0.1
 
 
-def load_reflections(manifest: AntennaManifest, cautions: Cautions) -> list[xr.DataArray]:
+def load_reflections(manifest: AntennaManifest, warnings: Warnings) -> list[xr.DataArray]:
     """Return |S11| of each entry under ``reflection``."""
     reflections = []
     for entry in manifest.reflection or ():
         name, path = entry.names[0], manifest.locate(entry.names[0])
-        dataset = read_network(name, entry, manifest, cautions)
-        magnitude = select_magnitude(dataset, path, entry.channel, name, cautions, reflection=True)
+        dataset = read_network(name, entry, manifest, warnings)
+        magnitude = select_magnitude(dataset, path, entry.channel, name, warnings, reflection=True)
         if np.median(magnitude.values) > 1:
             mend = "Give S11 in dB, which is negative, and not the return loss or the standing-wave ratio"
             raise InputError(path, "the reflection is mostly larger than one", mend)
@@ -38,7 +38,7 @@ def mismatch_loss(
     manifest: AntennaManifest,
     reflections: Sequence[xr.DataArray],
     captures: list[Capture],
-    anchors: list[int],
+    normalizations: list[int],
     frequency: Real,
 ) -> Real | None:
     """Return the loss in dB on (capture, frequency), NaN where it is not known, or None without any reflection.
@@ -47,8 +47,12 @@ def mismatch_loss(
     """
     given = [_resampled(reflection, frequency) for reflection in reflections]
     losses = []
-    for index, anchor in enumerate(anchors):
-        own = [given[index]] if given and manifest.antennas else given or _in_sweeps(manifest, captures, index, anchor)
+    for index, normalization in enumerate(normalizations):
+        own = (
+            [given[index]]
+            if given and manifest.antennas
+            else given or _in_vna_sweeps(manifest, captures, index, normalization)
+        )
         if not own:
             return None
         accepted = 1 - np.array(own) ** 2
@@ -56,9 +60,9 @@ def mismatch_loss(
     return np.array(losses)
 
 
-def _in_sweeps(manifest: AntennaManifest, captures: list[Capture], index: int, anchor: int) -> list[Real]:
+def _in_vna_sweeps(manifest: AntennaManifest, captures: list[Capture], index: int, normalization: int) -> list[Real]:
     """Return the reflections that a capture's antenna shows in the sweeps, unless cables lie before it."""
-    sweeps = [capture.record for capture in captures if isinstance(capture.record, Sweep)]
+    sweeps = [capture.record for capture in captures if isinstance(capture.record, VnaSweep)]
     if not sweeps or manifest.cables:
         return []
     if manifest.antennas:
@@ -68,7 +72,7 @@ def _in_sweeps(manifest: AntennaManifest, captures: list[Capture], index: int, a
     elif manifest.method == "reference":
         found = [sweeps[index].reflections[(manifest.port or 2) - 1]]
     else:
-        found = list(sweeps[anchor].reflections)
+        found = list(sweeps[normalization].reflections)
     return [reflection for reflection in found if reflection is not None]
 
 

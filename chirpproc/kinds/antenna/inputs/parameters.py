@@ -9,20 +9,20 @@ import xarray as xr
 from chirpproc.errors import InputError
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.common.manifest.instrument import InstrumentFile
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.readers import read
 from chirpproc.readers.selection import select_trace
 from chirpproc.units import unit_factor
 
 
-def read_network(name: str, entry: InstrumentFile, manifest: AntennaManifest, cautions: Cautions) -> xr.Dataset:
+def read_network(name: str, entry: InstrumentFile, manifest: AntennaManifest, warnings: Warnings) -> xr.Dataset:
     """Return the traces of a file against frequency."""
     dataset = read(manifest.locate(name), **entry.read_options)
     if "frequency" not in dataset.dims:
         mend = "Name a network analyser's file here; received waveforms need the pulser's as `source`"
         raise InputError(manifest.locate(name), "the file holds a waveform, not network parameters", mend)
     for note in dataset.attrs["notes"]:
-        cautions.add(note, name)
+        warnings.add(note, name)
     return dataset
 
 
@@ -42,7 +42,7 @@ def select_transmission(dataset: xr.Dataset, path: Path, channel: str | None) ->
 
 
 def select_magnitude(
-    dataset: xr.Dataset, path: Path, channel: str | None, name: str, cautions: Cautions, *, reflection: bool
+    dataset: xr.Dataset, path: Path, channel: str | None, name: str, warnings: Warnings, *, reflection: bool
 ) -> xr.DataArray:
     """Return the linear magnitude of a transmission, or of a ``reflection``."""
     trace = _select_part(dataset, path, channel, "S11" if reflection else "S21", phase=False)
@@ -51,13 +51,13 @@ def select_magnitude(
     if not unit:
         unit = "dB" if trace.values.min() < 0 else "1"
         meaning = "in dB" if unit == "dB" else "a linear ratio of voltages"
-        cautions.add(f"the magnitude has no unit and is read as {meaning}; head it `S21 ({unit})` to confirm", name)
+        warnings.add(f"the magnitude has no unit and is read as {meaning}; head it `S21 ({unit})` to confirm", name)
     if unit not in ("dB", "1"):
         raise InputError(path, f"the trace is in {unit!r}, which is no magnitude of a ratio", "Name the file in dB")
     return trace.copy(data=10 ** (np.minimum(trace.values, 200) / 20) if unit == "dB" else np.abs(trace.values))
 
 
-def select_phase(dataset: xr.Dataset, path: Path, channel: str | None, name: str, cautions: Cautions) -> xr.DataArray:
+def select_phase(dataset: xr.Dataset, path: Path, channel: str | None, name: str, warnings: Warnings) -> xr.DataArray:
     """Return the phase of a transmission in radians. It may be wrapped or not."""
     trace = _select_part(dataset, path, channel, "S21", phase=True)
     _check_role(trace, path, reflection=False)
@@ -66,7 +66,7 @@ def select_phase(dataset: xr.Dataset, path: Path, channel: str | None, name: str
     unit = trace.attrs["units"]
     if not unit and (np.ptp(trace.values) <= 2 * np.pi or np.abs(np.diff(trace.values)).max() > 2 * np.pi):
         unit = "rad" if np.ptp(trace.values) <= 2 * np.pi else "deg"
-        cautions.add(f"the phase has no unit and is read in {unit}; head it `phase ({unit})` to confirm", name)
+        warnings.add(f"the phase has no unit and is read in {unit}; head it `phase ({unit})` to confirm", name)
     factor = unit_factor(unit, "angle", any_case=True)
     if factor is None:
         cause = f"the trace is in {unit!r}, which is no phase" if unit else "the phase has no unit"

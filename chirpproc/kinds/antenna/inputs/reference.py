@@ -8,7 +8,7 @@ import xarray as xr
 from chirpproc.arrays import Complex, Mask, Real
 from chirpproc.errors import InputError
 from chirpproc.kinds.antenna.manifest import AntennaManifest
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.readers import read, select_gain
 from chirpproc.signal.antenna import response_magnitude
 from chirpproc.units import format_quantity
@@ -27,7 +27,7 @@ class Reference:
     has_phase: bool
 
 
-def read_reference(manifest: AntennaManifest, cautions: Cautions) -> xr.Dataset | None:
+def read_reference(manifest: AntennaManifest, warnings: Warnings) -> xr.Dataset | None:
     """Return the known antenna's table, if the manifest has one."""
     entry = manifest.reference_gain
     if entry is None:
@@ -35,18 +35,18 @@ def read_reference(manifest: AntennaManifest, cautions: Cautions) -> xr.Dataset 
     path = manifest.locate(entry.file)
     table = select_gain(read(path, **entry.read_options), path, entry.channel)
     for note in table.attrs["notes"]:
-        cautions.add(note, entry.file)
+        warnings.add(note, entry.file)
     if np.abs(table["gain"].values).max() > 200:
         raise InputError(path, "a gain is beyond 200 dB", "Give the realized gain in dBi in the second column")
     return table
 
 
 def load_reference(
-    manifest: AntennaManifest, frequency: Real, cautions: Cautions, table: xr.Dataset | None = None
+    manifest: AntennaManifest, frequency: Real, warnings: Warnings, table: xr.Dataset | None = None
 ) -> Reference | None:
     """Return the known antenna at these frequencies. Its ``table`` is read unless it is given."""
     entry = manifest.reference_gain
-    table = read_reference(manifest, cautions) if table is None else table
+    table = read_reference(manifest, warnings) if table is None else table
     if entry is None or table is None:
         return None
     path = manifest.locate(entry.file)
@@ -69,6 +69,6 @@ def load_reference(
             "only the magnitude of the reference antenna is known, so the gain is unaffected but the phase, "
             "group delay and pulse shape are those of both antennas together"
         )
-        cautions.add(message, entry.file)
+        warnings.add(message, entry.file)
     outside = np.clip(np.maximum((low - frequency) / (0.5 * low), (frequency - high) / (0.2 * high)), 0, 1)
     return Reference(response, covers, np.cos(np.pi / 2 * outside) ** 2, "phase" in table)

@@ -11,7 +11,7 @@ from chirpproc.constants import SPEED_OF_LIGHT
 from chirpproc.errors import InputError
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.antenna.recordings import Received
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.fourier import delay_factor
 from chirpproc.signal.vna import MINIMUM_POINTS, bulk_delay, frequency_step, pulse_record, sweep_noise
 from chirpproc.units import format_quantity
@@ -21,7 +21,7 @@ from .parameters import read_network, select_magnitude, select_phase, select_tra
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep(Record):
+class VnaSweep(Record):
     """S21 ahead of any pad, its expected |noise|^2 and the ``delay`` of its strongest path (s).
 
     ``waveform`` is the same against time, to find the pulse in. ``reflections`` are |S11| and |S22|, if measured.
@@ -34,10 +34,10 @@ class Sweep(Record):
     reflections: tuple[Real | None, Real | None]
 
 
-def load_sweeps(manifest: AntennaManifest, cautions: Cautions) -> list[Capture]:
+def load_vna_sweeps(manifest: AntennaManifest, warnings: Warnings) -> list[Capture]:
     """Return the captures in manifest order, with repeats averaged. All share their frequencies and their time axis."""
     groups = group_entries(manifest)
-    read = [[_read(entry, manifest, cautions) for entry in dict.fromkeys(group)] for group in groups]
+    read = [[_read(entry, manifest, warnings) for entry in dict.fromkeys(group)] for group in groups]
     first = read[0][0]
     frequency = first["frequency"].values
     for network in (network for group in read for network in group):
@@ -46,25 +46,25 @@ def load_sweeps(manifest: AntennaManifest, cautions: Cautions) -> list[Capture]:
     delay = bulk_delay(frequency, strongest, manifest.distance / SPEED_OF_LIGHT)
     return [
         Capture(
-            _average(networks, frequency, delay, cautions), one.plane, round(one.angle, 9), one.polarization, one.pair
+            _average(networks, frequency, delay, warnings), one.plane, round(one.angle, 9), one.polarization, one.pair
         )
         for (one, *_), networks in zip(groups, read, strict=True)
     ]
 
 
-def _average(networks: list[xr.Dataset], frequency: Real, delay: float, cautions: Cautions) -> Sweep:
+def _average(networks: list[xr.Dataset], frequency: Real, delay: float, warnings: Warnings) -> VnaSweep:
     first = networks[0]
     sweeps = np.array([network["S21"].values for network in networks])
     advance = delay_factor(frequency, -delay)
     for network, values in zip(networks[1:], sweeps[1:], strict=True):
         excess = np.sum(abs(values - sweeps[0]) ** 2 - 2 * sweep_noise((values - sweeps[0]) * advance + 1e-100))
         misfit = float(np.sqrt(max(excess, 0) / max(np.vdot(one, one).real for one in (values, sweeps[0]))))
-        check_repeat(network.attrs["path"], network.attrs["name"], first.attrs["name"], misfit, cautions)
+        check_repeat(network.attrs["path"], network.attrs["name"], first.attrs["name"], misfit, warnings)
     values = sweeps.mean(axis=0)
     noise_power = sweep_noise(values * advance)
     waveform, noise = pulse_record(frequency, values, noise_power, delay)
     sending, receiving = (abs(first[name].values) if name in first else None for name in ("S11", "S22"))
-    return Sweep(
+    return VnaSweep(
         name=first.attrs["name"],
         path=first.attrs["path"],
         waveform=waveform,
@@ -79,13 +79,13 @@ def _average(networks: list[xr.Dataset], frequency: Real, delay: float, cautions
     )
 
 
-def _read(entry: Received, manifest: AntennaManifest, cautions: Cautions) -> xr.Dataset:
+def _read(entry: Received, manifest: AntennaManifest, warnings: Warnings) -> xr.Dataset:
     """Return S21 above zero frequency, with S11 and S22 where the file has them and no pad lies before them."""
     paths = [manifest.locate(name) for name in entry.names]
-    datasets = [read_network(name, entry, manifest, cautions) for name in entry.names]
+    datasets = [read_network(name, entry, manifest, warnings) for name in entry.names]
     if entry.magnitude:
-        magnitude = select_magnitude(datasets[0], paths[0], entry.channel, entry.names[0], cautions, reflection=False)
-        phase = select_phase(datasets[1], paths[1], entry.channel, entry.names[1], cautions)
+        magnitude = select_magnitude(datasets[0], paths[0], entry.channel, entry.names[0], warnings, reflection=False)
+        phase = select_phase(datasets[1], paths[1], entry.channel, entry.names[1], warnings)
         _check_frequencies(phase["frequency"].values, magnitude["frequency"].values, paths[1], entry.names[0])
         network = xr.Dataset({"S21": magnitude * np.exp(1j * phase.values)})
     else:

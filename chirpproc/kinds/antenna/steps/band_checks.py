@@ -6,7 +6,7 @@ from chirpproc.constants import SPEED_OF_LIGHT
 from chirpproc.kinds.antenna.inputs.captures import Capture
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.common.cables import CableRun
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.antenna import far_field_limit
 from chirpproc.units import format_quantity
 
@@ -14,26 +14,26 @@ from .response import Response
 
 
 def check_band(
-    manifest: AntennaManifest, response: Response, captures: list[Capture], cables: CableRun, cautions: Cautions
+    manifest: AntennaManifest, response: Response, captures: list[Capture], cables: CableRun, warnings: Warnings
 ) -> None:
     for capture, valid in zip(captures, response.valid, strict=True):
         if not valid.any():
-            cautions.add("no frequency is valid, so none of its results can be trusted", capture.record.name)
+            warnings.add("no frequency is valid, so none of its results can be trusted", capture.record.name)
     if not response.valid.any():
         return
     top = response.axis.frequency[response.valid.any(axis=0)][-1]
     if manifest.distance < SPEED_OF_LIGHT / top:
-        cautions.add(
+        warnings.add(
             f"The range of {manifest.distance:.4g} m is under one wavelength even at {format_quantity(top, 'Hz')}, "
             "so it is not in the far field. Check `distance` and the files' time unit."
         )
-    _check_range(manifest, response, top, cautions)
+    _check_range(manifest, response, top, warnings)
     if top > 2 * cables.known_up_to:
         known, reach = format_quantity(cables.known_up_to, "Hz"), format_quantity(top, "Hz")
-        cautions.add(f"The cable loss is known up to {known}; its fitted model is extended from there to {reach}.")
+        warnings.add(f"The cable loss is known up to {known}; its fitted model is extended from there to {reach}.")
 
 
-def _check_range(manifest: AntennaManifest, response: Response, top: float, cautions: Cautions) -> None:
+def _check_range(manifest: AntennaManifest, response: Response, top: float, warnings: Warnings) -> None:
     if manifest.aperture:
         size, basis = manifest.aperture, f"an aperture of {manifest.aperture:.3g} m"
     elif manifest.model:
@@ -47,7 +47,7 @@ def _check_range(manifest: AntennaManifest, response: Response, top: float, caut
         basis = f"an aperture of {size:.3g} m (the least that gives this gain; set `aperture` to the true size)"
     limit = far_field_limit(manifest.distance, size)
     if limit < top:
-        cautions.add(
+        warnings.add(
             f"The range of {manifest.distance:.4g} m is too short for the far field above "
             f"{format_quantity(limit, 'Hz')}, for {basis}. The gain reads low there."
         )

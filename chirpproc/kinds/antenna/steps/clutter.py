@@ -3,7 +3,7 @@
 import numpy as np
 
 from chirpproc.kinds.antenna.inputs.captures import Capture
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 
 from .results import Variables
 
@@ -11,7 +11,7 @@ from .results import Variables
 _NOTABLE = 0.026
 
 
-def check_clutter(results: Variables, captures: list[Capture], main: int, cautions: Cautions) -> None:
+def check_clutter(results: Variables, captures: list[Capture], main: int, warnings: Warnings) -> None:
     """Turning an antenna weakens its direct pulse and not the room's echoes, so they then fill the gate."""
     energy, late = results["impulse_response"] ** 2, results["time"] > 0.45 * results["time"][-1]
     noise = np.sum(results["impulse_response_uncertainty"][:, late] ** 2, axis=1)
@@ -23,4 +23,4 @@ def check_clutter(results: Variables, captures: list[Capture], main: int, cautio
             "far more of the response comes late in the gate than in the main capture; if that is room echoes, "
             "the gain is off by 1 dB or more even where valid, so try a shorter gate"
         )
-        cautions.add(message, captures[index].record.name)
+        warnings.add(message, captures[index].record.name)

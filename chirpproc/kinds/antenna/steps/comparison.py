@@ -8,7 +8,7 @@ from chirpproc.arrays import Complex, Mask, Real
 from chirpproc.constants import SPEED_OF_LIGHT
 from chirpproc.kinds.antenna.inputs.captures import Capture
 from chirpproc.kinds.antenna.theory import ComparedModel
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.models.impulse_antenna import ImpulseAntenna, Plane
 from chirpproc.signal.antenna import decibels, realized_gain
 from chirpproc.signal.fourier import Grid, inverse
@@ -29,9 +29,9 @@ def compare(
     response: Response,
     results: Variables,
     captures: list[Capture],
-    anchors: list[int],
+    normalizations: list[int],
     main: int,
-    cautions: Cautions,
+    warnings: Warnings,
 ) -> tuple[Variables, dict[str, Any]]:
     """Return the comparison's variables, and the report's attributes that it decides."""
     antenna, axis, frequency = model.build(), response.axis, results["frequency"]
@@ -71,11 +71,11 @@ def compare(
     scale = 10 ** (variables["mean_deviation"][shown] / 20) if captures[shown].is_boresight else np.nan
     variables |= {"effective_height": scale * antenna.effective_height, "impulse_area": scale * antenna.impulse_area}
     own = modelled if "antenna" in results else np.ones(len(captures), bool)
-    variables |= _against_aperture(antenna, results, own, cautions)
+    variables |= _against_aperture(antenna, results, own, warnings)
     if "cut_plane" in results:
-        variables |= _patterns(antenna, response, results, captures, anchors, used[shown])
+        variables |= _patterns(antenna, response, results, captures, normalizations, used[shown])
     if model.fit:
-        variables |= fit_results(model, response, results, shown, used[shown] & captures[shown].is_boresight, cautions)
+        variables |= fit_results(model, response, results, shown, used[shown] & captures[shown].is_boresight, warnings)
     if model.band:
         variables |= {"band_start": low, "band_stop": high}
     if model.tolerance:
@@ -102,7 +102,7 @@ def _mean(values: Real, used: Mask) -> Real:
     return np.where(count > 0, np.sum(values, axis=1, where=used) / np.maximum(count, 1), np.nan)
 
 
-def _against_aperture(antenna: ImpulseAntenna, results: Variables, own: Mask, cautions: Cautions) -> Variables:
+def _against_aperture(antenna: ImpulseAntenna, results: Variables, own: Mask, warnings: Warnings) -> Variables:
     """Return the efficiency and the limit 4 pi A / wavelength^2, which holds for an aperture a wavelength across."""
     frequency = results["frequency"]
     wavelengths = antenna.diameter * frequency / SPEED_OF_LIGHT
@@ -110,7 +110,7 @@ def _against_aperture(antenna: ImpulseAntenna, results: Variables, own: Mask, ca
     flagged = results["valid"] & (wavelengths >= 1) & (excess > _CLEAR * results["realized_gain_uncertainty"])
     if flagged.any():
         worst = np.unravel_index(np.argmax(np.where(flagged, excess, 0)), flagged.shape)
-        cautions.add(
+        warnings.add(
             f"The gain exceeds the physical limit of a {antenna.diameter:.3g} m aperture, by {excess[worst]:.1f} dB at "
             f"{format_quantity(frequency[worst[1]], 'Hz')}. Check `distance`, `attenuation`, `cables` and `diameter`."
         )
@@ -126,7 +126,7 @@ def _patterns(
     response: Response,
     results: Variables,
     captures: list[Capture],
-    anchors: list[int],
+    normalizations: list[int],
     used: Mask,
 ) -> Variables:
     """Return the model's patterns over the measured angles, relative to the capture that the measured ones are."""
@@ -151,8 +151,12 @@ def _patterns(
 
     cuts = []
     for plane in results["cut_plane"]:
-        anchor = captures[next(anchors[index] for index, one in enumerate(captures) if one.plane == plane)]
-        cuts.append(np.array([levels(angle, plane) for angle in angles]) - levels(anchor.angle, anchor.plane))
+        normalization = captures[
+            next(normalizations[index] for index, one in enumerate(captures) if one.plane == plane)
+        ]
+        cuts.append(
+            np.array([levels(angle, plane) for angle in angles]) - levels(normalization.angle, normalization.plane)
+        )
     return {
         "model_angle": angles,
         "pattern_frequency": chosen,

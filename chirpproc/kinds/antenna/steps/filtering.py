@@ -10,13 +10,13 @@ from chirpproc.signal.regularization import (
     Frequencies,
     StrengthCurve,
     butterworth_strength,
-    choose_strength,
+    choose_regularization,
     filter_gain,
     integrated,
-    penalty,
+    weighting,
 )
 
-from .spectra import Measured
+from .spectra import MeasuredSpectrum
 from .validity import above_noise
 
 
@@ -31,8 +31,8 @@ class Filter:
 
 def design_filter(
     manifest: AntennaManifest,
-    received: Measured,
-    source: Measured,
+    received: MeasuredSpectrum,
+    source: MeasuredSpectrum,
     path: Complex,
     grid: Frequencies,
     duration: float,
@@ -49,13 +49,13 @@ def design_filter(
     # The top of the band can be noise alone, and a slope's noise is largest there.
     scale = np.abs(excitation * np.where(source.relative_noise < 0.2, 1, 1e-3)).max()
     order = settings.order or 4
-    penalties = penalty(settings.filter, integrated(excitation / scale, grid), grid, order)
+    weightings = weighting(settings.filter, integrated(excitation / scale, grid), grid, order)
     reliable = above_noise(received, source, grid.period / duration) & shared
-    curve = choose_strength(
+    curve = choose_regularization(
         # What lies under the first reliable frequency is dealt with apart from the filter.
         received.values * (np.arange(reliable.size) >= np.argmax(reliable)),
         excitation / scale,
-        penalties,
+        weightings,
         output_noise=received.noise_power,
         input_noise=source.noise_power * np.abs(path / scale) ** 2,
         oversampling=grid.period / duration,
@@ -66,4 +66,4 @@ def design_filter(
         strength = butterworth_strength(settings.cutoff, grid.interval, order)
     else:
         strength = curve.chosen if settings.strength == "auto" else settings.strength
-    return Filter(filter_gain(penalties, strength), strength, curve)
+    return Filter(filter_gain(weightings, strength), strength, curve)

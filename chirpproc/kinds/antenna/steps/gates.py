@@ -9,7 +9,7 @@ from chirpproc.constants import SPEED_OF_LIGHT
 from chirpproc.errors import InputError
 from chirpproc.kinds.antenna.inputs.captures import Capture, Record
 from chirpproc.kinds.antenna.manifest import AntennaManifest
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.arrival import Arrival, Bursts, find_arrival, find_bursts, follow_arrival, source_delay
 from chirpproc.signal.faults import cut_ends
 from chirpproc.signal.gating import Gate, remove_offset
@@ -56,23 +56,23 @@ class Placed:
 
 
 def choose_gates(
-    manifest: AntennaManifest, source: Record, captures: list[Capture], main: int, cautions: Cautions
+    manifest: AntennaManifest, source: Record, captures: list[Capture], main: int, warnings: Warnings
 ) -> Gating:
     """Find the pulse in the ``main`` capture, and gate every other record to match."""
     records = [capture.record for capture in captures]
-    placed = place_gates(manifest, records, [remove_offset(record.waveform) for record in records], main, cautions)
-    received = [_gate_received(record, one, cautions) for record, one in zip(records, placed, strict=True)]
+    placed = place_gates(manifest, records, [remove_offset(record.waveform) for record in records], main, warnings)
+    received = [_gate_received(record, one, warnings) for record, one in zip(records, placed, strict=True)]
     direct = placed[main].arrival
     delay = source_delay(direct.gate.apply(received[main].waveform), source.waveform)
     if manifest.gate.mode == "auto":
         for index in range(len(records)) if manifest.antennas else [main]:
-            _check_overlap(records[index], placed[index].arrival, source, delay + placed[index].shift, cautions)
+            _check_overlap(records[index], placed[index].arrival, source, delay + placed[index].shift, warnings)
     gate = Gate.whole(source.waveform) if manifest.gate.mode == "none" else placed[main].gate.shifted(-delay)
-    return Gating(_gate_source(source, gate, direct.time - delay, cautions), received, delay)
+    return Gating(_gate_source(source, gate, direct.time - delay, warnings), received, delay)
 
 
 def place_gates(
-    manifest: AntennaManifest, records: Sequence[Record], levelled: list[Waveform], main: int, cautions: Cautions
+    manifest: AntennaManifest, records: Sequence[Record], levelled: list[Waveform], main: int, warnings: Warnings
 ) -> list[Placed]:
     """Return the gate of each record, whose waveform without offset is in ``levelled``."""
     bursts = [find_bursts(waveform, record.noise) for waveform, record in zip(levelled, records, strict=True)]
@@ -82,7 +82,7 @@ def place_gates(
     else:
         direct = _direct(manifest, records[main], levelled[main], bursts[main])
         arrivals = [(direct, False) if one is bursts[main] else follow_arrival(one, direct) for one in bursts]
-    manual, from_peak = _manual_gate(manifest, records[main], direct, cautions)
+    manual, from_peak = _manual_gate(manifest, records[main], direct, warnings)
 
     placed = []
     for record, (arrival, moved) in zip(records, arrivals, strict=True):
@@ -97,7 +97,7 @@ def place_gates(
         if moved:
             done = "the gate follows it" if shift else "it may lie outside the gate"
             message = f"the pulse is far from where it is in {records[main].name}, and {done}; check that it is no echo"
-            cautions.add(message, record.name)
+            warnings.add(message, record.name)
         if manifest.antennas and not gate.start < arrival.time < gate.stop:
             cause = f"the gate misses the pulse, which is at {format_quantity(arrival.time, 's')} in {record.name}"
             raise InputError(manifest.path, cause, "Give the gate with `relative_to: peak`")
@@ -124,7 +124,7 @@ def _alike(arrivals: list[Arrival]) -> list[Arrival]:
 
 
 def _manual_gate(
-    manifest: AntennaManifest, record: Record, direct: Arrival, cautions: Cautions
+    manifest: AntennaManifest, record: Record, direct: Arrival, warnings: Warnings
 ) -> tuple[Gate | None, bool]:
     """Return the manifest's gate on the main record's time axis, and whether it was measured from the peak."""
     start, stop, origin = manifest.gate.start, manifest.gate.stop, manifest.gate.relative_to
@@ -133,7 +133,7 @@ def _manual_gate(
     peak = format_quantity(direct.time, "s")
     if origin is None and start < 0 < stop and not start < direct.time < stop:
         origin = "peak"
-        cautions.add(
+        warnings.add(
             f"On the record's time axis the gate would miss the pulse at {peak}, so it is measured from that pulse. "
             "Add `relative_to: peak` to confirm."
         )
@@ -145,7 +145,7 @@ def _manual_gate(
     return Gate.around(direct.time, start, stop), origin == "peak"
 
 
-def _gate_received(record: Record, placed: Placed, cautions: Cautions) -> Gated:
+def _gate_received(record: Record, placed: Placed, warnings: Warnings) -> Gated:
     gate, arrival, shift = placed.gate, placed.arrival, placed.shift
     waveform = remove_offset(record.waveform, arrival.gate)
     if gate.start >= waveform.stop or gate.stop <= waveform.start:
@@ -154,7 +154,7 @@ def _gate_received(record: Record, placed: Placed, cautions: Cautions) -> Gated:
         raise InputError(record.path, cause, "Record it with the same trigger delay as the other captures")
     cut = cut_ends(waveform, record.noise.deviation, gate)
     for end in cut:
-        cautions.add(_cut_off(end), record.name)
+        warnings.add(_cut_off(end), record.name)
     gate = gate.within(waveform)
     # Nothing before the pulse is an echo, so a gate that opens late is tried against one that opens in time.
     opens_late = gate.start > max(arrival.time - arrival.lead, waveform.start)
@@ -163,12 +163,12 @@ def _gate_received(record: Record, placed: Placed, cautions: Cautions) -> Gated:
     return Gated(record, waveform, gate, trial, arrival.time, not record.clipped and "start" not in cut, shift)
 
 
-def _gate_source(record: Record, gate: Gate, edge: float, cautions: Cautions) -> Gated:
+def _gate_source(record: Record, gate: Gate, edge: float, warnings: Warnings) -> Gated:
     """Gate the source like the received pulse: what the pulser sends later arrives after that gate has closed."""
     waveform = remove_offset(record.waveform)
     cut = cut_ends(change_over_edge(waveform), np.sqrt(2) * record.noise.deviation, gate)
     for end in cut:
-        cautions.add(_cut_off(end), record.name)
+        warnings.add(_cut_off(end), record.name)
     gate = gate.within(waveform)
     edge = float(np.clip(edge, gate.start, gate.stop))
     return Gated(record, waveform, gate, narrowed(gate, edge), edge, not (record.clipped or cut))
@@ -182,7 +182,7 @@ def change_over_edge(source: Waveform) -> Waveform:
     )
 
 
-def _check_overlap(record: Record, direct: Arrival, source: Record, delay: float, cautions: Cautions) -> None:
+def _check_overlap(record: Record, direct: Arrival, source: Record, delay: float, warnings: Warnings) -> None:
     """Warn of two pulses in the gate, unless the source sent both."""
     if direct.overlap is None:
         return
@@ -190,13 +190,13 @@ def _check_overlap(record: Record, direct: Arrival, source: Record, delay: float
     size = np.abs(change.values)
     edges = change.time[size > max(0.08 * size.max(), 7 * source.noise.deviation)]
     if not all((np.abs(edges + delay - time) <= direct.period / 2).any() for time in (direct.time, direct.overlap)):
-        warn_of_overlap(record, direct.overlap - direct.time, cautions)
+        warn_of_overlap(record, direct.overlap - direct.time, warnings)
 
 
-def warn_of_overlap(record: Record, delay: float, cautions: Cautions) -> None:
+def warn_of_overlap(record: Record, delay: float, warnings: Warnings) -> None:
     apart = format_quantity(abs(delay), "s")
     message = f"two pulses arrive {apart} apart, too close for a gate to part them; both count as the antenna's own"
-    cautions.add(message, record.name)
+    warnings.add(message, record.name)
 
 
 def narrowed(gate: Gate, arrival: float, start: float | None = None) -> Gate:

@@ -4,7 +4,7 @@ import numpy as np
 
 from chirpproc.arrays import Mask
 from chirpproc.kinds.antenna.theory import ComparedModel
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.models.gain_fit import fit_gain
 
 from .response import Response
@@ -16,7 +16,7 @@ _POOR_FIT = 1.0  # dB rms
 
 
 def fit_results(
-    model: ComparedModel, response: Response, results: Variables, capture: int, used: Mask, cautions: Cautions
+    model: ComparedModel, response: Response, results: Variables, capture: int, used: Mask, warnings: Warnings
 ) -> Variables:
     """Return the fit over the frequencies ``used``, or nothing but a warning if they are too few."""
     antenna, frequency = model.build(), results["frequency"]
@@ -33,11 +33,11 @@ def fit_results(
             oversampling=response.axis.period / response.received[capture].duration,
         )
     except ValueError:
-        cautions.add("The model is not fitted, as too little of the gain on boresight is valid. Widen `band`.")
+        warnings.add("The model is not fitted, as too little of the gain on boresight is valid. Widen `band`.")
         return {}
     if not fit.settled or fit.residual > _POOR_FIT:
         found = f"leaves {fit.residual:.1f} dB rms" if fit.settled else "finds no focal length within a factor of three"
-        cautions.add(f"The fit {found}, so the model does not describe this antenna and the fitted values mean little.")
+        warnings.add(f"The fit {found}, so the model does not describe this antenna and the fitted values mean little.")
 
     # Two like antennas each take half the blame for a cable's loss in dB.
     factors = [model.focal_length / antenna.round_trip, antenna.diameter, 1 / response.powers[capture].sum()]

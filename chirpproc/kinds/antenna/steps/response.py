@@ -10,7 +10,7 @@ from chirpproc.errors import InputError
 from chirpproc.kinds.antenna.inputs.captures import Capture, group_entries
 from chirpproc.kinds.antenna.inputs.reference import load_reference
 from chirpproc.kinds.antenna.manifest import AntennaManifest
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.antenna import is_inverted, path_factor, square_root
 from chirpproc.signal.cable import Cable
 from chirpproc.signal.deconvolution import divide
@@ -19,8 +19,8 @@ from chirpproc.signal.runs import moving_mean
 
 from .filtering import Filter, design_filter
 from .gates import Gating
-from .spectra import Axis, Measured, record_spectra
-from .validity import HALF_POWER, above_noise, judge_captures
+from .spectra import FrequencyAxis, MeasuredSpectrum, record_spectra
+from .validity import HALF_POWER_AMPLITUDE, above_noise, judge_captures
 from .vna_gates import network_spectra
 
 
@@ -33,9 +33,9 @@ class Response:
     received spectrum in one h_N.
     """
 
-    axis: Axis
-    source: Measured
-    received: list[Measured]
+    axis: FrequencyAxis
+    source: MeasuredSpectrum
+    received: list[MeasuredSpectrum]
     filter: Filter
     plain: Complex
     filtered: Complex
@@ -52,7 +52,7 @@ class Response:
         return self.axis.grid
 
 
-def find_anchors(manifest: AntennaManifest, captures: list[Capture]) -> tuple[int, list[int]]:
+def find_normalizations(manifest: AntennaManifest, captures: list[Capture]) -> tuple[int, list[int]]:
     """Return the main capture, and for each capture the one that its pattern refers to.
 
     That is the boresight capture of its own plane, else the first one. The reference method needs none, and
@@ -79,21 +79,21 @@ def solve(
     gating: Gating,
     cable: Cable,
     main: int,
-    anchors: list[int],
-    cautions: Cautions,
+    normalizations: list[int],
+    warnings: Warnings,
     table: xr.Dataset | None = None,
 ) -> Response:
     """Solve the two-antenna equation for the antenna that turns, or for each of three. ``table`` is the reference's."""
-    spectra = record_spectra(gating, gating.source, cautions) if gating.source else network_spectra(gating)
+    spectra = record_spectra(gating, gating.source, warnings) if gating.source else network_spectra(gating)
     axis, source, received = spectra.axis, spectra.source, spectra.received
     frequency = axis.frequency
-    reference = load_reference(manifest, frequency, cautions, table)
+    reference = load_reference(manifest, frequency, warnings, table)
     path = path_factor(manifest.distance) * cable.response(frequency) * (reference.response if reference else 1)
     duration = gating.received[main].gate.duration
     bins = axis.period / duration
-    reliable = {anchor: above_noise(received[anchor], source, bins) for anchor in anchors}
+    reliable = {normalization: above_noise(received[normalization], source, bins) for normalization in normalizations}
     if manifest.antennas:
-        reliable = dict.fromkeys(anchors, reliable[0] & reliable[1] & reliable[2])
+        reliable = dict.fromkeys(normalizations, reliable[0] & reliable[1] & reliable[2])
     try:
         noise_filter = design_filter(manifest, received[main], source, path, axis, duration, reliable[main])
     except ValueError as error:
@@ -102,12 +102,14 @@ def solve(
 
     shaping = noise_filter.gain * (reference.window if reference else 1) * (1 if axis.window is None else axis.window)
     plain = np.array([divide(spectrum.values, source.values * path) for spectrum in received])
-    powers = _powers(manifest, anchors)
-    groups = {anchor: np.flatnonzero(np.array(anchors) == anchor) for anchor in sorted(reliable)}
+    powers = _powers(manifest, normalizations)
+    groups = {
+        normalization: np.flatnonzero(np.array(normalizations) == normalization) for normalization in sorted(reliable)
+    }
 
-    def root(product: Complex, anchor: int) -> tuple[Complex, int]:
-        weight = shaping * reliable[anchor] * moving_mean(reliable[anchor] * 1.0, bins)
-        return _root(manifest, product, reliable[anchor], weight, axis, cautions)
+    def root(product: Complex, normalization: int) -> tuple[Complex, int]:
+        weight = shaping * reliable[normalization] * moving_mean(reliable[normalization] * 1.0, bins)
+        return _root(manifest, product, reliable[normalization], weight, axis, warnings)
 
     if manifest.antennas:
         # The first antenna is in two pairings, and the one without it is the divisor.
@@ -117,21 +119,23 @@ def solve(
         partners = [int(np.argmax(powers[0] + powers[index])) for index in (1, 2)]
         plain = np.array([first, *(sign * divide(plain[one], _floored(first, received[one], 0.5)) for one in partners)])
     elif reference is None:
-        for anchor, members in groups.items():
-            fixed, sign = root(plain[anchor], anchor)
-            plain[members] *= sign * divide(np.ones_like(fixed), _floored(fixed, received[anchor], 0.5))
-            plain[anchor] = fixed
+        for normalization, members in groups.items():
+            fixed, sign = root(plain[normalization], normalization)
+            plain[members] *= sign * divide(np.ones_like(fixed), _floored(fixed, received[normalization], 0.5))
+            plain[normalization] = fixed
 
     filtered = np.empty_like(plain)
-    for anchor, members in groups.items():
-        filtered[members] = _without_drift(plain[members], plain[anchor], reliable[anchor], frequency) * shaping
-        advance = centring(filtered[anchor], axis)
+    for normalization, members in groups.items():
+        filtered[members] = (
+            _without_drift(plain[members], plain[normalization], reliable[normalization], frequency) * shaping
+        )
+        advance = centring(filtered[normalization], axis)
         plain[members] *= advance
         filtered[members] *= advance
 
     covered = reference.covers if reference else np.ones(frequency.size, bool)
     # An analyser's ratio has no weak source in it, so the filter that shapes its pulse says nothing of its gain.
-    allowed = covered & (noise_filter.gain >= HALF_POWER) if gating.source else covered
+    allowed = covered & (noise_filter.gain >= HALF_POWER_AMPLITUDE) if gating.source else covered
     errors, valid = judge_captures(source, received, powers, allowed, frequency)
     return Response(
         axis=axis,
@@ -150,7 +154,7 @@ def solve(
     )
 
 
-def _powers(manifest: AntennaManifest, anchors: list[int]) -> Real:
+def _powers(manifest: AntennaManifest, normalizations: list[int]) -> Real:
     """Return the power of each capture (column) in each h_N (row).
 
     Like antennas: h = P / sqrt(P on boresight). Three antennas: h_A = sqrt(P_AB P_AC / P_BC), and so on.
@@ -158,45 +162,45 @@ def _powers(manifest: AntennaManifest, anchors: list[int]) -> Real:
     if manifest.antennas:
         pairs = [entries[0].pair or () for entries in group_entries(manifest)]
         return np.array([[0.5 if name in pair else -0.5 for pair in pairs] for name in manifest.antennas])
-    own = np.eye(len(anchors))
-    return own if manifest.method == "reference" else own - 0.5 * own[anchors]
+    own = np.eye(len(normalizations))
+    return own if manifest.method == "reference" else own - 0.5 * own[normalizations]
 
 
-def _floored(divisor: Complex, spectrum: Measured, power: float) -> Complex:
+def _floored(divisor: Complex, spectrum: MeasuredSpectrum, power: float) -> Complex:
     """Keep a ``power`` of the spectrum above its noise: there it is small by chance, and dividing would make spikes."""
     floored: Complex = divisor * np.maximum(2 * spectrum.relative_noise, 1) ** power
     return floored
 
 
 def _root(
-    manifest: AntennaManifest, product: Complex, reliable: Mask, weight: Real, axis: Axis, cautions: Cautions
+    manifest: AntennaManifest, product: Complex, reliable: Mask, weight: Real, axis: FrequencyAxis, warnings: Warnings
 ) -> tuple[Complex, int]:
     """Return the h_N whose square is ``product``, and the polarity of the measurement."""
     root = square_root(product, reliable)
     inverted = manifest.polarity == "inverted"
     if manifest.polarity == "auto" and is_inverted(axis.on_grid(root * weight), np.ones(1), axis.grid):
         inverted = True
-        cautions.add(
+        warnings.add(
             "The received waveforms appear inverted, as when one antenna is upside down, and are turned over. "
             "The gain is unaffected. Set `polarity` to `inverted` to confirm, or to `normal`."
         )
     return (1j * root, -1) if inverted else (root, 1)
 
 
-def _without_drift(responses: Complex, anchor: Complex, reliable: Mask, frequency: Real) -> Complex:
+def _without_drift(responses: Complex, normalization: Complex, reliable: Mask, frequency: Real) -> Complex:
     """Let h_N fall at least as f below the first reliable frequency.
 
     No low-pass filter reaches the noise there, which an impulse source or a root makes large.
     """
     first = int(np.argmax(reliable))
     limited = responses.copy()
-    level = np.maximum(np.abs(responses[:, first]), abs(anchor[first]))
+    level = np.maximum(np.abs(responses[:, first]), abs(normalization[first]))
     limit = np.outer(level, frequency[:first] / max(frequency[first], 1))
     limited[:, :first] *= np.minimum(limit / np.maximum(np.abs(responses[:, :first]), 1e-300), 1)
     return limited
 
 
-def centring(response: Complex, axis: Axis) -> Complex:
+def centring(response: Complex, axis: FrequencyAxis) -> Complex:
     """Return the factor that puts the main impulse at t = 0 and makes it positive: neither is measurable."""
     grid, values = axis.grid, axis.on_grid(response)
     peak = peak_time(values, grid, -grid.period / 2)

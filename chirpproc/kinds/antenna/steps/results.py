@@ -16,7 +16,7 @@ from chirpproc.units import format_quantity
 
 from .gates import Gated, Gating
 from .response import Response
-from .spectra import Axis
+from .spectra import FrequencyAxis
 
 Variables = dict[str, Any]
 _MOST_SAMPLES = 4096  # of each record that a report keeps for its plots
@@ -78,24 +78,24 @@ def time_results(response: Response, gating: Gating, main: int) -> Variables:
     }
 
 
-def to_time(axis: Axis, values: Complex, time: Real) -> Real:
+def to_time(axis: FrequencyAxis, values: Complex, time: Real) -> Real:
     """Return the transform of values on the axis at the report's times, which are a whole part of the grid's apart."""
     oversampling = round(axis.interval / (time[1] - time[0]))
     return inverse(axis.on_grid(values), axis.grid, time[0], oversampling).values[: time.size].copy()
 
 
-def pattern_results(results: Variables, captures: list[Capture], anchors: list[int]) -> Variables:
-    """Return patterns relative to each capture's anchor, beamwidths for each plane, and cross-polar levels."""
+def pattern_results(results: Variables, captures: list[Capture], normalizations: list[int]) -> Variables:
+    """Return normalized patterns, beamwidths for each plane, and cross-polar levels."""
     gain, valid = results["realized_gain"], results["valid"]
     peak = decibels(results["peak"])
     energy = decibels(np.linalg.norm(results["impulse_response"], axis=1))
     variables: Variables = {
-        "pattern": gain - gain[anchors],
-        "peak_pattern": peak - peak[anchors],
-        "energy_pattern": energy - energy[anchors],
+        "pattern": gain - gain[normalizations],
+        "peak_pattern": peak - peak[normalizations],
+        "energy_pattern": energy - energy[normalizations],
     }
     angle = np.array([capture.angle for capture in captures])
-    cuts = {plane: members for plane in "EH" if len(set(angle[members := _cut(captures, anchors, plane)])) > 1}
+    cuts = {plane: members for plane in "EH" if len(set(angle[members := _cut(captures, normalizations, plane)])) > 1}
     if cuts:
         # A clipped capture has no valid frequency, and its pulse figures are as wrong as its gain.
         usable = valid.any(axis=1)
@@ -113,7 +113,10 @@ def pattern_results(results: Variables, captures: list[Capture], anchors: list[i
     cross = np.array([capture.polarization == "cross" for capture in captures])
     if cross.any():
         co_polar = {(one.plane, one.angle): index for index, one in enumerate(captures) if one.polarization == "co"}
-        partners = [co_polar.get((one.plane, one.angle), anchor) for one, anchor in zip(captures, anchors, strict=True)]
+        partners = [
+            co_polar.get((one.plane, one.angle), normalization)
+            for one, normalization in zip(captures, normalizations, strict=True)
+        ]
         paired = cross & ~cross[partners]
         variables["cross_polar_level"] = np.where(paired[:, None], gain - gain[partners], np.nan)
         variables["peak_cross_polar_level"] = np.where(paired, peak - peak[partners], np.nan)
@@ -165,10 +168,12 @@ def summary(results: Variables, main: int) -> str:
     return f"{place} gain is valid from {low} to {high}{gaps}, and reaches {reach}."
 
 
-def _cut(captures: list[Capture], anchors: list[int], plane: str) -> list[int]:
+def _cut(captures: list[Capture], normalizations: list[int], plane: str) -> list[int]:
     """Return a plane's co-polar captures. Boresight lies in both planes, so one may borrow the other's."""
     members = {index for index, one in enumerate(captures) if one.plane == plane and one.polarization == "co"}
-    return sorted(members | {anchors[index] for index in members if captures[anchors[index]].is_boresight})
+    return sorted(
+        members | {normalizations[index] for index in members if captures[normalizations[index]].is_boresight}
+    )
 
 
 def _beamwidths(angle: Real, pattern: Real, valid: Mask) -> Real:

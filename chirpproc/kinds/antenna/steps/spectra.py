@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from chirpproc.arrays import Complex, Mask, Real
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.faults import alias_error, nyquist_level
 from chirpproc.signal.fourier import Grid, delay_factor
 from chirpproc.signal.gating import gated_noise, gated_slope_spectrum, gated_spectrum
@@ -22,7 +22,7 @@ _UNDERSAMPLED = 10 ** (-26 / 20)
 
 
 @dataclass(frozen=True, eq=False)
-class Axis:
+class FrequencyAxis:
     """The ``frequency`` of the results, with one over its step as ``period`` (s), and the ``grid`` that leads to time.
 
     Records have the grid's frequencies. A network analyser has its own, and a ``window`` for the edges of its band.
@@ -55,7 +55,7 @@ class Axis:
 
 
 @dataclass(frozen=True, eq=False)
-class Measured:
+class MeasuredSpectrum:
     """A spectrum, the expected |noise|^2 in each bin, and the size of its systematic error.
 
     The noise's ``terms`` also say where in time it lies. Nothing is valid but where the spectrum is ``usable``,
@@ -89,16 +89,16 @@ class Measured:
 class Spectra:
     """j w V_src and each V_rec on one ``axis``."""
 
-    axis: Axis
-    source: Measured
-    received: list[Measured]
+    axis: FrequencyAxis
+    source: MeasuredSpectrum
+    received: list[MeasuredSpectrum]
 
 
-def record_spectra(gating: Gating, source: Gated, cautions: Cautions) -> Spectra:
+def record_spectra(gating: Gating, source: Gated, warnings: Warnings) -> Spectra:
     grid = common_grid(gating)
-    slope = measure_source(source, grid, cautions)
-    received = [measure_received(gated, gating.delay, grid, cautions) for gated in gating.received]
-    return Spectra(Axis(grid, grid.frequency, grid.period), slope, received)
+    slope = measure_source(source, grid, warnings)
+    received = [measure_received(gated, gating.delay, grid, warnings) for gated in gating.received]
+    return Spectra(FrequencyAxis(grid, grid.frequency, grid.period), slope, received)
 
 
 def common_grid(gating: Gating) -> Grid:
@@ -109,29 +109,29 @@ def common_grid(gating: Gating) -> Grid:
     return Grid.covering(max(_PADDING * longest, 1024 * interval), interval)
 
 
-def measure_received(gated: Gated, delay: float, grid: Grid, cautions: Cautions) -> Measured:
+def measure_received(gated: Gated, delay: float, grid: Grid, warnings: Warnings) -> MeasuredSpectrum:
     """Return V_rec(f) in V/Hz, advanced by the ``delay`` from the source."""
     values, trial = (gated_spectrum(gated.waveform, gate, grid) for gate in (gated.gate, gated.trial))
     noise_power = gated_noise(gated.waveform, gated.record.noise, gated.gate, grid)
-    bias = np.hypot(np.abs(values - trial), _aliasing(gated, grid, cautions, slope=False))
+    bias = np.hypot(np.abs(values - trial), _aliasing(gated, grid, warnings, slope=False))
     terms = noise_terms(gated.waveform, gated.record.noise, gated.gate, grid.frequency, advance=delay + gated.shift)
     advanced = values * delay_factor(grid.frequency, -delay - gated.shift)
     steeper = gated_spectrum(gated.waveform, gated.gate.steeper(), grid)
     gate_error = moving_rms(np.abs(steeper - values), 2 * grid.period / gated.gate.duration)
-    return Measured(advanced, noise_power, bias, terms, gated.whole, gated.gate.duration, gate_error)
+    return MeasuredSpectrum(advanced, noise_power, bias, terms, gated.whole, gated.gate.duration, gate_error)
 
 
-def measure_source(gated: Gated, grid: Grid, cautions: Cautions) -> Measured:
+def measure_source(gated: Gated, grid: Grid, warnings: Warnings) -> MeasuredSpectrum:
     """Return j w V_src(f) in V."""
     values, trial = (gated_slope_spectrum(gated.waveform, gate, grid) for gate in (gated.gate, gated.trial))
     noise_power = gated_noise(gated.waveform, gated.record.noise, gated.gate, grid, slope=True)
     step = gated.waveform.is_step()
-    aliasing = _aliasing(gated, grid, cautions, slope=step) * (1 if step else 2 * np.pi * grid.frequency)
+    aliasing = _aliasing(gated, grid, warnings, slope=step) * (1 if step else 2 * np.pi * grid.frequency)
     terms = noise_terms(gated.waveform, gated.record.noise, gated.gate, grid.frequency, slope=True)
-    return Measured(values, noise_power, np.hypot(np.abs(values - trial), aliasing), terms, gated.whole)
+    return MeasuredSpectrum(values, noise_power, np.hypot(np.abs(values - trial), aliasing), terms, gated.whole)
 
 
-def _aliasing(gated: Gated, grid: Grid, cautions: Cautions, *, slope: bool) -> Real:
+def _aliasing(gated: Gated, grid: Grid, warnings: Warnings, *, slope: bool) -> Real:
     """Return the aliased amplitude on the grid, judged at the record's own Nyquist frequency."""
     own = Grid.covering(2 * gated.gate.duration, gated.waveform.interval)
     transform = gated_slope_spectrum if slope else gated_spectrum
@@ -141,5 +141,5 @@ def _aliasing(gated: Gated, grid: Grid, cautions: Cautions, *, slope: bool) -> R
         message = (
             "the waveform is undersampled: its spectrum is under 26 dB down at half the sample rate; sample faster"
         )
-        cautions.add(message, gated.record.name)
+        warnings.add(message, gated.record.name)
     return np.interp(grid.frequency, own.frequency, alias_error(power, level))

@@ -9,11 +9,11 @@ from chirpproc.arrays import Mask, Real
 from chirpproc.constants import DECIBELS_PER_NEPER
 from chirpproc.signal.runs import without_short_runs
 
-from .spectra import Measured
+from .spectra import MeasuredSpectrum
 
 _LARGEST_UNCERTAINTY = 0.4  # dB, standard
 _LARGEST_BIAS = 1.0  # dB
-HALF_POWER = 0.5**0.5
+HALF_POWER_AMPLITUDE = 0.5**0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +25,15 @@ class Errors:
     bias: Real
 
 
-def terms_of(powers: Real, received: list[Measured], source: Measured) -> list[tuple[Measured, float]]:
+def terms_of(
+    powers: Real, received: list[MeasuredSpectrum], source: MeasuredSpectrum
+) -> list[tuple[MeasuredSpectrum, float]]:
     """Return the spectra of which one h_N is a product, each with its power. The source is the last."""
     return [*((received[index], powers[index]) for index in np.flatnonzero(powers)), (source, -powers.sum())]
 
 
 def judge_captures(
-    source: Measured, received: list[Measured], powers: Real, allowed: Mask, frequency: Real
+    source: MeasuredSpectrum, received: list[MeasuredSpectrum], powers: Real, allowed: Mask, frequency: Real
 ) -> tuple[list[Errors], Mask]:
     """Return each gain's errors, and where it is valid on (capture, frequency).
 
@@ -48,7 +50,7 @@ def judge_captures(
     return errors, np.array(valid)
 
 
-def gain_errors(terms: Sequence[tuple[Measured, float]]) -> Errors:
+def gain_errors(terms: Sequence[tuple[MeasuredSpectrum, float]]) -> Errors:
     """Propagate errors to an h_N that is a product of independent spectra, each raised to its power.
 
     Half of a complex noise's power moves the magnitude: u = 8.686 dB sqrt(sum (power noise / |spectrum|)^2 / 2).
@@ -72,7 +74,7 @@ def valid_band(errors: Errors, allowed: Mask, frequency: Real, duration: float) 
     return without_short_runs(errors.small & allowed & (frequency >= resolution), shortest)
 
 
-def above_noise(received: Measured, source: Measured, bins: float) -> Mask:
+def above_noise(received: MeasuredSpectrum, source: MeasuredSpectrum, bins: float) -> Mask:
     """Return where a ratio is three times its error over at least ``bins`` bins: enough to follow its phase."""
     errors = [received.relative_noise, received.relative_bias, source.relative_noise, source.relative_bias]
     return without_short_runs(np.linalg.norm(errors, axis=0) < 1 / 3, bins)

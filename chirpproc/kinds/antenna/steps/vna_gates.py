@@ -8,9 +8,9 @@ from chirpproc.arrays import Real
 from chirpproc.constants import SPEED_OF_LIGHT
 from chirpproc.errors import InputError
 from chirpproc.kinds.antenna.inputs.captures import Capture
-from chirpproc.kinds.antenna.inputs.vna import Sweep
+from chirpproc.kinds.antenna.inputs.vna import VnaSweep
 from chirpproc.kinds.antenna.manifest import AntennaManifest
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.arrival import Arrival
 from chirpproc.signal.fourier import Grid, delay_factor
 from chirpproc.signal.gating import Gate
@@ -20,7 +20,7 @@ from chirpproc.signal.vna import band_window, frequency_step, gate_sweep, is_eve
 from chirpproc.units import format_quantity
 
 from .gates import Gated, Gating, Placed, narrowed, place_gates, warn_of_overlap
-from .spectra import Axis, Measured, Spectra
+from .spectra import FrequencyAxis, MeasuredSpectrum, Spectra
 
 _FEWEST_GATED = 32  # points
 _LEAST_REACH = 6  # of a gate on each side of the pulse, over the bandwidth
@@ -29,45 +29,45 @@ _EDGE_ERROR = 0.012  # of S21, which is 0.1 dB
 _MOST_CYCLES = 2**13  # of the highest frequency in the response in time
 
 
-def choose_network_gates(manifest: AntennaManifest, captures: list[Capture], main: int, cautions: Cautions) -> Gating:
+def choose_network_gates(manifest: AntennaManifest, captures: list[Capture], main: int, warnings: Warnings) -> Gating:
     """Gate the sweeps as oscilloscope records are gated or, where an automatic gate cannot be had, say why."""
-    sweeps = [capture.record for capture in captures if isinstance(capture.record, Sweep)]
+    sweeps = [capture.record for capture in captures if isinstance(capture.record, VnaSweep)]
     frequency, automatic = sweeps[main].frequency, manifest.gate.mode == "auto"
     if manifest.gate.mode == "none":
         return _ungated(manifest, sweeps, main)
     obstacle = f"a gate needs {_FEWEST_GATED} or more evenly spaced frequencies"
     if is_even(frequency) and frequency.size >= _FEWEST_GATED:
-        placed = place_gates(manifest, sweeps, [sweep.waveform for sweep in sweeps], main, cautions)
+        placed = place_gates(manifest, sweeps, [sweep.waveform for sweep in sweeps], main, warnings)
         period, flight = 1 / frequency_step(frequency), manifest.distance / SPEED_OF_LIGHT
         if all(one.gate.duration < (0.6 if automatic else 0.95) * period for one in placed):
-            _check_echoes(manifest, sweeps[main], placed[main].arrival, cautions)
+            _check_echoes(manifest, sweeps[main], placed[main].arrival, warnings)
             placed = [_widened(one, frequency, flight) for one in placed] if automatic else placed
             return Gating(None, list(map(_gated, sweeps, placed)), placed[main].arrival.time)
         obstacle = f"the frequency step shows only {format_quantity(period, 's')} of delay, which the gate would fill"
     if not automatic:
         raise InputError(sweeps[main].path, obstacle, "Sweep in finer, equal steps, or set `gate: none`")
     message = f"{obstacle}, so echoes stay in the result; sweep in finer, equal steps, or set `gate: none`"
-    cautions.add(message, sweeps[main].name)
+    warnings.add(message, sweeps[main].name)
     return _ungated(manifest, sweeps, main)
 
 
-def _check_echoes(manifest: AntennaManifest, sweep: Sweep, direct: Arrival, cautions: Cautions) -> None:
+def _check_echoes(manifest: AntennaManifest, sweep: VnaSweep, direct: Arrival, warnings: Warnings) -> None:
     """Warn of echoes that a gate lets through: folded in by a coarse step, or too near for the band to part them."""
     period, flight = 1 / frequency_step(sweep.frequency), manifest.distance / SPEED_OF_LIGHT
     if period < flight:
         message = f"the frequency step shows only {format_quantity(period, 's')} of delay"
-        cautions.add(f"{message}, and a later echo may fold into the gate; sweep in finer steps", sweep.name)
+        warnings.add(f"{message}, and a later echo may fold into the gate; sweep in finer steps", sweep.name)
     if manifest.gate.mode != "auto":
         return
     nearest = _LEAST_REACH / (sweep.frequency[-1] - sweep.frequency[0])
     if nearest > _USUAL_ECHO * flight:
         message = f"the band is too narrow to gate out an echo whose path is under {SPEED_OF_LIGHT * nearest:.3g} m"
-        cautions.add(f"{message} longer than the direct one; sweep a wider band, or set `gate: none`", sweep.name)
+        warnings.add(f"{message} longer than the direct one; sweep a wider band, or set `gate: none`", sweep.name)
     elif direct.overlap is not None:
-        warn_of_overlap(sweep, direct.overlap - direct.time, cautions)
+        warn_of_overlap(sweep, direct.overlap - direct.time, warnings)
 
 
-def _ungated(manifest: AntennaManifest, sweeps: list[Sweep], main: int) -> Gating:
+def _ungated(manifest: AntennaManifest, sweeps: list[VnaSweep], main: int) -> Gating:
     waveform = sweeps[main].waveform
     whole, delay = Gate(waveform.start, waveform.stop + waveform.interval), sweeps[main].delay
     shifts = [sweep.delay - delay if manifest.antennas else 0.0 for sweep in sweeps]
@@ -80,18 +80,18 @@ def _ungated(manifest: AntennaManifest, sweeps: list[Sweep], main: int) -> Gatin
 
 def network_spectra(gating: Gating) -> Spectra:
     """Return the sweeps on their own frequencies, advanced by the delay."""
-    sweeps = [gated.record for gated in gating.received if isinstance(gated.record, Sweep)]
+    sweeps = [gated.record for gated in gating.received if isinstance(gated.record, VnaSweep)]
     frequency = sweeps[0].frequency
     step = frequency_step(frequency)
     period = min(1 / step, _MOST_CYCLES / frequency[-1])
     count = Grid.covering(max(3 * frequency[-1] * period, 256), 1.0).count
-    axis = Axis(Grid(count, period / count), frequency, 1 / step, band_window(frequency))
+    axis = FrequencyAxis(Grid(count, period / count), frequency, 1 / step, band_window(frequency))
     nothing = np.zeros(frequency.size)
     received = [
         _measure(sweep, gated, gating.delay + gated.shift, axis)
         for sweep, gated in zip(sweeps, gating.received, strict=True)
     ]
-    return Spectra(axis, Measured(2j * np.pi * frequency, nothing, nothing), received)
+    return Spectra(axis, MeasuredSpectrum(2j * np.pi * frequency, nothing, nothing), received)
 
 
 def _widened(placed: Placed, frequency: Real, flight: float) -> Placed:
@@ -108,14 +108,14 @@ def _widened(placed: Placed, frequency: Real, flight: float) -> Placed:
     return replace(placed, gate=Gate(time - lead, gate.stop, rise, (gate.stop - time) / 4))
 
 
-def _gated(sweep: Sweep, placed: Placed) -> Gated:
+def _gated(sweep: VnaSweep, placed: Placed) -> Gated:
     time = placed.arrival.time
     opens_late = placed.gate.start > time - placed.arrival.lead
     trial = narrowed(placed.gate, time, placed.arrival.gate.start if opens_late else None)
     return Gated(sweep, sweep.waveform, placed.gate, trial, time, True, placed.shift)
 
 
-def _measure(sweep: Sweep, gated: Gated, delay: float, axis: Axis) -> Measured:
+def _measure(sweep: VnaSweep, gated: Gated, delay: float, axis: FrequencyAxis) -> MeasuredSpectrum:
     frequency, gate = axis.frequency, gated.gate.shifted(-delay)
     values = sweep.transmission * delay_factor(frequency, -delay)
     is_gated = gated.trial != gated.gate
@@ -124,7 +124,7 @@ def _measure(sweep: Sweep, gated: Gated, delay: float, axis: Axis) -> Measured:
     share = (gate.weights(time) ** 2 if is_gated else np.ones(time.size)) * axis.grid.interval / axis.period
     terms = [NoiseTerm(np.sqrt(sweep.noise_power), time, share)]
     if not is_gated:
-        return Measured(values, sweep.noise_power, np.zeros(frequency.size), terms)
+        return MeasuredSpectrum(values, sweep.noise_power, np.zeros(frequency.size), terms)
     cell = axis.period / gate.duration
     passed = np.mean(gate.weights(np.linspace(gate.start, gate.stop, 999)) ** 2) / cell
     noise_power = passed * moving_mean(sweep.noise_power, cell)
@@ -140,4 +140,4 @@ def _measure(sweep: Sweep, gated: Gated, delay: float, axis: Axis) -> Measured:
     steeper = gate_sweep(frequency, values, gate.steeper())
     # The trial at the edges overstates, so it is the limit of a rectangular distribution.
     gate_error = np.hypot(edge_error / np.sqrt(3), moving_rms(np.abs(steeper - kept), 2 * cell))
-    return Measured(kept, noise_power, bias, terms, usable, gate.duration, gate_error)
+    return MeasuredSpectrum(kept, noise_power, bias, terms, usable, gate.duration, gate_error)

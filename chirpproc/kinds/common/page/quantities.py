@@ -44,7 +44,7 @@ def scalar_table(title: str, report: xr.Dataset, names: Iterable[str]) -> Table:
     return Table(title, ["Name", "Value", "Meaning"], rows)
 
 
-def figures_table(title: str, report: xr.Dataset, names: Iterable[str]) -> Table:
+def metrics_table(title: str, report: xr.Dataset, names: Iterable[str]) -> Table:
     """Return a row for each of the variables that the report has. A pair is below and above the carrier."""
     rows = []
     for variable in (report[name] for name in names if name in report):

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from chirpproc.kinds.aperture.manifest import ApertureSettings, Direction
-from chirpproc.kinds.aperture.radiator import Radiator, Response, power_level
+from chirpproc.kinds.aperture.radiator import ApertureResponse, Radiator, power_level
 from chirpproc.kinds.aperture.sources import load_waveform, make_source
-from chirpproc.kinds.aperture.variables import FIGURES, VARIABLES
+from chirpproc.kinds.aperture.variables import METRICS, VARIABLES
 from chirpproc.models.transient import settling_time
 from chirpproc.signal.waveform import Waveform
 
@@ -47,7 +47,7 @@ class _View(Radiator):
         return float(power_level(self._response.energy / self._response.energy[0])[1])
 
     @cached_property
-    def _response(self) -> Response:
+    def _response(self) -> ApertureResponse:
         return self.response(np.array([0, self.angle]))
 
 
@@ -57,7 +57,7 @@ def _evaluate(settings: Settings, waveform: Waveform | None, warnings: list[str]
     return view
 
 
-_NAMES = ("peak_pattern", "energy_pattern", "steady_pattern", "settling_time", "steady_duration", *FIGURES)
+_NAMES = ("peak_pattern", "energy_pattern", "steady_pattern", "settling_time", "steady_duration", *METRICS)
 _MOST_IS_BEST = ("steady_duration", "steady_angle", "scan_rate_limit", "scan_frequency_limit")
 
 MODEL = Model(

@@ -13,7 +13,7 @@ from chirpproc.kinds.common.cables import model_cables
 from chirpproc.kinds.common.manifest.base import Manifest
 from chirpproc.kinds.common.manifest.cable import CableEntry, CableKeys
 from chirpproc.kinds.common.manifest.fields import Duration, Frequency, Length
-from chirpproc.kinds.common.warnings import Cautions
+from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.models.link import gaussian_step_slope
 from chirpproc.signal.cable import Cable, cable_from_geometry
 from chirpproc.signal.fourier import Grid, inverse
@@ -21,7 +21,7 @@ from chirpproc.signal.metrics import PulseFigures, pulse_figures
 
 from .model import Figure, Model
 
-_HALF_POWER = math.log(2) / 2  # in nepers
+_HALF_POWER_NEPERS = math.log(2) / 2  # in nepers
 
 
 class Settings(CableKeys):
@@ -40,7 +40,7 @@ class Settings(CableKeys):
 
 
 @dataclass(frozen=True)
-class _Figures:
+class _Metrics:
     cable: Cable
     settings: Settings
 
@@ -55,7 +55,7 @@ class _Figures:
     @property
     def bandwidth(self) -> float:
         skin, dielectric = self.cable.skin, self.cable.dielectric
-        return (2 * _HALF_POWER / (skin + math.sqrt(skin**2 + 4 * dielectric * _HALF_POWER))) ** 2
+        return (2 * _HALF_POWER_NEPERS / (skin + math.sqrt(skin**2 + 4 * dielectric * _HALF_POWER_NEPERS))) ** 2
 
     @property
     def pulse_peak(self) -> float:
@@ -80,18 +80,18 @@ def _load(settings: Settings, manifest: Manifest, warnings: list[str]) -> tuple[
     """Fit a datasheet's figures once, to one metre."""
     if settings.loss is None:
         return None
-    cautions = Cautions()
-    run = model_cables([CableEntry.model_construct(length=1.0, loss=settings.loss)], manifest, cautions)
-    warnings += cautions.messages()
+    collected = Warnings()
+    run = model_cables([CableEntry.model_construct(length=1.0, loss=settings.loss)], manifest, collected)
+    warnings += collected.messages()
     return run.cable, run.known_up_to
 
 
-def _evaluate(keys: Settings, datasheet: tuple[Cable, float] | None, warnings: list[str]) -> _Figures:
+def _evaluate(keys: Settings, datasheet: tuple[Cable, float] | None, warnings: list[str]) -> _Metrics:
     if datasheet:
         metre, known_up_to = datasheet
         if (keys.frequency or 0) > known_up_to:
             warnings.append("The loss is extrapolated beyond the datasheet's highest frequency.")
-        return _Figures(Cable(metre.skin * keys.length, metre.dielectric * keys.length), keys)
+        return _Metrics(Cable(metre.skin * keys.length, metre.dielectric * keys.length), keys)
     cable = cable_from_geometry(
         keys.length,
         keys.inner_radius or 0.0,
@@ -101,10 +101,10 @@ def _evaluate(keys: Settings, datasheet: tuple[Cable, float] | None, warnings: l
         loss_tangent=keys.loss_tangent or 0.0,
         permittivity=keys.permittivity or 1.0,
     )
-    return _Figures(cable, keys)
+    return _Metrics(cable, keys)
 
 
-_FIGURES = {
+_METRICS = {
     "cable_loss": Figure("dB", "loss at the frequency"),
     "pulse_peak": Figure("1", "peak of the slope of a step with this rise time, over that sent in", "most"),
     "pulse_width": Figure("s", "full width of that slope at half its peak"),
@@ -112,4 +112,4 @@ _FIGURES = {
     "beta": Figure("s", "time constant of the skin effect"),
 }
 
-MODEL = Model(Settings, _FIGURES, _evaluate, _load, unswept=("loss",))
+MODEL = Model(Settings, _METRICS, _evaluate, _load, unswept=("loss",))

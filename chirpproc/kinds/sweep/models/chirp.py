@@ -47,7 +47,7 @@ def _evaluate(settings: Settings, path: Path, warnings: list[str]) -> SimpleName
     manifest = EmissionManifest.model_construct(kind="emission", name=path.stem, pulse=pulse, masks=settings.masks)
     report = analyse(manifest.at(path))
     warnings += warnings_of(report.attrs)
-    figures = dict.fromkeys(_FIGURES, math.nan) | {name: report[name].item() for name in _BANDWIDTHS}
+    figures = dict.fromkeys(_METRICS, math.nan) | {name: report[name].item() for name in _BANDWIDTHS}
     if settings.masks and report["worst_margin"].notnull().any():
         worst = report.isel(mask=int(np.nanargmin(report["worst_margin"].values)))
         figures["worst_margin"] = worst["worst_margin"].item()
@@ -56,7 +56,7 @@ def _evaluate(settings: Settings, path: Path, warnings: list[str]) -> SimpleName
     return SimpleNamespace(**figures)
 
 
-_FIGURES = {
+_METRICS = {
     "worst_margin": Figure("dB", "least margin to any mask, positive when under it", "most"),
     **{name: Figure.of(VARIABLES[name]) for name in _BANDWIDTHS},
     "mask_bandwidth": Figure("Hz", "-40 dB bandwidth of the radar mask with the least margin"),
@@ -65,7 +65,7 @@ _FIGURES = {
 
 MODEL = Model(
     Settings,
-    _FIGURES,
+    _METRICS,
     _evaluate,
     _load,
     lambda settings, _: mask_files(settings.masks),

@@ -16,7 +16,7 @@ from chirpproc.signal.antenna import realized_gain
 
 from .model import Figure
 
-FIGURES = {
+METRICS = {
     "realized_gain": Figure("dBi", "realized gain at the frequency and angle", "most"),
     "peak_field": Figure("1", "peak of r E for a step of 1 V with this rise time, at the angle", "most"),
     "impulse_area": Figure("m", "area of the impulse of h_N on boresight", "most"),
@@ -37,7 +37,7 @@ class AntennaSettings(Section):
 
 
 @dataclass(frozen=True)
-class AntennaFigures:
+class AntennaMetrics:
     """The figures that need a frequency or a drive, and through it the antenna's own."""
 
     antenna: ImpulseAntenna

@@ -8,7 +8,7 @@ from pydantic import Field
 from chirpproc.kinds.common.manifest.fields import Length, reads, writes
 from chirpproc.models.lens import Lens
 
-from .impulse_antenna import FIGURES, AntennaFigures, AntennaSettings
+from .impulse_antenna import METRICS, AntennaMetrics, AntennaSettings
 from .model import Figure, Model
 
 
@@ -18,9 +18,9 @@ class Settings(AntennaSettings):
     plate_angle: Annotated[float, Field(gt=0, lt=180), reads("angle"), writes("angle")] = 90.0
 
 
-def _evaluate(keys: Settings, inputs: None, warnings: list[str]) -> AntennaFigures:
+def _evaluate(keys: Settings, inputs: None, warnings: list[str]) -> AntennaMetrics:
     lens = Lens(keys.diameter, keys.length, keys.permittivity, math.radians(keys.plate_angle), keys.matching)
-    return AntennaFigures(lens, keys)
+    return AntennaMetrics(lens, keys)
 
 
 _OWN = {
@@ -28,4 +28,4 @@ _OWN = {
     "spherical_error": Figure("s", "how late the rim's ray would be if the face were a sphere"),
 }
 
-MODEL = Model(Settings, FIGURES | _OWN, _evaluate)
+MODEL = Model(Settings, METRICS | _OWN, _evaluate)

@@ -165,7 +165,7 @@ def _main(report: xr.Dataset) -> xr.Dataset:
     return report.isel(capture=int(report.attrs.get("model_capture", report.attrs["main_capture"])))
 
 
-_FIGURES = {
+_METRICS = {
     "rms_deviation": Figure("dB", "rms over the band of the realized gain less the expected or the model's"),
     "deconvolution_error": Figure("1", "estimated rms error of the deconvolution over its rms"),
     "mean_uncertainty": Figure("dB", "mean standard uncertainty of the realized gain over the band"),
@@ -179,4 +179,4 @@ _FIGURES = {
     "filter_strength": Figure("1", "strength of the noise filter, as given or as chosen"),
 }
 
-MODEL = Model(Settings, _FIGURES, _evaluate, _load, _files, unswept=("measurement", "band", "expected_gain"))
+MODEL = Model(Settings, _METRICS, _evaluate, _load, _files, unswept=("measurement", "band", "expected_gain"))

@@ -7,7 +7,7 @@ from pydantic import Field
 from chirpproc.kinds.common.manifest.fields import Impedance
 from chirpproc.models.reflector import Reflector
 
-from .impulse_antenna import FIGURES, AntennaFigures, AntennaSettings
+from .impulse_antenna import METRICS, AntennaMetrics, AntennaSettings
 from .model import Figure, Model
 
 
@@ -17,8 +17,8 @@ class Settings(AntennaSettings):
     arms: int = 4
 
 
-def _evaluate(keys: Settings, inputs: None, warnings: list[str]) -> AntennaFigures:
-    return AntennaFigures(Reflector(keys.diameter, keys.f_over_d, keys.impedance, keys.arms, keys.matching), keys)
+def _evaluate(keys: Settings, inputs: None, warnings: list[str]) -> AntennaMetrics:
+    return AntennaMetrics(Reflector(keys.diameter, keys.f_over_d, keys.impedance, keys.arms, keys.matching), keys)
 
 
-MODEL = Model(Settings, FIGURES | {"focal_length": Figure("m", "focal length")}, _evaluate)
+MODEL = Model(Settings, METRICS | {"focal_length": Figure("m", "focal length")}, _evaluate)
