@@ -25,7 +25,7 @@ def test_a_kinds_page_names_every_key_and_variable(kind):
     schema = KINDS[kind].manifest().model_json_schema()
     sections = (schema, *schema.get("$defs", {}).values())
     keys = {key for section in sections for key in section.get("properties", ())} - {"mode"}
-    pages = [f"kinds/{kind}.md", "manifests.md", "formats.md", "masks.md"]
+    pages = [f"kinds/{kind}.md", "manifests.md", "formats.md", "masks.md", "reports.md", f"{kind}/*.md"]
     text = "".join(path.read_text(encoding="utf-8") for page in pages for path in (ROOT / "docs").glob(page))
     assert sorted(name for name in (*keys, *KINDS[kind].variables) if f"`{name}`" not in text) == []
 

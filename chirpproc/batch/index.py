@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from chirpproc.kinds.common.files import write_if_changed
-from chirpproc.reports.pages import IndexRow, is_our_page, render_index
+from chirpproc.reports.index import IndexRow, render_index
+from chirpproc.reports.pages import is_our_page
 from chirpproc.reports.spreadsheet import as_csv
 
 from .fingerprints import names_in

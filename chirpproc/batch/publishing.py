@@ -12,7 +12,7 @@ from chirpproc.kinds.common.files import replacing, write_if_changed
 from chirpproc.kinds.common.netcdf import read_attributes
 from chirpproc.readers.common.files import sha256
 from chirpproc.reports import open_report, render_page, write_report
-from chirpproc.reports.pages import IndexRow, render_history
+from chirpproc.reports.index import IndexRow, render_history
 
 from .folder import HISTORY, INDEX, unwritable
 from .ledger import least_margin

@@ -9,7 +9,7 @@ from playwright.sync_api import sync_playwright
 from chirpproc import batch
 from chirpproc.reports import open_report
 from chirpproc.reports.comparison import write_comparison
-from chirpproc.reports.pages import IndexRow, render_index
+from chirpproc.reports.index import IndexRow, render_index
 from support import Range
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)

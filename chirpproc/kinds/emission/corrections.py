@@ -13,7 +13,8 @@ from chirpproc.masks import gain_to_antenna_factor
 from chirpproc.readers import read, select_gain, select_trace
 from chirpproc.readers.selection import require_kind
 
-from .manifest import EmissionManifest, ReceivingAntenna
+from .manifest import EmissionManifest
+from .trace_entry import ReceivingAntenna
 
 
 def cable_loss(frequency: Real, manifest: EmissionManifest, warnings: Warnings) -> Real:

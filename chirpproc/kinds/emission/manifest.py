@@ -11,68 +11,23 @@ from chirpproc.kinds.common.manifest.fields import (
     FileName,
     Frequency,
     Length,
-    Level,
     SignedFrequency,
     as_list,
-    reads,
-    writes,
 )
 from chirpproc.kinds.common.manifest.instrument import InstrumentFile
-from chirpproc.kinds.common.masks import DetectorName, Masks, Uncertainty, mask_files
+from chirpproc.kinds.common.masks import Masks, Uncertainty, mask_files
 from chirpproc.masks.conversions import Signal
-from chirpproc.readers.common.levels import parse_level
 from chirpproc.readers.iq.opening import iq_files
 from chirpproc.readers.iq.stream import SAMPLE_FORMAT, SAMPLE_FORMAT_HINT
 
 from .pulse_entry import PulseEntry
-
-
-def _check_level(text: str) -> str:
-    parse_level(text)
-    return text
+from .trace_entry import ReceivingAntenna, Span
 
 
 def _check_sample_format(name: str) -> str:
     if not SAMPLE_FORMAT.fullmatch(name.lower()):
         raise ValueError(f"this must be a SigMF data type, {SAMPLE_FORMAT_HINT}")
     return name.lower()
-
-
-class ReceivingAntenna(InstrumentFile):
-    """One ``gain`` or ``factor``, a ``file`` of either against frequency, or one of our antenna reports."""
-
-    gain: Annotated[float, reads("gain"), writes("gain")] | None = None
-    factor: Annotated[float, reads("antenna factor"), writes("antenna factor")] | None = None
-    report: FileName | None = None
-    unit: Literal["dBi", "dB/m"] | None = None
-
-    @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        if sum(one is not None for one in (self.gain, self.factor, self.file, self.report)) != 1:
-            raise ValueError("give one of `gain`, `factor`, `file` and `report`")
-        if not self.file and (self.channel or self.unit or any(self.read_options.values())):
-            raise ValueError("`unit`, `channel` and the other keys for reading belong to a `file`")
-        return self
-
-
-class Span(InstrumentFile):
-    """One analyser trace. The file's header fills ``unit``, ``rbw`` and ``detector`` where it can."""
-
-    file: FileName
-    unit: str | None = None
-    rbw: Frequency | None = None
-    detector: DetectorName | None = None
-    attenuation: Level = 0.0
-    correction: FileName | None = None
-    antenna: ReceivingAntenna | None = None
-    noise_floor: Annotated[str, AfterValidator(_check_level)] | None = None
-    background: FileName | None = None
-
-    @model_validator(mode="after")
-    def _one_noise(self) -> Self:
-        if self.noise_floor and self.background:
-            raise ValueError("give `noise_floor` or `background`, not both")
-        return self
 
 
 class IqEntry(InstrumentFile):

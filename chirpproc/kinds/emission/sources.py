@@ -14,11 +14,12 @@ from chirpproc.units import format_bands, format_quantity
 from .capture import read_train, with_center
 from .capture_spectrum import captured_reading, pulse_values
 from .judging import warn_of_settings
-from .manifest import EmissionManifest, IqEntry, Span
+from .manifest import EmissionManifest, IqEntry
 from .pulse import measured_pulse, radar_of, warn_of_disagreement
 from .pulse_entry import PulseEntry
 from .reading import Reading
 from .theory import Theory
+from .trace_entry import Span
 from .traces import read_spectrum
 
 

@@ -20,9 +20,10 @@ from chirpproc.signal.traces import TraceNoise, trace_noise
 from chirpproc.units import format_bands, format_quantity
 
 from .corrections import antenna_factor, cable_loss, tabulated_loss
-from .manifest import EmissionManifest, Span
+from .manifest import EmissionManifest
 from .reading import Reading
 from .stitching import stitch
+from .trace_entry import Span
 
 # How far noise peaks are taken to rise above a stated floor, at least and at most, and above a background sweep.
 _LEAST_SCATTER, _MOST_SCATTER = 3.0, 12.0

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from chirpproc.arrays import Complex, Real
+from chirpproc.arrays import Real
 from chirpproc.constants import DECIBELS_PER_NEPER
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.signal.cable import Cable
@@ -18,6 +18,7 @@ from chirpproc.signal.uncertainty import NoiseTerm, variance_in_time
 
 from .response import Response
 from .results import Variables, to_time
+from .stated import stated_errors
 from .validity import gain_errors, terms_of
 
 
@@ -35,7 +36,7 @@ def uncertainty_results(manifest: AntennaManifest, response: Response, cable: Ca
     variance = np.array([_noise_variance(response, index, time) for index in range(len(factors))])
 
     share = response.powers.sum(axis=1, keepdims=True)
-    for name, nepers in _stated(manifest, cable, axis.frequency).items():
+    for name, nepers in stated_errors(manifest, cable, axis.frequency).items():
         budget[name] = DECIBELS_PER_NEPER * np.broadcast_to(
             share * np.abs(np.asarray(nepers).real), response.plain.shape
         )
@@ -52,25 +53,6 @@ def uncertainty_results(manifest: AntennaManifest, response: Response, cable: Ca
         "realized_gain_uncertainty": np.linalg.norm(parts, axis=0),
         "impulse_response_uncertainty": np.sqrt(variance),
     }
-
-
-def _stated(manifest: AntennaManifest, cable: Cable, frequency: Real) -> dict[str, float | Complex]:
-    """Return the relative error of the path for one standard uncertainty of each cause."""
-    stated = manifest.uncertainty
-    if stated is None:
-        return {}
-    errors: dict[str, float | Complex] = {}
-    if stated.distance:
-        errors["distance"] = stated.distance / manifest.distance
-    if stated.attenuation:
-        errors["attenuation"] = stated.attenuation / DECIBELS_PER_NEPER
-    if stated.cable and stated.cable.decibels:
-        errors["cable"] = stated.cable.decibels / DECIBELS_PER_NEPER
-    if stated.cable and stated.cable.part:
-        errors["cable"] = stated.cable.part * cable.exponent(frequency)
-    if stated.reference_gain:
-        errors["reference gain"] = stated.reference_gain / DECIBELS_PER_NEPER
-    return errors
 
 
 def _noise_variance(response: Response, index: int, time: Real) -> Real:
