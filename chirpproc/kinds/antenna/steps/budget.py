@@ -29,9 +29,7 @@ def uncertainty_results(manifest: AntennaManifest, response: Response, cable: Ca
     budget = {"received noise": np.array([gain_errors(terms[:-1]).uncertainty for terms in factors])}
     if response.source.terms:
         budget["source noise"] = np.array([gain_errors(terms[-1:]).uncertainty for terms in factors])
-    gated = [one.relative(one.gate_error) for one in response.received if one.gate_error is not None]
-    if np.any(gated):
-        budget["gate"] = DECIBELS_PER_NEPER * np.sqrt(response.powers**2 @ np.array(gated) ** 2 / 2)
+    budget |= _named_errors(response)
     time = results["time"]
     variance = np.array([_noise_variance(response, index, time) for index in range(len(factors))])
 
@@ -52,6 +50,18 @@ def uncertainty_results(manifest: AntennaManifest, response: Response, cable: Ca
         "uncertainty_budget": parts.astype(np.float32),
         "realized_gain_uncertainty": np.linalg.norm(parts, axis=0),
         "impulse_response_uncertainty": np.sqrt(variance),
+    }
+
+
+def _named_errors(response: Response) -> dict[str, Real]:
+    """Return in dB every cause that a step has named on a spectrum. It is independent from one spectrum to the next."""
+    spectra = [*response.received, response.source]
+    powers = np.column_stack([response.powers, response.powers.sum(axis=1)])
+    nothing = np.zeros(response.axis.frequency.size)
+    return {
+        cause: DECIBELS_PER_NEPER
+        * np.sqrt(powers**2 @ np.array([one.errors.get(cause, nothing) for one in spectra]) ** 2)
+        for cause in dict.fromkeys(cause for one in spectra for cause in one.errors)
     }
 
 

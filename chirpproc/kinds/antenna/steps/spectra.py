@@ -1,7 +1,7 @@
 """The spectra of gated records, each with its noise and the error that gate and sampling may have left."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -59,8 +59,8 @@ class MeasuredSpectrum:
     """A spectrum, the expected |noise|^2 in each bin, and the size of its systematic error.
 
     The noise's ``terms`` also say where in time it lies. Nothing is valid but where the spectrum is ``usable``,
-    and it resolves no more than a gate of ``duration`` seconds does. ``gate_error`` is what the gate may
-    have taken from the antenna's own response, or drawn in from beyond a sweep's band.
+    and it resolves no more than a gate of ``duration`` seconds does. ``errors`` holds every other cause of
+    uncertainty by its name in the budget, as a relative standard uncertainty of the magnitude.
     """
 
     values: Complex
@@ -69,7 +69,16 @@ class MeasuredSpectrum:
     terms: Sequence[NoiseTerm] = ()
     usable: Mask | bool = True
     duration: float = np.inf
-    gate_error: Real | None = None
+    errors: Mapping[str, Real] = field(default_factory=dict)
+
+    def with_error(self, cause: str, relative: Real | float) -> "MeasuredSpectrum":
+        """Return the spectrum with one more ``relative`` standard uncertainty, which the budget lists as ``cause``."""
+        total = np.hypot(self.errors.get(cause, np.zeros(self.values.size)), relative)
+        return replace(self, errors={**self.errors, cause: total}) if total.any() else self
+
+    def with_complex_error(self, cause: str, size: Real) -> "MeasuredSpectrum":
+        """Return the spectrum with an error of this rms ``size`` and any phase, so half its power is in magnitude."""
+        return self.with_error(cause, self.relative(size) / np.sqrt(2))
 
     @cached_property
     def relative_noise(self) -> Real:
@@ -118,7 +127,8 @@ def measure_received(gated: Gated, delay: float, grid: Grid, warnings: Warnings)
     advanced = values * delay_factor(grid.frequency, -delay - gated.shift)
     steeper = gated_spectrum(gated.waveform, gated.gate.steeper(), grid)
     gate_error = moving_rms(np.abs(steeper - values), 2 * grid.period / gated.gate.duration)
-    return MeasuredSpectrum(advanced, noise_power, bias, terms, gated.whole, gated.gate.duration, gate_error)
+    measured = MeasuredSpectrum(advanced, noise_power, bias, terms, gated.whole, gated.gate.duration)
+    return measured.with_complex_error("gate", gate_error)
 
 
 def measure_source(gated: Gated, grid: Grid, warnings: Warnings) -> MeasuredSpectrum:

@@ -140,4 +140,6 @@ def _measure(sweep: VnaSweep, gated: Gated, delay: float, axis: FrequencyAxis) -
     steeper = gate_sweep(frequency, values, gate.steeper())
     # The trial at the edges overstates, so it is the limit of a rectangular distribution.
     gate_error = np.hypot(edge_error / np.sqrt(3), moving_rms(np.abs(steeper - kept), 2 * cell))
-    return MeasuredSpectrum(kept, noise_power, bias, terms, usable, gate.duration, gate_error)
+    return MeasuredSpectrum(kept, noise_power, bias, terms, usable, gate.duration).with_complex_error(
+        "gate", gate_error
+    )
