@@ -1,8 +1,11 @@
 """Printing for people. Text from files is shown as text and cannot steer the terminal."""
 
+import os
+import re
+import shlex
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -23,6 +26,23 @@ def say(text: str = "", *, error: bool = False) -> None:
     stream = sys.stderr if error else sys.stdout
     encoding = stream.encoding or "utf-8"
     print(printable(text).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def command_line(*words: object, variables: Mapping[str, str] | None = None, powershell: bool = os.name == "nt") -> str:
+    """Return a command with its environment ``variables``, as typed in PowerShell on Windows and else in ``sh``."""
+    texts, settings = list(map(str, words)), (variables or {}).items()
+    if not powershell:
+        return "".join(f"{name}={shlex.quote(value)} " for name, value in settings) + shlex.join(texts)
+    # PowerShell splits a word that starts with a dash at a dot or a colon.
+    bare = re.compile(r"--?[\w-]+|[\w./\\][\w./\\:=-]*")
+    line = " ".join(text if bare.fullmatch(text) else _powershell_string(text) for text in texts)
+    call = "& " if line.startswith("'") else ""
+    return "".join(f"$env:{name}={_powershell_string(value)}; " for name, value in settings) + call + line
+
+
+def _powershell_string(text: str) -> str:
+    """PowerShell also takes the typographic single quotes as quotes."""
+    return "'" + re.sub("['\u2018-\u201b]", r"\g<0>\g<0>", text) + "'"
 
 
 def heading(outcome: "Outcome") -> str:

@@ -1,0 +1,29 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from chirpproc_pipelines.terminal import command_line
+
+
+@pytest.mark.skipif(os.name == "nt", reason="it needs a POSIX shell")
+def test_a_command_line_reaches_the_program_whole_through_sh():
+    words = ["Jürgen's data", "$HOME", "a;b", "*", ""]
+    show = "import os, sys; print(ascii([os.environ['WHERE'], *sys.argv[1:]]))"
+    line = command_line(sys.executable, "-c", show, *words, variables={"WHERE": "a b"})
+    assert subprocess.check_output(line, shell=True, text=True).strip() == ascii(["a b", *words])
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        (["chirpproc", "run", r"C:\lab\Jürgen", "--out", "reports"], r"chirpproc run C:\lab\Jürgen --out reports"),
+        ([r"C:\Program Files\prefect.exe", "-p", "path=1"], r"& 'C:\Program Files\prefect.exe' -p path=1"),
+        (["x", "Bob's", "Bob\u2019s"], "x 'Bob''s' 'Bob\u2019\u2019s'"),
+        (["x", r"\\nas\lab$", "a,b", "@a", "-a.b", "(1)"], r"x '\\nas\lab$' 'a,b' '@a' '-a.b' '(1)'"),
+    ],
+)
+def test_a_command_line_for_powershell(words, expected):
+    assert command_line(*words, powershell=True) == expected
+    assert command_line(*words, variables={"A": "b"}, powershell=True) == f"$env:A='b'; {expected}"
