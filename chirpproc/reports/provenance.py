@@ -34,7 +34,7 @@ def provenance(manifest: Manifest) -> dict[str, Any]:
         "manifest": manifest.to_yaml(),
         "manifest_notes": json.dumps(manifest.notes, ensure_ascii=False),
         "input_sha256": json.dumps(hashes, ensure_ascii=False),
-    } | ({"comment": manifest.description} if manifest.description else {})
+    } | manifest.attributes()
 
 
 def check_inputs(report: Path, folder: Path | None = None) -> dict[str, str]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from chirpproc.kinds.common.kind import Analysis, Kind, Plots, Tables, always
 
 from .curves import gain_curves
+from .headline import headline
 from .variables import VARIABLES
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ KIND = Kind(
     _tables,
     _plots,
     VARIABLES,
+    headline,
     exported=("realized_gain", "realized_gain_uncertainty", "antenna_factor", "valid", "margin"),
     curves=gain_curves,
     site_keys={

@@ -6,6 +6,18 @@ from chirpproc.constants import COVERAGE_FACTOR
 from chirpproc.kinds.common.curves import Curve, curve_of
 
 
+def leading_captures(report: xr.Dataset) -> list[int]:
+    """Return the captures whose results are the report's: the main one, or one for each of three antennas."""
+    return list(range(report.sizes["capture"])) if "antenna" in report.coords else [int(report.attrs["main_capture"])]
+
+
+def expanded_uncertainty(report: xr.Dataset) -> xr.DataArray:
+    """Return the gain's expanded uncertainty in dB, which is twice the standard one where the report states none."""
+    if "realized_gain_expanded_uncertainty" in report:
+        return report["realized_gain_expanded_uncertainty"]
+    return COVERAGE_FACTOR * report["realized_gain_uncertainty"]
+
+
 def gain_curves(report: xr.Dataset) -> dict[str, Curve]:
     """Return the valid realized gain of each capture, the main one first."""
     main = int(report.attrs["main_capture"])

@@ -2,7 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+import xarray as xr
+
 from chirpproc.kinds.common.kind import Analysis, Kind, Plots, Tables
+from chirpproc.kinds.common.page.headline import Headline, scalars
 
 from .variables import VARIABLES
 
@@ -34,4 +37,10 @@ def _plots() -> Plots:
     return plots
 
 
-KIND = Kind("antenna-model", _manifest, _analysis, _tables, _plots, VARIABLES)
+def _headline(report: xr.Dataset) -> Headline:
+    band = {"lower_frequency": "Lower 3 dB point", "upper_frequency": "Upper 3 dB point"}
+    field = scalars(report.isel(capture=report["peak_field"].argmax("capture")), {"peak_field": "Peak field"})
+    return field | scalars(report, band | {"effective_height": "Effective height"})
+
+
+KIND = Kind("antenna-model", _manifest, _analysis, _tables, _plots, VARIABLES, _headline)

@@ -2,7 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+import xarray as xr
+
 from chirpproc.kinds.common.kind import Analysis, Kind, Plots, Tables
+from chirpproc.kinds.common.page.headline import Headline, scalars
 
 from .variables import VARIABLES
 
@@ -34,4 +37,9 @@ def _plots() -> Plots:
     return plots
 
 
-KIND = Kind("aperture", _manifest, _analysis, _tables, _plots, VARIABLES)
+def _headline(report: xr.Dataset) -> Headline:
+    angles = {"steady_angle": "Steady out to", "peak_beamwidth": "Beamwidth by peak"}
+    return scalars(report, angles | {"shortest_pulse": "Shortest pulse", "fill_time": "Fill time"})
+
+
+KIND = Kind("aperture", _manifest, _analysis, _tables, _plots, VARIABLES, _headline)

@@ -8,6 +8,7 @@ import xarray as xr
 
 from .curves import Curve, curves_of_variables
 from .manifest.base import Manifest
+from .page.headline import Headline
 from .page.plot import Plot
 from .page.table import Table
 from .variables import Variable
@@ -42,6 +43,8 @@ class Kind(Generic[OwnManifest]):
     ``manifest``, ``analysis``, ``tables`` and ``plots`` import their part when they are called, so that no run pays
     for libraries that it does not use.
 
+    ``headline`` gives the few numbers that open the page and stand in the index.
+
     ``exported`` names the variables that ``export`` writes by default, and ``curves`` gives what ``compare`` compares,
     the main curve first.
 
@@ -59,6 +62,7 @@ class Kind(Generic[OwnManifest]):
     tables: Callable[[], Tables]
     plots: Callable[[], Plots]
     variables: Mapping[str, Variable]
+    headline: Callable[[xr.Dataset], Headline]
     exported: tuple[str, ...] = ()
     curves: Callable[[xr.Dataset], dict[str, Curve]] = curves_of_variables
     site_keys: Mapping[str, Callable[[Document], bool]] = field(default_factory=dict)

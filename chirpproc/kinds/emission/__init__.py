@@ -7,6 +7,7 @@ import xarray as xr
 
 from chirpproc.kinds.common.curves import Curve, curve_of
 from chirpproc.kinds.common.kind import Analysis, Document, Kind, Plots, Tables, always
+from chirpproc.kinds.common.page.headline import Headline, scalars
 
 from .variables import VARIABLES
 
@@ -51,6 +52,14 @@ def _has_cables(document: Document) -> bool:
     return _is_measured(document) and str(document.get("eirp")).lower() not in ("true", "yes", "on", "1", "y", "t")
 
 
+def _headline(report: xr.Dataset) -> Headline:
+    """Return the peak, the widest bandwidth that the data reach, and the pulse."""
+    widths = scalars(report, {"bandwidth_20db": "-20 dB bandwidth", "bandwidth_40db": "-40 dB bandwidth"}, 4)
+    level = scalars(report, {"peak_eirp": "Peak EIRP"}) or scalars(report, {"peak_level": "Peak level"})
+    peak = scalars(report, {"peak_frequency": "Peak frequency"}, 6)
+    return peak | level | dict(list(widths.items())[-1:]) | scalars(report, {"pulse_width": "Pulse width"})
+
+
 KIND = Kind(
     "emission",
     _manifest,
@@ -58,6 +67,7 @@ KIND = Kind(
     _tables,
     _plots,
     VARIABLES,
+    _headline,
     exported=("level", "bound", "limit", "margin", "doubtful"),
     curves=_curves,
     site_keys={"cables": _has_cables, "masks": always, "uncertainty": _is_measured},

@@ -2,7 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+import xarray as xr
+
 from chirpproc.kinds.common.kind import Analysis, Kind, Plots, Tables
+from chirpproc.kinds.common.page.headline import Headline, scalars
 
 from .variables import VARIABLES
 
@@ -34,4 +37,11 @@ def _plots() -> Plots:
     return plots
 
 
-KIND = Kind("phased-array", _manifest, _analysis, _tables, _plots, VARIABLES)
+def _headline(report: xr.Dataset) -> Headline:
+    """Return the metrics at the widest scan."""
+    widest = report.isel(scan_angle=int(abs(report["scan_angle"].values).argmax()))
+    labels = {"scan_angle": "Scan angle", "peak_loss": "Loss", "beamwidth": "Beamwidth", "time_width": "Pulse width"}
+    return scalars(widest, labels)
+
+
+KIND = Kind("phased-array", _manifest, _analysis, _tables, _plots, VARIABLES, _headline)

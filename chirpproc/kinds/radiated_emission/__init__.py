@@ -7,6 +7,7 @@ import xarray as xr
 from chirpproc.constants import COVERAGE_FACTOR
 from chirpproc.kinds.common.curves import Curve, curve_of
 from chirpproc.kinds.common.kind import Analysis, Kind, Plots, Tables, always
+from chirpproc.kinds.common.page.headline import Headline, scalars
 
 from .variables import VARIABLES
 
@@ -43,6 +44,11 @@ def _curves(report: xr.Dataset) -> dict[str, Curve]:
     return {f"{name} EIRP": curve_of(report[f"{name}_eirp"], spread) for name in ("average", "peak")}
 
 
+def _headline(report: xr.Dataset) -> Headline:
+    levels = {"highest_average_eirp": "Average EIRP in 1 MHz", "highest_peak_eirp": "Peak EIRP in 50 MHz"}
+    return scalars(report, levels | {"peak_frequency": "Peak frequency", "peak_field": "Peak field"})
+
+
 KIND = Kind(
     "radiated-emission",
     _manifest,
@@ -50,6 +56,7 @@ KIND = Kind(
     _tables,
     _plots,
     VARIABLES,
+    _headline,
     exported=("average_eirp", "peak_eirp", "valid", "mask_unit", "level", "limit", "margin", "doubtful"),
     curves=_curves,
     site_keys={"masks": always, "uncertainty": always},

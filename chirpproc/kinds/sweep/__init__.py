@@ -2,7 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+import xarray as xr
+
 from chirpproc.kinds.common.kind import Analysis, Kind, Plots, Tables
+from chirpproc.kinds.common.page.headline import Headline, scalars
 
 from .variables import VARIABLES
 
@@ -34,6 +37,17 @@ def _plots() -> Plots:
     return plots
 
 
+def _headline(report: xr.Dataset) -> Headline:
+    """Return the deciding metric at the best point, and where that is."""
+    from .tables import best_point
+
+    name, best = report.attrs["best_figure"], best_point(report)
+    goal = "Least" if report.attrs["best_goal"] == "least" else "Greatest"
+    labels = {name: f"{goal} {name}"} | {key: f"At {key}" for key in best}
+    numeric = {key: label.replace("_", " ") for key, label in labels.items() if report[key].dtype.kind in "fi"}
+    return (scalars(report.isel(best), numeric, 4) if best else {}) | {"Points": f"{report['failure'].size:,}"}
+
+
 KIND = Kind(
     "sweep",
     _manifest,
@@ -41,6 +55,7 @@ KIND = Kind(
     _tables,
     _plots,
     VARIABLES,
+    _headline,
     spreads_itself=True,
     names_manifests=True,
 )

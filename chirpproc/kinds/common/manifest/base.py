@@ -3,21 +3,46 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
+import numpy as np
 import yaml
-from pydantic import PrivateAttr, ValidationError
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationError
 
-from .fields import Name, Section
+from .fields import Frequency, Name, Section, as_list
+from .identification import Identification
 from .messages import explain
+
+# Ten printed pages. `export` writes more.
+_MOST_RESULT_ROWS = 500
 
 
 class Manifest(Section):
-    """A checked manifest. File names in it are relative to the folder of its ``path``."""
+    """A checked manifest. File names in it are relative to the folder of its ``path``.
+
+    Each kind adds its own keys. ``load_manifest`` returns the subclass of the kind that a file names.
+
+    Parameters
+    ----------
+    kind
+        The kind of measurement or model, such as ``antenna``.
+    name
+        The name of the report's files: one plain file name, without a suffix.
+    description
+        Text to show on the page.
+    identification
+        The item, its serial number, the customer, laboratory, operator, date, equipment and conditions.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If it is built directly from faulty values. ``parse_manifest`` raises ``InputError`` instead.
+    """
 
     kind: str
     name: Name
     description: str | None = None
+    identification: Identification | None = None
     _path: Path = PrivateAttr(default=Path("manifest.yaml"))
     _notes: tuple[str, ...] = PrivateAttr(default=())
 
@@ -37,6 +62,11 @@ class Manifest(Section):
         """Return a manifest of the same meaning with every default and file spelled out, in SI units."""
         return yaml.safe_dump(self.model_dump(mode="json", exclude_none=True), sort_keys=False, allow_unicode=True)
 
+    def attributes(self) -> dict[str, Any]:
+        """Return the attributes of the report that the manifest states outright."""
+        described = {"comment": self.description} if self.description else {}
+        return described | (self.identification.attributes() if self.identification else {})
+
     def at(self, path: Path, notes: Sequence[str] = ()) -> Self:
         """Return a copy that lies at ``path``, with further ``notes``."""
         placed = self.model_copy()
@@ -50,6 +80,18 @@ class Manifest(Section):
     @abstractmethod
     def input_files(self) -> list[str]:
         """Return the name of every file that a resolved manifest reads."""
+
+
+class TabulatedManifest(Manifest):
+    """A manifest whose page has a table of results: at ``result_frequencies`` (Hz), or else at round ones."""
+
+    result_frequencies: (
+        Annotated[tuple[Frequency, ...], Field(max_length=_MOST_RESULT_ROWS), BeforeValidator(as_list)] | None
+    ) = None
+
+    def attributes(self) -> dict[str, Any]:
+        chosen = sorted(set(self.result_frequencies or ()))
+        return super().attributes() | ({"result_frequencies": np.array(chosen)} if chosen else {})
 
 
 _Checked = TypeVar("_Checked", bound=Manifest)
