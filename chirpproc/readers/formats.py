@@ -11,12 +11,14 @@ from chirpproc.errors import InputError
 from .common.files import is_text, read_start
 from .common.packing import companion
 from .common.traces import Trace, Units, assemble
+from .iq.rohde_schwarz import FORMAT as IQ_TAR
 from .scopes import dialects as oscilloscopes
 from .scopes import scope_binary, tektronix_binary
 from .spectrum_analysers import dialects as analysers
 from .text.delimited import PLAIN
 from .text.table import Table
 from .vna import touchstone
+from .vna.correction import with_correction
 
 # The first that recognises a text reads it, so those that ask for least come last.
 _DIALECTS = {dialect.name: dialect for dialect in (*oscilloscopes.DIALECTS, *analysers.DIALECTS, PLAIN)}
@@ -52,7 +54,7 @@ _UNSUPPORTED = {
     b"version https://git-lfs": "a Git LFS pointer in place of the data",
 }
 
-FORMATS = (*_DIALECTS, "touchstone", *_SCOPES, *_CONTAINERS, "numpy", "xlsx", "sigmf")
+FORMATS = (*_DIALECTS, "touchstone", *_SCOPES, *_CONTAINERS, "numpy", "xlsx", "sigmf", IQ_TAR)
 
 
 def read_format(path: Path, format: str | None, units: Units, sheet: str | None) -> xr.Dataset:
@@ -78,10 +80,13 @@ def read_format(path: Path, format: str | None, units: Units, sheet: str | None)
 
 def _read_table(table: Table, format: str | None, units: Units) -> xr.Dataset:
     if format in _DIALECTS:
-        return _DIALECTS[format].read(table, units)
-    if ".wfm.csv" in table.path.name.lower() and companion(table.path):
-        return oscilloscopes.ROHDE_SCHWARZ_PAIR.read(table, units)
-    return next(dialect for dialect in _DIALECTS.values() if dialect.recognises(table)).read(table, units)
+        dialect = _DIALECTS[format]
+    elif ".wfm.csv" in table.path.name.lower() and companion(table.path):
+        dialect = oscilloscopes.ROHDE_SCHWARZ_PAIR
+    else:
+        dialect = next(dialect for dialect in _DIALECTS.values() if dialect.recognises(table))
+    dataset = dialect.read(table, units)
+    return with_correction(dataset, table.head) if dataset.attrs["kind"] == "network" else dataset
 
 
 def _recognise(path: Path) -> str | None:

@@ -1,12 +1,13 @@
 """Picking the waveform or gain table that a manifest asks for out of a file's Dataset."""
 
-import re
 from pathlib import Path
 
 import xarray as xr
 
 from chirpproc.errors import InputError
 from chirpproc.units import unit_factor
+
+from .common.names import chosen_name
 
 _KINDS = {"waveform": "a waveform", "spectrum": "a spectrum", "network": "network parameters", "iq": "IQ samples"}
 _DIPOLE_GAIN = 2.15
@@ -24,27 +25,11 @@ def select_trace(dataset: xr.Dataset, path: Path, channel: str | int | None) -> 
 
     Without a ``channel`` it is the only trace, apart from any that only go with it, such as a detector's minimum.
     """
-    trace = dataset[_trace_name(dataset, path, channel)]
+    names = [str(name) for name in dataset.data_vars]
+    auxiliary = [name for name in names if "auxiliary" in dataset.variables[name].attrs]
+    trace = dataset[chosen_name(path, names, channel, auxiliary)]
     own = str(trace.dims[0])
     return trace.rename({own: own.partition("_")[0]}) if "_" in own else trace
-
-
-def _trace_name(dataset: xr.Dataset, path: Path, channel: str | int | None) -> str:
-    names = [str(name) for name in dataset.data_vars]
-    listed = ", ".join(map(repr, names[:12])) + (" and more" if len(names) > 12 else "")
-    if channel is None:
-        main = [name for name in names if "auxiliary" not in dataset.variables[name].attrs]
-        if len(main) != 1:
-            raise InputError(path, f"the file holds several traces ({listed})", "Choose one with the key `channel`")
-        return main[0]
-    for key_of in (str, str.lower, _channel_key):
-        if len(matches := [name for name in names if key_of(name) == key_of(str(channel))]) == 1:
-            return matches[0]
-    # Where channels are numbered, the second column of CH1 and CH3 is not channel 2, nor is a segment of CH1.
-    numbered = any(re.fullmatch(r"\d+((segment|maximum|minimum).*)?", _channel_key(name)) for name in names)
-    if str(channel).isdecimal() and not numbered and 1 <= int(channel) <= len(names):
-        return names[int(channel) - 1]
-    raise InputError(path, f"the file has no channel {channel!r}", f"Set `channel` to one of {listed}")
 
 
 def select_waveform(dataset: xr.Dataset, path: Path, channel: str | int | None = None) -> xr.DataArray:
@@ -84,11 +69,3 @@ def select_gain(dataset: xr.Dataset, path: Path, channel: str | int | None = Non
             raise InputError(path, "the gain and the phase do not cover the same rows", "Give both in every row")
         table["phase"] = (select_trace(dataset, path, str(name)) * factor).assign_attrs(units="degree")
     return table
-
-
-def _channel_key(name: str) -> str:
-    """Return the number or letter of a name such as ``Channel A``, ``CH2_Voltage`` or ``Voltage (CH2)``."""
-    within = re.search(r"(?<![a-z])(?:channel|kanal|ch) ?(\d+)(?=\)|[_ ](volt|ampl))", name.lower())
-    return (
-        within[1] if within else re.sub(r"^(channel|kanal|trace|segment|ch|c(?=\d))", "", name.lower().replace(" ", ""))
-    )

@@ -15,7 +15,7 @@ from .axes import Axis, Units
 from .cells import Row
 from .columns import Column, spelling
 from .settings import Settings
-from .traces import Trace, check_count
+from .traces import Trace, check_count, quadrature_places
 
 _INDEX = re.compile(r"|#|n|i|k|n[or]\W?|num(ber)?|index|idx|id|row|points?|samples?|sequence|unnamed: 0")
 
@@ -44,6 +44,9 @@ class ColumnSet:
 def arrange(section: ColumnSet, units: Units, notes: list[str]) -> list[Trace]:
     """Return the traces, each on the axis to its left; those left of every axis are on the first."""
     check_count(section.path, len(section.columns) // 2)
+    if quadrature_places(section.columns):
+        axis = _computed_axis(section, units, [])
+        return [Trace(*one, axis) for one in zip(section.columns, section.values, strict=True)]
     places = _axis_places(section, units, notes)
     axes = {place: _axis(section, place) for place in places}
     counters = [place for place in range(min(places, default=1)) if _is_counter(section, place)]

@@ -37,8 +37,18 @@ __all__ = [
 ]
 
 MAXIMUM_TRACES = 10_000
+READ_AS_VOLTS = "the samples have no unit and are read as volts; set voltage_unit to confirm"
+MAY_BE_CODES = "the samples are all whole numbers, and may be the converter's codes instead of volts"
 # Instruments write about 9.9e37, or infinity, for a sample that is out of range.
 _OVER_RANGE = 1e37
+_QUADRATURES = (
+    ("i", "q"),
+    ("re", "im"),
+    ("real", "imag"),
+    ("real", "imaginary"),
+    ("inphase", "quadrature"),
+    ("iq1", "iq2"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,12 +106,18 @@ def assemble(path: Path, format: str, traces: Sequence[Trace], units: Units, not
     return xr.Dataset(variables, axes.coordinates, {"format": format, "kind": kind, "notes": [*dict.fromkeys(notes)]})
 
 
+def quadrature_places(columns: Sequence[Column]) -> list[int]:
+    """Return the places of I and Q, if there are two columns and they are named as these are."""
+    names = [re.sub(r"data|samples?|part|[\W_]", "", column.name.lower()) for column in columns[:3]]
+    return next(([names.index(name) for name in pair] for pair in _QUADRATURES if sorted(pair) == sorted(names)), [])
+
+
 def as_iq(traces: list[Trace]) -> list[Trace]:
     """Join the columns I and Q of a table against time."""
-    names = [trace.column.name.lower() for trace in traces]
-    if sorted(names) != ["i", "q"] or traces[0].axis.column.dimension != "time":
+    places = quadrature_places([trace.column for trace in traces])
+    if not places or traces[0].axis.column.dimension != "time":
         return traces
-    real, imaginary = (traces[names.index(name)] for name in "iq")
+    real, imaginary = (traces[place] for place in places)
     if real.axis is not imaginary.axis or real.column.unit != imaginary.column.unit:
         return traces
     return [
@@ -218,5 +234,5 @@ def _trace_unit(path: Path, column: Column, units: Units, notes: list[str]) -> t
         return 1.0, column.unit
     if units.voltage_unit:
         return given_factor(units.voltage_unit, "voltage"), "V"
-    notes.append("the samples have no unit and are read as volts; set voltage_unit to confirm")
+    notes.append(READ_AS_VOLTS)
     return 1.0, "V"

@@ -142,6 +142,8 @@ def _table(
         check_count(path, len(rows) + len(values))
         column = _column(array)
         names = [f"{column.name} {number}" if len(arrays) > 1 else "" for number in range(1, len(rows) + 1)]
+        if len(rows) == 2 and re.search(r"(?i)(?<![a-z])iq", column.name) and array.values.dtype.kind != "c":
+            names = ["I", "Q"]
         if len(rows) in labels:
             several = sum(one.values.ndim == 2 for one in arrays) > 1
             names = [f"{column.name} {label}" if several else label for label in labels[len(rows)]]

@@ -15,44 +15,45 @@ from chirpproc.errors import InputError
 from chirpproc.readers.common.columns import parse_heading
 from chirpproc.readers.common.traces import Units
 
-from .opening import IQ, describes_itself, is_sigmf, open_iq
+from .opening import IQ, completed, describes_itself, is_sigmf, open_channels
+from .rohde_schwarz import FORMAT as IQ_TAR
+from .rohde_schwarz import is_iq_tar
 from .stream import SAMPLE_FORMAT
 
 _LONGEST_LOADED = 2**22
 
 
 def find_capture(path: Path, format: str | None, units: Units) -> IQ | None:
-    """Return the capture in a SigMF recording, in raw samples of the type ``format``, or in a complex NumPy array."""
+    """Return the capture in SigMF or iq.tar, in raw samples of the type ``format``, or in a complex NumPy array."""
     rate = 1 / units.sample_interval if units.sample_interval else None
     if format and SAMPLE_FORMAT.fullmatch(format):
-        return open_iq(path, sample_format=format, sample_rate=rate)
-    if format == "sigmf" or (format is None and is_sigmf(path)):
-        return open_iq(path, sample_rate=rate)
+        return completed(open_channels(path, format), rate, None)
+    if format in ("sigmf", IQ_TAR) or (format is None and (is_sigmf(path) or is_iq_tar(path))):
+        return completed(open_channels(path), rate, None)
     if format in (None, "numpy") and units == Units():
         # What is no capture is read as a table, which gives the better message.
         with suppress(InputError, zipfile.BadZipFile):
-            if describes_itself(path) and _holds_iq(capture := open_iq(path)):
+            if describes_itself(path) and _holds_iq(capture := open_channels(path)):
                 return capture
     return None
 
 
 def capture_dataset(capture: IQ) -> xr.Dataset:
-    """Return the samples in the file's own scale; as a dask array, read when it is used, if they are many."""
-    count, rate = capture.layout.count, capture.sample_rate
-    if count <= _LONGEST_LOADED:
-        samples, index = np.concatenate(list(capture.blocks())), np.arange(count)
-    else:
-        samples, index = _lazily(capture)
+    """Return the samples in V, or else in the file's own scale; as dask arrays, read when used, if they are many."""
+    rate, loaded = capture.sample_rate, capture.layout.count * capture.layout.channels <= _LONGEST_LOADED
     stated = {"center_frequency": capture.center_frequency, "sample_rate": rate}
-    attributes = {"units": "1"} | {key: value for key, value in stated.items() if value is not None}
+    attributes = {"units": "V" if capture.volts else "1"} | {key: one for key, one in stated.items() if one is not None}
+    variables = {}
+    for name, one in capture.channels.items():
+        samples, index = (np.concatenate(list(one.blocks())), np.arange(one.layout.count)) if loaded else _lazily(one)
+        variables[name] = ("time", samples * capture.volts if capture.volts else samples, attributes)
     times = {"time": ("time", index / rate, {"units": "s"})} if rate else {}
-    coordinates = xr.Coordinates(times, indexes=None if count <= _LONGEST_LOADED else {})
     notes = [] if rate else ["the file gives no sample rate; set `sample_rate` for it in the manifest"]
-    return xr.Dataset(
-        {"samples": ("time", samples, attributes)},
-        coordinates,
-        {"format": capture.format, "kind": "iq", "notes": notes},
-    )
+    if capture.gaps:
+        places = ", ".join(str(gap.start) for gap in capture.gaps[:5]) + " and more" * (len(capture.gaps) > 5)
+        notes.append(f"the recording declares a break at sample {places}; the times leave out what was lost there")
+    coordinates = xr.Coordinates(times, indexes=None if loaded else {})
+    return xr.Dataset(variables, coordinates, {"format": capture.format, "kind": "iq", "notes": notes})
 
 
 def _holds_iq(capture: IQ) -> bool:

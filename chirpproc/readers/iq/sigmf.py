@@ -3,23 +3,30 @@
 import hashlib
 import json
 import math
-import tarfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+import re
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from chirpproc.errors import InputError
 from chirpproc.readers.common.files import read_text, require_file
 from chirpproc.readers.common.packing import unpacked
+from chirpproc.readers.common.traces import cut_off
 
-from .stream import IQ, Opener, check_length, file_opener, layout_of, plain_name, unpacked_length, whole_samples
+from .archives import MOST_METADATA_BYTES, files_in, opened
+from .stream import IQ, Gap, Opener, file_opener, layout_of, plain_name, unpacked_length, whole_samples
 
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
 _ARCHIVES = (".sigmf", ".sigmf.xz")
-_MOST_METADATA_BYTES = 2**26
+# SigMF has no key for an overflow, so recorders say it in words.
+_LOSS = re.compile(
+    r"^(?!no\b).*(overflow|overrun|discontinu|dropout|(drop|los[st]|missing)\w* (\d+ )?(sample|packet|data)"
+    r"|(sample|packet|data)s? (were |was )?(drop|los[st]|missing|gap))|^(gap|dropped|lost)$",
+    re.IGNORECASE,
+)
 
 
 def is_sigmf(path: Path) -> bool:
@@ -46,7 +53,7 @@ def _beside(path: Path, name: str) -> Path:
 
 def _metadata(path: Path) -> str:
     with unpacked(path) as plain:
-        return read_text(plain, _MOST_METADATA_BYTES)
+        return read_text(plain, MOST_METADATA_BYTES)
 
 
 def open_sigmf(path: Path) -> IQ:
@@ -58,20 +65,22 @@ def open_sigmf(path: Path) -> IQ:
         text, opener, length = _from_archive(path)
     document = _parse(meta, text)
     overall, captures = document["global"], document.get("captures") or [{}]
-    if overall.get("core:num_channels", 1) != 1:
-        raise InputError(meta, "the recording interleaves several channels", "Save each channel on its own")
     centers = {_number(meta, capture, "core:frequency") for capture in captures} - {None}
     if len(centers) > 1 or any(capture.get("core:header_bytes") for capture in captures[1:]):
         cause = "the receiver is retuned, or a header stands, between the recording's captures"
         raise InputError(meta, cause, "Save each capture on its own")
-    layout = layout_of(meta, str(overall.get("core:datatype")))
+    channels = math.ceil(_number(meta, overall, "core:num_channels") or 1)
+    layout = replace(layout_of(meta, str(overall.get("core:datatype"))), channels=channels)
     offset = int(_number(meta, captures[0], "core:header_bytes") or 0)
     count = whole_samples(path, length - offset - int(_number(meta, overall, "core:trailing_bytes") or 0), layout)
     if "core:sha512" in overall:
         _check_digest(path, opener, str(overall["core:sha512"]))
     rate = _number(meta, overall, "core:sample_rate") or None
     layout = replace(layout, count=count, offset=offset)
-    return IQ(path, "sigmf", layout, opener, rate, next(iter(centers), None), len(captures) == 1)
+    if (last := max(_start(meta, one) for one in captures)) > count + (_number(meta, overall, "core:offset") or 0):
+        raise cut_off(path, last, count)
+    gaps = _gaps(meta, document, rate, count)
+    return IQ(path, "sigmf", layout, opener, rate, next(iter(centers), None), not gaps, gaps)
 
 
 def _parse(path: Path, text: str) -> dict[str, Any]:
@@ -95,25 +104,60 @@ def _number(path: Path, section: dict[str, Any], key: str) -> float | None:
     raise InputError(path, f"`{key}` is negative or not a number", "Correct the metadata")
 
 
+def _gaps(path: Path, document: dict[str, Any], rate: float | None, count: int) -> tuple[Gap, ...]:
+    """Return the joints of captures that do not follow on, and the annotations that speak of lost samples."""
+    captures = sorted(document.get("captures") or [], key=lambda capture: _start(path, capture))
+    # Indices count from the start of the whole recording, of which this file may be a later part.
+    first = min(int(_number(path, document["global"], "core:offset") or 0), _start(path, (captures or [{}])[0]))
+    gaps = [
+        Gap(_start(path, later) - first, _start(path, later) - first, lost)
+        for earlier, later in pairwise(captures)
+        if (lost := _lost_between(path, earlier, later, rate)) != 0
+    ]
+    annotations = document.get("annotations")
+    for annotation in annotations if isinstance(annotations, list) else []:
+        if isinstance(annotation, dict) and _tells_of_loss(annotation):
+            start = _start(path, annotation) - first
+            gap = Gap(start, min(start + int(_number(path, annotation, "core:sample_count") or 0), count))
+            gaps += [] if any(known.start == start == gap.stop for known in gaps) else [gap]
+    return tuple(sorted((gap for gap in gaps if gap.stop > 0 and gap.start < count), key=lambda gap: gap.start))
+
+
+def _start(path: Path, section: dict[str, Any]) -> int:
+    return int(_number(path, section, "core:sample_start") or 0)
+
+
+def _lost_between(path: Path, earlier: dict[str, Any], later: dict[str, Any], rate: float | None) -> int | None:
+    """Return the samples that are missing between two captures, or None if that is not known."""
+    stored = _start(path, later) - _start(path, earlier)
+    if _number(path, later, "core:global_index") is not None:
+        # These may be counts of 19 digits, which a float would round.
+        indices = [one.get("core:global_index", _start(path, one)) for one in (earlier, later)]
+        if all(isinstance(index, int | float) and math.isfinite(index) for index in indices):
+            lost = int(indices[1] - indices[0]) - stored
+            return lost if lost >= 0 else None
+    try:
+        begun, resumed = (datetime.fromisoformat(one["core:datetime"]) for one in (earlier, later))
+        elapsed = (resumed - begun).total_seconds()
+    except (KeyError, TypeError, ValueError):
+        return None
+    # Most stamps are the computer's clock, too rough to count lost samples by.
+    return 0 if rate and abs(elapsed * rate - stored) < 0.5 else None
+
+
+def _tells_of_loss(annotation: dict[str, Any]) -> bool:
+    words = [str(annotation.get(f"core:{key}", "")) for key in ("label", "comment", "description")]
+    words += [key.partition(":")[2] for key, value in annotation.items() if value]
+    return any(_LOSS.search(re.sub(r"[\W_]+", " ", text[:200])) for text in words)
+
+
 def _from_archive(path: Path) -> tuple[str, Opener, int]:
-    members = []
-    with tarfile.open(path) as archive:
-        for member in archive:
-            check_length(path, member.offset_data + member.size)
-            members += [member] if member.isfile() else []
+    members = files_in(path)
     metas, datas = ([member for member in members if member.name.endswith(ending)] for ending in (_META, _DATA))
-    if len(metas) != 1 or len(datas) != 1 or metas[0].size > _MOST_METADATA_BYTES:
+    if len(metas) != 1 or len(datas) != 1 or metas[0].size > MOST_METADATA_BYTES:
         raise InputError(path, "the archive does not hold just one recording", "Unpack it and name one")
-    with _member(path, metas[0]) as file:
-        return file.read().decode(errors="replace"), partial(_member, path, datas[0]), datas[0].size
-
-
-@contextmanager
-def _member(path: Path, member: tarfile.TarInfo) -> Iterator[IO[bytes]]:
-    with tarfile.open(path) as archive:
-        file = archive.extractfile(member)
-        assert file is not None  # it is None only for what is not a file
-        yield file
+    with opened(path, metas[0]) as file:
+        return file.read().decode(errors="replace"), partial(opened, path, datas[0]), datas[0].size
 
 
 def _check_digest(path: Path, opener: Opener, expected: str) -> None:

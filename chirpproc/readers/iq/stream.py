@@ -3,13 +3,14 @@
 import bz2
 import gzip
 import lzma
+import math
 import re
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -17,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chirpproc.errors import InputError
+from chirpproc.readers.common.traces import check_count
 
 BLOCK = 2**19
 MAXIMUM_UNPACKED_BYTES = 2**35
@@ -31,7 +33,8 @@ Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 class Layout:
     """``count`` samples of one or two numbers of type ``component``, from byte ``offset`` on.
 
-    I and Q alternate, unless all of Q follows all of I (``planar``).
+    I and Q alternate, unless all of Q follows all of I (``planar``); ``polar`` pairs are magnitude and radians. Where
+    the samples of several ``channels`` alternate, those of ``channel``, counted from 0, are read.
     """
 
     component: np.dtype[Any]
@@ -39,17 +42,35 @@ class Layout:
     count: int = 0
     offset: int = 0
     planar: bool = False
+    polar: bool = False
+    channels: int = 1
+    channel: int = 0
 
     @property
     def sample_bytes(self) -> int:
-        return self.component.itemsize * (2 if self.is_complex else 1)
+        """The bytes from one sample of a channel to its next."""
+        return self.component.itemsize * (2 if self.is_complex else 1) * self.channels
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A break that a recording declares, in which ``lost`` samples are missing; None if it does not say how many.
+
+    It lies just before the stored sample ``start``, or somewhere in the stored samples from there to before ``stop``.
+    """
+
+    start: int
+    stop: int
+    lost: int | None = None
 
 
 @dataclass(frozen=True)
 class IQ:
     """A capture of complex, or real, samples. The rate and centre frequency (Hz) are None where the file has none.
 
-    It is not ``continuous`` if it joins separate records, so that the time between its pulses is unknown.
+    It is not ``continuous`` if it joins separate records or has ``gaps``, so that a sample's place is not its time.
+    A sample of 1 is ``volts`` V, if the file says so; a complex sample's magnitude is then the carrier's peak, or with
+    ``rms`` its root mean square. ``notes`` say what the reader assumed or left out.
     """
 
     path: Path
@@ -59,16 +80,37 @@ class IQ:
     sample_rate: float | None = None
     center_frequency: float | None = None
     continuous: bool = True
+    gaps: tuple[Gap, ...] = ()
+    volts: float | None = None
+    rms: bool = False
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.layout.count < 2:
             raise InputError(self.path, "the file holds fewer than two samples", "Save or copy it again")
+        check_count(self.path, self.layout.channels)
 
     @property
     def full_scale(self) -> float | None:
         """The size of the largest integer that I or Q can be; None for floating-point samples."""
         component = self.layout.component
         return None if component.kind == "f" else 2.0 ** (8 * component.itemsize - 1) - 1
+
+    @property
+    def peak_volts(self) -> float | None:
+        """The peak, in V, of a carrier whose complex or analytic samples have a magnitude of 1; None if unknown."""
+        return self.volts and self.volts * (math.sqrt(2) if self.rms else 1)
+
+    @property
+    def channels(self) -> dict[str, "IQ"]:
+        """Each channel of the file under its name: ``samples``, or ``channel 1``, ``channel 2`` and so on."""
+        count = self.layout.channels
+        return {
+            f"channel {place + 1}" if count > 1 else "samples": replace(
+                self, layout=replace(self.layout, channel=place)
+            )
+            for place in range(count)
+        }
 
     def blocks(self, size: int = BLOCK) -> Iterator[NDArray[Any]]:
         """Yield the samples in order, in the file's own scale and with unsigned integers centred on zero."""
@@ -82,7 +124,11 @@ class IQ:
                 length = min(size, layout.count - first) * layout.sample_bytes // len(files)
                 parts = [self._numbers(file, length) for file in files]
                 numbers = np.column_stack(parts).ravel() if layout.planar else parts[0]
-                yield numbers.view(np.result_type(numbers, 1j)) if layout.is_complex else numbers
+                if layout.polar:
+                    numbers = numbers[::2] * np.exp(1j * numbers[1::2])
+                elif layout.is_complex:
+                    numbers = numbers.view(np.result_type(numbers, 1j))
+                yield np.ascontiguousarray(numbers[layout.channel :: layout.channels])
 
     def _numbers(self, file: IO[bytes], length: int) -> NDArray[Any]:
         content, component = file.read(length), self.layout.component

@@ -15,7 +15,7 @@ from chirpproc.readers.common.columns import Column, spelling
 from chirpproc.readers.common.layout import ColumnSet, arrange
 from chirpproc.readers.common.networks import as_network
 from chirpproc.readers.common.settings import Settings, key_of
-from chirpproc.readers.common.traces import Trace, Units, as_iq, assemble, check_count, cut_off
+from chirpproc.readers.common.traces import MAY_BE_CODES, Trace, Units, as_iq, assemble, check_count, cut_off
 
 from .body import read_body
 from .headings import damaged_row, introduces, read_headings
@@ -178,7 +178,7 @@ def _with_settings(section: ColumnSet, traces: list[Trace], dialect: Dialect, no
         unit = spelling(unit) if unit and (other_quantity or not trace.column.unit) else trace.column.unit
         described.append(replace(trace, column=Column(trace.column.name or name, unit)))
         if trace.axis.exact and unit == "V" and _is_whole(trace.values):
-            notes.append("the samples are all whole numbers, and may be the converter's codes instead of volts")
+            notes.append(MAY_BE_CODES)
     # The spectrum of a scope may have a bandwidth too.
     swept = dialect.analyser or (dialect is not PLAIN and settings.text("bandwidth"))
     return trace_attributes(section, described, notes) if swept else described

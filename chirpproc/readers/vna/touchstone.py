@@ -13,6 +13,8 @@ from chirpproc.readers.common.files import as_utf8, read_start, read_text
 from chirpproc.readers.common.traces import check_rising, cut_off
 from chirpproc.readers.text.body import is_shortened
 
+from .correction import with_correction
+
 _MOST_PORTS = 64
 _ENDING = re.compile(r"\.[szy](\d{1,6})p|\.ts")
 # The options in the order that scikit-rf needs, each with its default. A file may have any order, and leave some out.
@@ -70,7 +72,8 @@ def read(path: Path) -> xr.Dataset:
     if not np.allclose(parsed.z0 if _is_version_2(lines) else resistance, 50):
         notes.append("its reference impedance is not 50 ohm, and is not converted")
     attributes = {"format": "touchstone", "kind": "network", "notes": notes}
-    return xr.Dataset(traces, {"frequency": ("frequency", frequency, {"units": "Hz"})}, attributes)
+    dataset = xr.Dataset(traces, {"frequency": ("frequency", frequency, {"units": "Hz"})}, attributes)
+    return with_correction(dataset, "\n".join(line for line in text[:20000].split("\n") if "!" in line[:3]))
 
 
 def _plain_lines(text: str) -> list[str]:

@@ -89,7 +89,7 @@ def test_what_the_sigmf_package_writes(tmp_path):
     ("changes", "options", "message"),
     [
         ({"sha512": "00"}, {}, "do not match the checksum"),
-        ({"num_channels": 2}, {}, "several channels"),
+        ({"num_channels": 2}, {}, "several traces"),
         ({"datatype": "complex"}, {}, "format 'complex' is not known"),
         ({"sample_rate": "fast"}, {}, "not a number"),
         ({"captures": [{"core:frequency": 1e9}, {"core:frequency": 2e9}]}, {}, "retuned"),
