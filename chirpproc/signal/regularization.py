@@ -24,6 +24,7 @@ FilterName = Literal["nahman", "riad", "riad-omega4", "butterworth"]
 # Errors that no noise estimate shows (calibration, jitter, aliasing) all call for more smoothing, so the
 # strongest filter that is nearly as good as the best one is taken.
 _ERROR_ALLOWANCE = 1.02
+_EXACT = 1e-10  # the noise power of an input that has none, as a part of its own
 _STEPS_PER_DECADE = 20
 _MARGIN = 3 * _STEPS_PER_DECADE
 
@@ -111,7 +112,7 @@ def choose_regularization(
     detail smaller than the error it causes is not worth the noise that comes with it. Bins that are
     not ``usable`` count as noise.
     """
-    search = RegularizationSearch(input_spectrum, weightings, input_noise, input_uncertainty)
+    search = RegularizationSearch(input_spectrum, weightings, input_noise, input_uncertainty, oversampling)
     return search.choose(output_spectrum, output_noise, oversampling, usable)
 
 
@@ -128,10 +129,13 @@ class RegularizationSearch:
         weightings: Real,
         input_noise: Real | float,
         input_uncertainty: Real | float = 0.0,
+        oversampling: float = 1.0,
     ) -> None:
         self._power = np.maximum(np.abs(input_spectrum) ** 2, 1e-30 * np.abs(input_spectrum).max() ** 2)
         self._driven = self._power > 1e-4 * self._power.max()
         self._noise = input_noise / self._power
+        # Where the input is lost in its own noise, whatever the output holds there is not the response to it.
+        self._excited = signal_share(self._power, np.maximum(input_noise, _EXACT * self._power), oversampling) > 0
         self._variance = np.broadcast_to(input_uncertainty**2, self._power.shape)
         acting = weightings > 0
         steps = np.round(np.log10(weightings[acting]) * _STEPS_PER_DECADE).astype(int)
@@ -149,7 +153,7 @@ class RegularizationSearch:
     ) -> StrengthCurve:
         output_power = output_spectrum.real**2 + output_spectrum.imag**2
         ratio_power = output_power / self._power
-        share = signal_share(output_power, output_noise, oversampling) * usable
+        share = signal_share(output_power, output_noise, oversampling) * (usable & self._excited)
         # Only the bins that show a signal, often few, need more than pooling.
         bins = np.flatnonzero(share > 0)
         share, seen = share[bins], ratio_power[bins]

@@ -143,6 +143,30 @@ def test_interference_where_the_input_has_nothing_does_not_open_the_filter():
     assert rms(deconvolve_known(Waveform(output, 1.0), SYSTEMS["gaussian"]).waveform.values - SIGNALS["pulse"]) < 0.003
 
 
+def test_a_tone_in_the_output_alone_is_no_response_however_resonant_the_system():
+    random, count = np.random.default_rng(1), 8192
+    time, frequency = np.arange(count), np.fft.rfftfreq(2 * count)
+    pulse, system = gaussian(time, 1000, 20), 1 / (1 + 2j * frequency - (frequency / 0.012) ** 2)
+    output = np.fft.irfft(np.fft.rfft(pulse, 2 * count) * system)[:count] + random.normal(0, 1e-5, count)
+    output += 0.01 * gaussian(time, 1500, 60) * np.sin(0.9 * time)
+    result = deconvolve(Waveform(output, 1.0), Waveform(pulse + random.normal(0, 1e-4, count), 1.0))
+    driven = frequency < 0.018
+    np.testing.assert_allclose(result.spectrum[driven], system[driven], rtol=0.05)
+    assert np.abs(result.spectrum[frequency > 0.1]).max() < 1
+
+
+@needs_shared
+def test_the_accelerometer_agrees_with_its_sinusoidal_calibration():
+    sent, output = (
+        Waveform(np.loadtxt(SHARED / "shock" / f"measured_{name}_accel.txt"), 1e-7) for name in ("input", "output")
+    )
+    frequency, magnitude, phase = np.loadtxt(SHARED / "shock" / "sinusoidal_calibration_values.txt").T
+    result = deconvolve(output, sent)
+    ratio = np.interp(frequency, result.frequency, result.spectrum) / (magnitude * np.exp(1j * np.radians(phase)))
+    assert np.median(np.abs(ratio)) == pytest.approx(1, abs=0.05)
+    assert np.median(np.abs(np.angle(ratio))) < 0.05
+
+
 def test_a_signal_that_fills_its_record_is_not_taken_for_noise():
     random = np.random.default_rng(0)
     truth = np.convolve(random.normal(size=COUNT), gaussian(np.arange(41), 20, 4), "same")
