@@ -1,10 +1,9 @@
 """The commands that start a user off. Each imports what it needs."""
 
-import shlex
 from collections.abc import Callable
 from pathlib import Path
 
-from .terminal import say
+from .terminal import command_line, say
 
 
 def init(folder: Path, /) -> None:
@@ -19,7 +18,7 @@ def init(folder: Path, /) -> None:
 
     for manifest in write_examples(folder):
         say(f"Wrote {manifest}")
-    say(f"Next: chirpproc run {shlex.quote(str(folder))} --out reports")
+    say("Next: " + command_line("chirpproc", "run", folder, "--out", "reports"))
 
 
 COMMANDS: tuple[Callable[..., int | None], ...] = (init,)

@@ -10,6 +10,7 @@ from pydantic import Field, TypeAdapter, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
 from chirpproc.kinds.common.manifest.fields import Section
+from chirpproc.kinds.common.manifest.messages import in_our_words
 from chirpproc.units import UNITS, parse_quantity
 
 _BOUNDS = ("greater_than", "greater_than_equal", "less_than", "less_than_equal")
@@ -99,7 +100,7 @@ class Key:
             value = self._adapter.validate_python(text)
         except ValidationError as error:
             detail = error.errors()[0]
-            message = detail["msg"].removeprefix("Value error, ").replace("Input should", "must")
+            message = in_our_words(detail).removeprefix("this ")
             if detail["type"] in _BOUNDS:
                 return self._tidy(self._number(text)), f"{message} {self._unit}".strip()
             raise ValueError(f"{text!r} {message}" if message.startswith("must") else message) from error

@@ -104,7 +104,7 @@ def test_what_the_theory_cannot_give_is_a_warning(tmp_path, keys, warning):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"angles": ["120 deg"]}, "less than or equal to 90"),
+        ({"angles": ["120 deg"]}, "at most 90"),
         ({"drive": {"type": "gaussian"}}, "a gaussian drive also needs `rise`"),
         ({"drive": {"type": "step", "rise": "1 ns"}}, "takes no `rise`"),
         ({"drive": {"type": "double-exponential", "rise": "2 ns", "decay": "1 ns"}}, "longer than `rise`"),

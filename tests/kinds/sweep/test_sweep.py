@@ -12,7 +12,6 @@ import yaml
 
 from chirpproc import InputError
 from chirpproc.analyses import analyse as analyse_with_provenance
-from chirpproc.analyses import sweep
 from chirpproc.analyses.sweep import analyse
 from chirpproc.kinds.sweep import analysis
 from chirpproc.kinds.sweep.points import PointBatches
@@ -168,7 +167,7 @@ def test_the_mapper_is_called_once_when_the_rest_would_outlast_a_clusters_start(
 
     monkeypatch.setattr(PointBatches, "__call__", slow)
     monkeypatch.setattr(analysis, "time", type(time)("time"))
-    sweep.time.perf_counter = lambda: clock[0]
+    analysis.time.perf_counter = lambda: clock[0]
     analyse(manifest(tmp_path), mapper=never)
     analyse(manifest(tmp_path, GRID | {"elements": {"start": 11, "stop": 50, "step": 1}}), mapper=mapper)
     (batches,) = calls

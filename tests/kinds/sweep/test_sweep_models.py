@@ -179,7 +179,7 @@ def test_stored_batches_are_not_used_once_a_measured_file_has_changed(tmp_path):
 
 
 def test_a_sweep_of_itself_or_of_a_file_name_is_refused(tmp_path):
-    with pytest.raises(InputError, match="not the manifest of an antenna"):
+    with pytest.raises(InputError, match="is not of the kind `antenna`"):
         analyse(manifest(tmp_path, "measurement", {"measurement": "measurement.yaml"}, {"gate": ["auto"]}))
     with pytest.raises(InputError, match="cannot be swept"):
         manifest(tmp_path, "measurement", {}, {"measurement": ["a.yaml", "b.yaml"]})

@@ -7,6 +7,22 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from chirpproc.units import UNITS, parse_quantity, unit_factor
 
+# What `chirpproc new` leaves where no file can tell the value.
+UNFILLED = "FILL IN"
+# The smallest and largest sizes that a radio lab can mean, in SI units. Beyond them lies a wrong unit or exponent.
+_PLAUSIBLE = {
+    "length": (1e-7, 1e8),
+    "time": (1e-14, 1e8),
+    "frequency": (1e-6, 1e15),
+    "voltage": (0.0, 1e9),
+    "power": (1e-24, 1e15),
+    "gain": (0.0, 200.0),
+    "antenna factor": (0.0, 200.0),
+    "slope": (1e-3, 1e4),
+    "impedance": (1e-3, 1e6),
+    "conductivity": (1.0, 1e15),
+    "loss per length": (1e-9, 1e4),
+}
 _RESERVED_NAMES = {"index", "con", "prn", "aux", "nul"} | {
     f"{port}{n}" for port in ("com", "lpt") for n in range(1, 10)
 }
@@ -38,7 +54,28 @@ BY_TYPE = Field(discriminator="type")
 
 
 def reads(dimension: str) -> BeforeValidator:
-    return BeforeValidator(partial(parse_quantity, dimension=dimension))
+    """Read a number with a unit of this dimension."""
+    return BeforeValidator(partial(read_quantity, dimension=dimension))
+
+
+def read_quantity(text: object, dimension: str) -> float:
+    """Return a quantity in SI units, unless it is larger than any that can be meant."""
+    value = parse_quantity(text, dimension)
+    if abs(value) > _PLAUSIBLE.get(dimension, (0.0, 1e18))[1]:
+        raise ValueError(f"{text!r} is too large to be meant; check its unit and exponent")
+    return value
+
+
+def _not_tiny(dimension: str) -> AfterValidator:
+    """Refuse a size so near zero that it cannot be meant. An offset may be as small as it likes."""
+
+    def check(value: float) -> float:
+        if value < _PLAUSIBLE[dimension][0]:
+            unit = next(iter(UNITS[dimension]))
+            raise ValueError(f"{value:g} {unit} is too small to be meant; check its unit and exponent")
+        return value
+
+    return AfterValidator(check)
 
 
 def writes(dimension: str) -> PlainSerializer:
@@ -74,6 +111,8 @@ def _forward_slashes(value: Any) -> Any:
 def _check_path(value: str) -> str:
     if not value or "\0" in value:
         raise ValueError("this must be a file name")
+    if value.startswith(UNFILLED):
+        raise ValueError("this is not filled in")
     return value
 
 
@@ -82,17 +121,19 @@ def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-Length = Annotated[float, Field(gt=0), reads("length"), writes("length")]
+Length = Annotated[float, Field(gt=0), reads("length"), _not_tiny("length"), writes("length")]
 Time = Annotated[float, reads("time"), writes("time")]
-Duration = Annotated[float, Field(gt=0), reads("time"), writes("time")]
+Duration = Annotated[float, Field(gt=0), reads("time"), _not_tiny("time"), writes("time")]
 SignedFrequency = Annotated[float, reads("frequency"), writes("frequency")]
 Voltage = Annotated[float, reads("voltage"), writes("voltage")]
-Frequency = Annotated[float, Field(gt=0), reads("frequency"), writes("frequency")]
+Frequency = Annotated[float, Field(gt=0), reads("frequency"), _not_tiny("frequency"), writes("frequency")]
 Angle = Annotated[float, Field(ge=-360, le=360), reads("angle"), writes("angle")]
 Level = Annotated[float, Field(ge=-200, le=200), reads("level"), writes("level")]
-Impedance = Annotated[float, Field(gt=0), reads("impedance"), writes("impedance")]
-Conductivity = Annotated[float, Field(gt=0), reads("conductivity"), writes("conductivity")]
-LossPerLength = Annotated[float, Field(gt=0), reads("loss per length"), writes("loss per length")]
+Impedance = Annotated[float, Field(gt=0), reads("impedance"), _not_tiny("impedance"), writes("impedance")]
+Conductivity = Annotated[float, Field(gt=0), reads("conductivity"), _not_tiny("conductivity"), writes("conductivity")]
+LossPerLength = Annotated[
+    float, Field(gt=0), reads("loss per length"), _not_tiny("loss per length"), writes("loss per length")
+]
 TimeUnit = Annotated[str, _unit_of("time")]
 FrequencyUnit = Annotated[str, _unit_of("frequency")]
 VoltageUnit = Annotated[str, _unit_of("voltage")]
