@@ -1,6 +1,7 @@
 """The shape that radar masks share: a top, a skirt from -40 dB, and a floor."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,10 +14,29 @@ _SHOULDER = 40.0
 
 @dataclass(frozen=True)
 class RadarMask:
-    """0 dB within ``bandwidth`` / 2 of the ``carrier``, then max(-40 - slope log10(2 |f - f_c| / bandwidth), -floor).
+    """0 dB within B40 / 2 of the carrier, then max(-40 - S log10(2 |f - f_c| / B40), -X).
 
-    Frequencies are in Hz, ``slope`` in dB a decade and ``floor`` in dB under the peak. The bandwidth includes
-    ``hop_range``; each skirt then falls away from the outermost hop.
+    Parameters
+    ----------
+    carrier : float
+        f_c in Hz.
+    bandwidth : float
+        B40, the -40 dB bandwidth in Hz, with the hop range.
+    slope : float
+        S in dB a decade.
+    floor : float
+        X in dB under the peak.
+    hop_range : float
+        In Hz. Each skirt falls away from the outermost hop.
+
+    Raises
+    ------
+    ValueError
+        If the bandwidth is not finite and wider than the hops, the slope not positive, or the floor under 40 dB.
+
+    References
+    ----------
+    NTIA (2019), RSEC compliance tool; MIL-STD-469B, table V.
     """
 
     carrier: float
@@ -36,12 +56,25 @@ class RadarMask:
         return float(10**decades * (self.bandwidth - self.hop_range) + self.hop_range)
 
     def level(self, frequency: Real) -> Real:
+        """Return the limit in dB from the spectrum's peak at each ``frequency`` (Hz)."""
         ratio = (2 * np.abs(frequency - self.carrier) - self.hop_range) / (self.bandwidth - self.hop_range)
         skirt = np.maximum(-_SHOULDER - self.slope * np.log10(np.maximum(ratio, 1)), -self.floor)
         return np.where(ratio > 1, skirt, 0.0)
 
     def limit(self, name: str, source: str, reservations: tuple[str, ...] = ()) -> Limit:
-        """A pass needs data out to the start of the floor on both sides."""
+        """Return the mask as a limit. A pass needs data out to the start of the floor on both sides."""
         reach = max(self.floor_width, 1.1 * self.bandwidth) / 2
         needed = (max(self.carrier - reach, 0.0), self.carrier + reach)
         return Limit(name, source, self.level, (needed,), reservations=reservations)
+
+
+def widest_limit(masks: Sequence[RadarMask], name: str, source: str, caveats: tuple[str, ...] = ()) -> Limit:
+    """Return the limit that allows what any of the ``masks`` does. A pass needs the data that each of them needs."""
+
+    def level(frequency: Real) -> Real:
+        highest: Real = np.max([mask.level(frequency) for mask in masks], axis=0)
+        return highest
+
+    limits = [mask.limit(name, source, caveats) for mask in masks]
+    edges = [edge for limit in limits for band in limit.needed for edge in band]
+    return replace(limits[0], level=level, needed=((min(edges), max(edges)),))
