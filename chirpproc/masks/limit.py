@@ -14,6 +14,9 @@ Detector = Literal["peak", "quasi-peak", "rms", "average", "sample"]
 # dB from the spectrum's peak; dBm wherever it is measured; dBm of EIRP; dBuV/m.
 Quantity = Literal["relative", "power", "eirp", "field"]
 
+# Our own rule: a pass needs data this far into a band that has no end.
+INTO_OPEN_BAND = 1.1
+
 
 @dataclass(frozen=True)
 class Limit:

@@ -4,12 +4,10 @@ from typing import Literal
 
 import numpy as np
 
-from .limit import Limit, Piecewise
+from .limit import INTO_OPEN_BAND, Limit, Piecewise
 
 FccSection = Literal["15.509", "15.517", "15.519"]
 
-# Our own rule: a pass needs data this far into a band that has no end.
-_INTO_OPEN_BAND = 1.1
 _FCC_EDGES = [960e6, 1610e6, 1990e6, 3100e6, 10600e6, np.inf]
 # The average EIRP in each band, and then that in the satellite navigation bands, in dBm.
 _FCC_LEVELS = {
@@ -26,10 +24,10 @@ def fcc_limits(section: FccSection, strongest: float) -> dict[str, Limit]:
     """Return the limits of 47 CFR part 15 for a device whose ``strongest`` emission is at that frequency (Hz)."""
     levels, navigation = _FCC_LEVELS[section]
     name, source = f"FCC {section}", f"47 CFR {section}"
-    top = 10600e6 * _INTO_OPEN_BAND
+    top = 10600e6 * INTO_OPEN_BAND
     # The -10 dB band of a ground or wall radar has no lower bound.
     band_edges, band_levels = [0, 3100e6, 10600e6, np.inf], [0 if section == "15.509" else -10, 0, -10]
-    bottom = min(960e6, strongest) if section == "15.509" else 3100e6 / _INTO_OPEN_BAND
+    bottom = min(960e6, strongest) if section == "15.509" else 3100e6 / INTO_OPEN_BAND
     limits = {
         "average": Limit(
             f"{name} average", source, Piecewise.steps(_FCC_EDGES, levels), ((960e6, top),), "eirp", 1e6, "rms"
@@ -72,7 +70,7 @@ def fcc_limits(section: FccSection, strongest: float) -> dict[str, Limit]:
 def european_limits() -> dict[str, Limit]:
     """Return the generic limits without mitigation."""
     source = "Decision (EU) 2019/785, 2019 text, generic use without mitigation"
-    needed = ((1.6e9 / _INTO_OPEN_BAND, 10.6e9 * _INTO_OPEN_BAND),)
+    needed = ((1.6e9 / INTO_OPEN_BAND, 10.6e9 * INTO_OPEN_BAND),)
     mean, peak = (Piecewise.steps(_EUROPEAN_EDGES, levels, True) for levels in (_EUROPEAN_MEAN, _EUROPEAN_PEAK))
     return {
         "average": Limit("EU generic mean", source, mean, needed, "eirp", 1e6, "rms"),

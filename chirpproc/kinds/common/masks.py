@@ -1,5 +1,7 @@
 """A manifest's masks. Each type is one class, which builds its own limits."""
 
+import math
+import re
 from abc import abstractmethod
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal, Self
@@ -10,10 +12,11 @@ from pydantic import BeforeValidator, Field, model_validator
 from chirpproc.arrays import Real
 from chirpproc.errors import InputError
 from chirpproc.masks import Limit, Piecewise, Radar, RadarMask, european_limits, fcc_limits, rsec
-from chirpproc.masks.limit import Detector
+from chirpproc.masks.limit import INTO_OPEN_BAND, Detector
 from chirpproc.masks.rsec import Criterion, Edition, Use
 from chirpproc.masks.ultra_wideband import FccSection
-from chirpproc.readers.text.mask_table import read_mask_table
+from chirpproc.readers.tables import read_mask
+from chirpproc.readers.text.mask_table import MaskTable
 
 from .manifest.base import Manifest
 from .manifest.fields import (
@@ -177,26 +180,54 @@ class TableEntry(_BandedMask):
 
     def build(self, subject: Subject, manifest: Manifest, warnings: Warnings) -> list[Requirement]:
         name = self.file
-        table = read_mask_table(manifest.locate(name), self.frequency_unit, self.unit)
+        table = read_mask(manifest.locate(name), self.frequency_unit, self.unit)
         pieces = Piecewise(table.frequency.tolist(), table.level.tolist(), self.interpolation == "log")
         offsets = table.offsets if self.offset is None else self.offset
         if offsets and not subject.carrier:
             raise ValueError("its frequencies are offsets, and an impulse has no carrier to count them from")
-        origin, mirrored = subject.carrier if offsets else 0.0, offsets and table.frequency[0] >= 0
-        ends = table.frequency[[0, -1]]
+        corners = table.frequency[np.isfinite(table.frequency)]
+        origin, mirrored = subject.carrier if offsets else 0.0, offsets and corners[0] >= 0
+        ends = _needed_ends(table.frequency, mirrored)
         bands = [origin + side for side in ([-ends[::-1], ends] if mirrored else [ends])]
 
         def level(frequency: Real) -> Real:
             return pieces(np.abs(frequency - origin) if mirrored else frequency - origin)
 
         quantity = table.unit.quantity
-        if quantity == "relative" and (table.level.min() >= 0 or self.rbw or self.detector):
+        if quantity == "relative" and (table.level.min() >= 0 or self.rbw or self.detector or table.unit.bandwidth):
             raise ValueError(
                 "a mask in dB is relative to the peak: it has levels under 0 dB, and no `rbw` or `detector`"
             )
         needed = tuple((max(float(low), 0.0), float(high)) for low, high in bands)
-        bandwidth = self.rbw or table.unit.bandwidth
-        return [Requirement(Limit(name, name, level, needed, quantity, bandwidth, self.detector, self.distance))]
+        return [Requirement(Limit(name, name, level, needed, quantity, *self._terms(table)))]
+
+    def _terms(self, table: MaskTable) -> tuple[float | None, Detector | None, float | None]:
+        """Return the bandwidth, detector and distance of the limit, on which heading and manifest must agree."""
+        unit = table.unit
+        for key, stated, headed in (("rbw", self.rbw, unit.bandwidth), ("distance", self.distance, unit.distance)):
+            if stated and headed and not math.isclose(stated, headed, rel_tol=0.01):
+                raise ValueError(f"the heading {table.heading!r} contradicts `{key}`")
+        # Rules say `average` and `mean` of either detector, so the manifest may settle which.
+        named = {self.detector, table.detector} - {None}
+        if len(named) > 1 and named != {"average", "rms"}:
+            raise ValueError(f"the heading {table.heading!r} contradicts `detector`")
+        bandwidth = self.rbw or unit.bandwidth
+        if unit.quantity == "relative":
+            return None, None, None
+        if not bandwidth and re.search(r"(?i)\d ?[kMG]?Hz", table.heading):
+            raise ValueError(f"the frequency in the heading {table.heading!r} may be a bandwidth; give `rbw`")
+        return bandwidth, self.detector or table.detector, self.distance or unit.distance
+
+
+def _needed_ends(frequency: Real, mirrored: bool) -> Real:
+    """Return the frequencies between which a pass needs data: a table's ends, or a little way into an open one."""
+    corners = frequency[np.isfinite(frequency)]
+    low, high = corners[[0, -1]]
+    if frequency[0] == -np.inf:
+        low = 0.0 if mirrored else min(low * INTO_OPEN_BAND, low / INTO_OPEN_BAND)
+    if frequency[-1] == np.inf:
+        high = max(high * INTO_OPEN_BAND, high / INTO_OPEN_BAND)
+    return np.array([low, high])
 
 
 class _UltraWidebandMask(_BandedMask):

@@ -33,8 +33,13 @@ class Reading:
     reservations: tuple[str, ...] = ()
 
     @property
+    def own_level(self) -> Real:
+        """The level without what is known to be another station's."""
+        return self.level
+
+    @property
     def peak(self) -> int:
-        return int(np.argmax(self.level))
+        return int(np.argmax(self.own_level))
 
 
 POINTWISE = ("frequency", "level", "floor", "ceiling", "least", "rbw", "detector")

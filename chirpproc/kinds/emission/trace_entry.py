@@ -51,6 +51,11 @@ class Span(InstrumentFile):
     noise_floor: Annotated[str, AfterValidator(_check_level)] | None = None
     background: FileName | None = None
 
+    @property
+    def names(self) -> list[str]:
+        """The files that it reads, apart from its antenna's."""
+        return [name for name in (self.file, self.correction, self.background) if name]
+
     @model_validator(mode="after")
     def _one_noise(self) -> Self:
         if self.noise_floor and self.background:

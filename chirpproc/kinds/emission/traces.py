@@ -97,8 +97,8 @@ def _noise(
 ) -> TraceNoise:
     own = trace_noise(frequency, level)
     if span.noise_floor:
-        stated, quantity = parse_level(span.noise_floor)
-        if quantity != unit.quantity and unit.quantity != "relative":
+        stated, its_unit = parse_level(span.noise_floor)
+        if its_unit.quantity != unit.quantity and unit.quantity != "relative":
             cause = f"`noise_floor` ({span.noise_floor}) is not the kind of level that the trace holds"
             raise InputError(manifest.locate(span.file), cause, "Give it in the trace's unit, as the analyser shows it")
         scatter = np.clip(
@@ -126,7 +126,7 @@ def _correction(
     """Return the dB to add at each frequency, and the quantity that results."""
     correction = span.attenuation + cable_loss(frequency, manifest, warnings)
     if span.correction:
-        correction = correction + tabulated_loss(frequency, span.correction, span.frequency_unit, manifest)
+        correction = correction + tabulated_loss(frequency, span.correction, span.frequency_unit, manifest, warnings)
     if antenna := span.antenna or manifest.antenna:
         if quantity == "field":
             cause = "the trace is a field strength, so the antenna is already corrected for"
