@@ -90,7 +90,7 @@ class Defaults:
             raise InputError(error.file, cause, error.mend) from error
         # A manifest that another names is read as it is written, which would leave the cables' loss in the gain.
         for name in manifest.input_files() if self.by_kind else ():
-            if is_manifest_name(name) and "cables" in self.supplied(read_document(path.parent / name)):
+            if is_manifest_name(name) and "cables" in self.supplied(read_document(manifest.locate(name))):
                 cause = f"{name} takes its `cables` from the site file, but not when another manifest names it"
                 raise InputError(path, cause, "Write `cables` in that manifest")
         return manifest

@@ -9,6 +9,9 @@ import numpy as np
 import yaml
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationError
 
+from chirpproc.kinds.common.names import locate
+
+from .document import cut_values
 from .fields import Frequency, Name, Section, as_list
 from .identification import Identification
 from .messages import explain
@@ -56,7 +59,7 @@ class Manifest(Section):
         return self._notes
 
     def locate(self, file: str) -> Path:
-        return self._path.parent / file
+        return locate(self._path.parent, file)
 
     def to_yaml(self) -> str:
         """Return a manifest of the same meaning with every default and file spelled out, in SI units."""
@@ -100,6 +103,7 @@ _Checked = TypeVar("_Checked", bound=Manifest)
 def validated(model: type[_Checked], document: object, path: Path) -> _Checked:
     """Return the manifest that ``document`` describes at ``path``, or raise an error that names its faults."""
     try:
-        return model.model_validate(document).resolved(path)
+        manifest = model.model_validate(document).resolved(path)
     except ValidationError as error:
-        raise explain(path, error, model) from error
+        raise explain(path, error, model, document) from error
+    return manifest.at(path, cut_values(document))
