@@ -20,7 +20,8 @@ from .steps.gates import choose_gates
 from .steps.response import find_normalizations, solve
 from .steps.results import frequency_results, pattern_results, record_results, summary, time_results
 from .steps.vna_gates import choose_network_gates
-from .variables import INSTRUMENTS, VARIABLES
+from .transmission import TRANSMISSION_VARIABLES, transmission_results
+from .variables import VARIABLES
 
 
 def analyse(manifest: AntennaManifest) -> xr.Dataset:
@@ -40,6 +41,7 @@ def process(manifest: AntennaManifest, measurement: Measurement) -> xr.Dataset:
     check_band(manifest, response, captures, cables, warnings)
 
     variables = frequency_results(response) | time_results(response, gating, main)
+    variables |= transmission_results(response, gating, cables.cable, manifest.distance)
     variables |= uncertainty_results(manifest, response, cables.cable, variables)
     check_clutter(variables, captures, main, warnings)
     variables |= pattern_results(variables, captures, normalizations) | record_results(gating, captures)
@@ -65,8 +67,4 @@ def process(manifest: AntennaManifest, measurement: Measurement) -> xr.Dataset:
         variables |= compared
         attributes |= judged | {"summary": f"{judged['summary']} {attributes['summary']}"}
     attributes["warnings"] = json.dumps(warnings.messages(), ensure_ascii=False)
-    report = build_report(VARIABLES, variables, attributes)
-    for name, instrument in INSTRUMENTS.items():
-        if instrument in report:
-            report[name].attrs["instrument"] = instrument
-    return report
+    return build_report(VARIABLES | TRANSMISSION_VARIABLES, variables, attributes)

@@ -9,9 +9,10 @@ import numpy as np
 from chirpproc.errors import InputError
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.antenna.recordings import Received, Recording
+from chirpproc.kinds.common.inputs import read_file
 from chirpproc.kinds.common.manifest.base import Manifest
 from chirpproc.kinds.common.warnings import Warnings
-from chirpproc.readers import read, select_waveform
+from chirpproc.readers import select_waveform
 from chirpproc.signal.averaging import average
 from chirpproc.signal.faults import clipped_samples
 from chirpproc.signal.noise import MINIMUM_SAMPLES, Noise, estimate_noise
@@ -143,10 +144,8 @@ def _load(entries: Sequence[Recording], manifest: Manifest, warnings: Warnings) 
 
 def _read(name: str, entry: Recording, manifest: Manifest, warnings: Warnings) -> Waveform:
     path = manifest.locate(name)
-    dataset = read(path, **entry.read_options)
+    dataset = read_file(name, manifest, warnings, **entry.read_options)
     trace = select_waveform(dataset, path, entry.channel)
-    for note in dataset.attrs["notes"]:
-        warnings.add(note, name)
     time, values = trace["time"].values, trace.values
     if values.size < MINIMUM_SAMPLES:
         cause = f"the record has {values.size} samples, and {MINIMUM_SAMPLES} are needed"
