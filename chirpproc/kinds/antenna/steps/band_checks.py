@@ -10,6 +10,7 @@ from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.antenna import far_field_limit
 from chirpproc.units import format_quantity
 
+from .plausibility import aperture_limit, excess_over
 from .response import Response
 
 
@@ -46,7 +47,9 @@ def _check_range(manifest: AntennaManifest, response: Response, top: float, warn
         size, top = float(2 * np.sqrt(area[worst] / np.pi)), frequency[worst]
         basis = f"an aperture of {size:.3g} m (the least that gives this gain; set `aperture` to the true size)"
     limit = far_field_limit(manifest.distance, size)
-    if limit < top:
+    # A gain that is too high for its aperture has another fault than the range, and its own warning.
+    wavelength = SPEED_OF_LIGHT / np.maximum(response.axis.frequency, 1e-9)
+    if limit < top and excess_over(response, aperture_limit(size, wavelength)).max() <= 0:
         warnings.add(
             f"The range of {manifest.distance:.4g} m is too short for the far field above "
             f"{format_quantity(limit, 'Hz')}, for {basis}. The gain reads low there."
