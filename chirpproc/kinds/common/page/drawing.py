@@ -3,6 +3,7 @@
 import base64
 import io
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,12 +13,13 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import AutoLocator
 
 from chirpproc.arrays import Mask, Real
 from chirpproc.signal.runs import extremes
 
 from .plot import Plot
+from .text import visible
+from .ticks import take_over
 
 BLUE, ORANGE, GREEN, GREY, RED = "#0b5cad", "#d1600a", "#1a7f4b", "#8a8a8a", "#b3261e"
 
@@ -101,20 +103,13 @@ def fit_height(axes: Axes, values: Real, least: float, most: float = np.inf) -> 
 
 
 def finish(figure: Figure, title: str, caption: str) -> Plot:
-    for axes in figure.axes:
-        _settle(axes)
-    drawing = io.BytesIO()
-    figure.savefig(drawing, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
-    return Plot(title, caption, "data:image/svg+xml;base64," + base64.b64encode(drawing.getvalue()).decode())
-
-
-def _settle(axes: Axes) -> None:
-    """Thin the ticks and place the labels by rule. Making and measuring ticks is most of the time that a page takes."""
-    width, height = 72 * axes.get_position().size * axes.figure.get_size_inches()  # type: ignore[union-attr]
-    for axis, count in ((axes.xaxis, width / 50), (axes.yaxis, height / 28)):
-        if type(locator := axis.get_major_locator()) is AutoLocator:
-            locator.set_params(nbins=int(np.clip(count, 4, 9)))
-    longest = max(map(len, axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))), default=0)
-    axes.xaxis.set_label_coords(0.5, -17 / height)
-    if str(axes.yaxis.get_label_position()) == "left":
-        axes.yaxis.set_label_coords(-(7 + 5.8 * longest) / width, 0.5)
+    """Return the figure as a picture for a page. Users' text in it may hold any character."""
+    labels = "".join(map(take_over, figure.axes))
+    drawing = io.StringIO()
+    with warnings.catch_warnings():
+        # The browser draws the text, from its own fonts.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support", UserWarning)
+        figure.savefig(drawing, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
+    start, end, _ = drawing.getvalue().rpartition("</svg>")
+    picture = visible(start + labels + end).encode()
+    return Plot(title, caption, "data:image/svg+xml;base64," + base64.b64encode(picture).decode())
