@@ -42,11 +42,15 @@ Part = Literal["average", "peak", "navigation", "below-960", "band"]
 
 @dataclass(frozen=True)
 class Subject:
-    """What masks need to know of an emitter: the frequency (Hz) at which it is ``strongest``, and its carrier or 0."""
+    """What masks need to know of an emitter: the frequency (Hz) at which it is ``strongest``, and its carrier or 0.
+
+    ``waveforms`` are all of its pulse types, or its CW; without them it has the one pulse type of ``radar``.
+    """
 
     strongest: float
     carrier: float
     radar: Radar | None = None
+    waveforms: tuple[rsec.Transmission, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -120,28 +124,11 @@ class RsecEntry(_CentredMask):
     floor: Depth | None = None
 
     def build(self, subject: Subject, manifest: Manifest, warnings: Warnings) -> list[Requirement]:
-        radar = subject.radar
-        if radar is None:
-            raise ValueError("an RSEC mask needs the `width`, `rise` and `fall` of a `pulse`")
-        suggested = rsec.suggest_criteria(radar.carrier, radar.peak_power, self.use)
-        listed = " or ".join(suggested)
-        if self.criterion is None and len(suggested) > 1:
-            raise ValueError(f"criterion {listed} may apply; give `criterion`, or the radar's `use` and `peak_power`")
-        criterion = self.criterion or suggested[0]
-        name = f"RSEC {criterion} ({self.edition})"
-        if criterion not in suggested:
-            warnings.add(f"the radar's frequency, power and use suggest criterion {listed}", name)
-        floor, reservations = self.floor, []
-        if floor is None and criterion in "BCE" and rsec.spectral_level(radar) is None:
-            floor = rsec.LEAST_FLOOR
-            reservations.append(f"the floor may be deeper than {floor:g} dB; give `peak_power` and `repetition_rate`")
-        mask, notes = rsec.rsec_mask(radar, criterion, self.edition, floor)
-        if self.floor is not None and criterion != "A":
-            notes.append("`floor` replaces the criterion's own")
+        waveforms = subject.waveforms or ((subject.radar,) if subject.radar else ())
+        limit, mask, notes = rsec.rsec_limit(waveforms, self.criterion, self.edition, self.use, self.floor)
         for note in notes:
-            warnings.add(note, name)
-        source = rsec.SOURCE.format(edition=self.edition) + f"; the radar's data suggest criterion {listed}"
-        return [Requirement(mask.limit(name, source, tuple(reservations)), mask)]
+            warnings.add(note, limit.name)
+        return [Requirement(limit, mask)]
 
 
 class RadarEntry(_CentredMask):

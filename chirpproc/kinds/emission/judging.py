@@ -73,7 +73,7 @@ def _unit_shift(limit: Limit, reading: Reading, manifest: EmissionManifest, warn
     """Return the dB that bring the reading to the limit's quantity."""
     pair = reading.quantity, limit.quantity
     if limit.quantity == "relative":
-        return 0.0 if reading.origin == "theory" else -float(reading.level.max())
+        return 0.0 if reading.origin == "theory" else -float(reading.level[reading.peak])
     if pair in (("power", "power"), ("eirp", "power"), ("eirp", "eirp")) or (
         pair == ("field", "field") and not limit.distance
     ):
@@ -84,7 +84,8 @@ def _unit_shift(limit: Limit, reading: Reading, manifest: EmissionManifest, warn
             warnings.add(f"the field is scaled from {manifest.distance:g} m to {distance:g} m as 1/r", limit.name)
         return shift
     mend = {
-        "relative": "Use a relative mask, or an analyser trace with a `unit` such as dBm",
+        "relative": "Use a relative mask, or an analyser trace with a `unit` such as dBm; for a capture, give "
+        "`iq.full_scale` or `iq.voltage_unit`",
         "power": "Give the receiving `antenna` and `distance`, or `eirp: true` if the trace is already an EIRP",
     }.get(reading.quantity, "Give the `distance`")
     wanted = "a power" if limit.quantity == "power" else _NAMES[limit.quantity]

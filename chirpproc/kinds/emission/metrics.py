@@ -30,7 +30,7 @@ def lift_of(reading: Reading, theory: Theory) -> float:
 
 
 def spectrum_values(reading: Reading, theory: Theory | None, uncertainty: float) -> dict[str, Any]:
-    frequency, peak = reading.frequency, 0.0 if reading.origin == "theory" else reading.level.max()
+    frequency, peak = reading.frequency, 0.0 if reading.origin == "theory" else reading.level[reading.peak]
     level, ceiling = reading.level - peak, reading.ceiling - peak
     values: dict[str, Any] = {"frequency": frequency, "level": level, "peak_frequency": frequency[reading.peak]}
     certain = reading.least - peak - sum(allowance.below for allowance in reading.allowances)

@@ -17,6 +17,7 @@ class Reading:
 
     Noise usually reads ``floor`` and stays under ``ceiling``. The emission alone gives at ``least`` so much.
     ``rbw`` (Hz) and ``detector`` are each point's own, and NaN or empty where unknown.
+    ``reference`` is the index of the 0 dB point, where that is not the highest.
     """
 
     origin: Literal["trace", "iq", "theory"]
@@ -31,6 +32,7 @@ class Reading:
     covered: list[Band]
     allowances: tuple[Allowance, ...] = ()
     reservations: tuple[str, ...] = ()
+    reference: int | None = None
 
     @property
     def own_level(self) -> Real:
@@ -39,7 +41,7 @@ class Reading:
 
     @property
     def peak(self) -> int:
-        return int(np.argmax(self.own_level))
+        return int(np.argmax(self.own_level)) if self.reference is None else self.reference
 
 
 POINTWISE = ("frequency", "level", "floor", "ceiling", "least", "rbw", "detector")
