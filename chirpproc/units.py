@@ -45,6 +45,13 @@ def unit_factor(unit: str, dimension: str, *, any_case: bool = False) -> float |
     return table.get(spelled)
 
 
+def spellings(dimension: str) -> tuple[list[str], list[str]]:
+    """Return the symbols of a dimension's units as they may be written, and the words that may have any case."""
+    signs = [("u", "\N{MICRO SIGN}"), ("u", "\N{GREEK SMALL LETTER MU}"), ("Ω", "\N{OHM SIGN}")]
+    symbols = [*UNITS[dimension], *(unit.replace(*sign) for unit in UNITS[dimension] for sign in signs)]
+    return list(dict.fromkeys(symbols)), [word for word, unit in _WORDS.items() if unit in UNITS[dimension]]
+
+
 def split_quantity(text: str) -> tuple[float, str] | None:
     """Return the finite number that the text starts with, and the rest."""
     match = _QUANTITY.fullmatch(text.replace("\N{MINUS SIGN}", "-"))

@@ -33,6 +33,11 @@ class Section(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
+    @classmethod
+    def lacking(cls, document: dict[str, Any]) -> list[str]:
+        """Name what the written keys need of each other, whether or not their values are right."""
+        return []
+
 
 class Choice(Section):
     """One member of a union that is told apart by ``type``. Errors call it by its ``phrase``, filled with the type."""
@@ -91,7 +96,7 @@ def _unit_of(dimension: str) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _check_name(name: str) -> str:
+def check_name(name: str) -> str:
     """Accept only what is one plain file name on every system, so that a report stays in the output folder."""
     if name.startswith(".") or any(character in '/\\:*?"<>|' or not character.isprintable() for character in name):
         raise ValueError(
@@ -137,7 +142,7 @@ LossPerLength = Annotated[
 TimeUnit = Annotated[str, _unit_of("time")]
 FrequencyUnit = Annotated[str, _unit_of("frequency")]
 VoltageUnit = Annotated[str, _unit_of("voltage")]
-Name = Annotated[str, AfterValidator(_check_name)]
+Name = Annotated[str, AfterValidator(check_name)]
 FileName = Annotated[str, BeforeValidator(_forward_slashes), AfterValidator(_check_path)]
 
 

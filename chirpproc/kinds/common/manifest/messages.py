@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from chirpproc.errors import InputError
 
-from .fields import UNFILLED, Choice
+from .fields import UNFILLED, Choice, Section
 
 # Every fault of a manifest that a person wrote, but not those of a thousand generated entries.
 _MOST_SHOWN = 40
@@ -68,7 +68,8 @@ def explain(path: Path, error: ValidationError, model: type[BaseModel], document
         found += _conflicts(
             model, document, {detail["loc"][0] for detail in details if detail["loc"]} | {place[0] for place in meant}
         )
-    faults = list(dict.fromkeys(found))
+        found += model.lacking(document) if issubclass(model, Section) else []
+    faults = list(dict.fromkeys(fault for several in found for fault in several.split(" | ")))
     more = [f"and {len(faults) - _MOST_SHOWN} more"] if len(faults) > _MOST_SHOWN else []
     return InputError(path, " | ".join(faults[:_MOST_SHOWN] + more), "Correct the manifest")
 
@@ -88,7 +89,7 @@ def _conflicts(model: type[BaseModel], document: dict[str, Any], faulty: set[Any
             if check.info.mode == "after":
                 check.func(partial)
         except ValueError as conflict:
-            yield from str(conflict).split(" | ")
+            yield str(conflict)
         except AttributeError:
             continue
 
