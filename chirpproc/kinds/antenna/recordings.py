@@ -10,6 +10,8 @@ from chirpproc.kinds.common.manifest.fields import Angle, FileName, Level, as_li
 from chirpproc.kinds.common.manifest.instrument import InstrumentFile
 from chirpproc.kinds.common.manifest.patterns import ANGLE, expand
 
+from .ranges.keys import JitterKeys, PositionKeys
+
 
 def _two_names(value: Any) -> Any:
     if not isinstance(value, list | tuple) or len(value) != 2 or value[0] == value[1]:
@@ -17,7 +19,14 @@ def _two_names(value: Any) -> Any:
     return value
 
 
-PlaneName = Annotated[Literal["E", "H"], BeforeValidator(lambda plane: str(plane).upper())]
+def _plane(value: Any) -> Any:
+    if not isinstance(value, str | int | float):
+        return value
+    name = " ".join(str(value).split())
+    return name.upper() if name in ("e", "h") else name
+
+
+PlaneName = Annotated[str, Field(min_length=1, max_length=40), BeforeValidator(_plane)]
 
 
 class Recording(InstrumentFile):
@@ -49,34 +58,64 @@ class Recording(InstrumentFile):
         return self.model_copy(update={"file": None, "files": list(dict.fromkeys(names))})
 
 
-class Received(Recording):
+class Source(JitterKeys, Recording):
+    """The pulser's waveform."""
+
+
+class Transmission(Recording):
+    """A recording, or the ``magnitude`` of S21 that a VNA saved by itself, with or without its ``phase``."""
+
+    magnitude: FileName | None = None
+    phase: FileName | None = None
+
+    def _check_form(self) -> None:
+        if not (self.magnitude or self.phase):
+            super()._check_form()
+        elif self.file or self.files:
+            given = "`magnitude`" if self.magnitude else "`phase`"
+            raise ValueError(f"give `{'file' if self.file else 'files'}` or {given}, not both")
+        elif not self.magnitude:
+            raise ValueError("`phase` needs its `magnitude`")
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name in (self.magnitude, self.phase) if name] or super().names
+
+
+class Through(Transmission):
+    """One measured part of the path between the instrument and the antennas."""
+
+    @model_validator(mode="after")
+    def _one_file(self) -> Self:
+        if self.files or any("*" in name or ANGLE in name for name in self.names):
+            raise ValueError("give one `file`, not `files` or a pattern; parts in series are a list under `through`")
+        return self
+
+
+class Received(PositionKeys, Transmission):
     """What arrived with the antenna under test turned to ``angle`` in ``plane``, or through a ``pair`` of antennas.
 
-    A network analyser may have saved the ``magnitude`` and the ``phase`` of S21 as two files.
+    A file may hold every angle. Where it does not say, ``angles`` and ``frequencies`` name its two vectors, ``rows``
+    is what changes from row to row of its matrix, and ``angle_unit`` and ``magnitude_unit`` give its units.
     """
 
     plane: PlaneName = "E"
     angle: Angle = 0.0
     polarization: Literal["co", "cross"] = "co"
-    magnitude: FileName | None = None
-    phase: FileName | None = None
     pair: Annotated[tuple[str, str], BeforeValidator(_two_names)] | None = None
+    angles: str | None = None
+    frequencies: str | None = None
+    rows: Literal["angle", "frequency"] | None = None
+    angle_unit: Literal["deg", "rad"] | None = None
+    magnitude_unit: Literal["dB", "linear"] | None = None
 
     @model_validator(mode="after")
     def _one_angle(self) -> Self:
         if "angle" in self.model_fields_set and any(ANGLE in name for name in self.names):
             raise ValueError("the angle comes from {angle} in the file names; remove `angle`")
+        if self.angle and self.angles:
+            raise ValueError("give `angle` for one sweep or `angles` for a scan, not both")
         return self
-
-    def _check_form(self) -> None:
-        if not (self.magnitude or self.phase):
-            super()._check_form()
-        elif self.file or self.files or not (self.magnitude and self.phase):
-            raise ValueError("give both `magnitude` and `phase`, and then no `file`")
-
-    @property
-    def names(self) -> list[str]:
-        return [self.magnitude, self.phase] if self.magnitude and self.phase else super().names
 
     def expanded(self, manifest: Path, notes: list[str]) -> list[Self]:
         """Return one entry for each file, or each magnitude with its phase, and add what is left out to ``notes``."""
@@ -89,6 +128,8 @@ class Received(Recording):
             found.append([(name, self.angle if angle is None else angle) for name, angle in matches.files])
         if not self.magnitude:
             single = [{"file": name, "files": None, "angle": angle} for files in found for name, angle in files]
+        elif not self.phase:
+            single = [{"magnitude": name, "angle": angle} for name, angle in found[0]]
         elif [angle for _, angle in found[0]] == [angle for _, angle in found[1]]:
             pairs = zip(*found, strict=True)
             single = [{"magnitude": first, "phase": second, "angle": angle} for (first, angle), (second, _) in pairs]

@@ -6,6 +6,8 @@ import xarray as xr
 from chirpproc.kinds.common.page.table import Table, bands, number
 from chirpproc.units import format_quantity
 
+from .ranges.tables import range_tables
+
 
 def tables(report: xr.Dataset) -> list[Table]:
     main = int(report.attrs["main_capture"])
@@ -14,6 +16,7 @@ def tables(report: xr.Dataset) -> list[Table]:
     found += [_captures(report), *map(_gains, shown)]
     if "uncertainty_budget" in report:
         found += map(_budget, shown)
+    found += range_tables(report)
     if "cut" in report.dims:
         rows = [
             [

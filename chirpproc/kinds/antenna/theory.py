@@ -10,6 +10,7 @@ from chirpproc.kinds.common.manifest.fields import (
     BY_TYPE,
     Angle,
     Choice,
+    FileName,
     Frequency,
     Impedance,
     Length,
@@ -17,6 +18,7 @@ from chirpproc.kinds.common.manifest.fields import (
     Section,
     as_list,
 )
+from chirpproc.kinds.common.manifest.instrument import InstrumentFile
 from chirpproc.models.impulse_antenna import ImpulseAntenna, Matching
 from chirpproc.models.lens import Lens
 from chirpproc.models.reflector import Reflector
@@ -129,5 +131,25 @@ class ComparedLens(Comparison, LensModel):
     """The lens that a measurement is compared with."""
 
 
+class ComparedTable(Comparison, InstrumentFile, Choice):
+    """A simulated or data-sheet table of gain on boresight that a measurement is compared with."""
+
+    phrase = "a {} model"
+
+    type: Literal["table"]
+    file: FileName
+
+    @model_validator(mode="after")
+    def _nothing_to_fit(self) -> Self:
+        if self.fit:
+            raise ValueError("`fit` needs a reflector or a lens; a `file` has no parameters to fit")
+        return self
+
+
+def _typed(written: Any) -> Any:
+    return {"type": "table", **written} if isinstance(written, dict) and "file" in written else written
+
+
 AntennaModel = Annotated[ReflectorModel | LensModel, BY_TYPE]
-ComparedModel = Annotated[ComparedReflector | ComparedLens, BY_TYPE]
+ComparedModel = ComparedReflector | ComparedLens
+ComparedModelOrTable = Annotated[ComparedModel | ComparedTable, BY_TYPE, BeforeValidator(_typed)]

@@ -2,17 +2,21 @@
 
 from chirpproc.kinds.common.variables import Variable
 
+from .ranges.variables import RANGE_VARIABLES
+
 _SPECTRUM = "capture frequency"
 
 VARIABLES = {
     "frequency": Variable("frequency", "Hz", "frequency"),
     "time": Variable("time", "s", "time from the main impulse"),
     "angle": Variable("capture", "degree", "angle from boresight", True),
-    "plane": Variable("capture", "1", "plane of the cut, E or H", True),
+    "plane": Variable("capture", "1", "name of the cut, such as E or H", True),
     "polarization": Variable("capture", "1", "polarization, co or cross", True),
     "antenna": Variable("capture", "1", "which of three antennas the results are of", True),
     "realized_gain": Variable(_SPECTRUM, "dBi", "realized gain"),
     "realized_gain_uncertainty": Variable(_SPECTRUM, "dB", "combined standard uncertainty of the realized gain"),
+    "realized_gain_expanded_uncertainty": Variable(_SPECTRUM, "dB", "expanded uncertainty of the realized gain"),
+    "coverage_factor": Variable("", "1", "coverage factor of the expanded uncertainty"),
     "valid": Variable(_SPECTRUM, "1", "whether noise, gate and filter leave the result trustworthy"),
     "impulse_response": Variable("capture time", "m s-1", "normalised impulse response h_N, filtered"),
     "impulse_response_uncertainty": Variable("capture time", "m s-1", "combined standard uncertainty of filtered h_N"),
@@ -90,13 +94,4 @@ VARIABLES = {
     "fitted_diameter_uncertainty": Variable("", "m", "standard uncertainty of the fitted diameter"),
     "fitted_cable_loss": Variable("", "dB", "fitted extra skin-effect loss in the path at 1 GHz"),
     "fitted_cable_loss_uncertainty": Variable("", "dB", "standard uncertainty of the fitted cable loss"),
-}
-
-# ``time`` is a delay, so it has no calendar and no standard name. CF allows that, but compliance-checker takes any
-# axis of that name under geophysical data for a date. What lies on it describes an instrument, the antenna, and the
-# ``instrument`` attribute of the matching result against frequency says so.
-INSTRUMENTS = {
-    "realized_gain": "impulse_response",
-    "realized_gain_uncertainty": "impulse_response_uncertainty",
-    "model_gain": "model_impulse_response",
-}
+} | RANGE_VARIABLES

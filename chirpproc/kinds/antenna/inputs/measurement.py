@@ -10,7 +10,9 @@ from chirpproc.kinds.common.warnings import Warnings
 
 from .captures import Capture, Record, load_captures, load_source
 from .mismatch import load_reflections
+from .positions import load_positions
 from .reference import read_reference
+from .terms import read_terms
 from .vna import load_vna_sweeps
 
 
@@ -27,13 +29,18 @@ class Measurement:
     reflections: list[xr.DataArray]
     cables: dict[str, xr.Dataset]
     warnings: list[str]
+    terms: dict[str, xr.DataArray]
+    uncorrected: list[str]
 
 
 def read_measurement(manifest: AntennaManifest) -> Measurement:
     """Read every file of a manifest. The result does not depend on its gate, filter, cable figures or model."""
     warnings = Warnings(manifest.notes)
     source = load_source(manifest, warnings) if manifest.source else None
-    captures = load_captures(manifest, source, warnings) if source else load_vna_sweeps(manifest, warnings)
+    captures = load_positions(
+        manifest, lambda part: load_captures(part, source, warnings) if source else load_vna_sweeps(part, warnings)
+    )
     reference, reflections = read_reference(manifest, warnings), load_reflections(manifest, warnings)
     cables = read_cables(manifest.cables, manifest)
-    return Measurement(source, captures, reference, reflections, cables, warnings.messages())
+    terms = read_terms(manifest, warnings)
+    return Measurement(source, captures, reference, reflections, cables, warnings.messages(), terms, [])

@@ -32,10 +32,10 @@ def read_reference(manifest: AntennaManifest, warnings: Warnings) -> xr.Dataset 
     entry = manifest.reference_gain
     if entry is None:
         return None
-    path = manifest.locate(entry.file)
+    path = manifest.locate(entry.name)
     table = select_gain(read(path, **entry.read_options), path, entry.channel)
     for note in table.attrs["notes"]:
-        warnings.add(note, entry.file)
+        warnings.add(note, entry.name)
     if np.abs(table["gain"].values).max() > 200:
         raise InputError(path, "a gain is beyond 200 dB", "Give the realized gain in dBi in the second column")
     return table
@@ -49,7 +49,7 @@ def load_reference(
     table = read_reference(manifest, warnings) if table is None else table
     if entry is None or table is None:
         return None
-    path = manifest.locate(entry.file)
+    path = manifest.locate(entry.name)
     known = table["frequency"].values
     low, high = known[known > 0][0], known[-1]
     covers = (frequency >= low) & (frequency <= high)
@@ -69,6 +69,6 @@ def load_reference(
             "only the magnitude of the reference antenna is known, so the gain is unaffected but the phase, "
             "group delay and pulse shape are those of both antennas together"
         )
-        warnings.add(message, entry.file)
+        warnings.add(message, entry.name)
     outside = np.clip(np.maximum((low - frequency) / (0.5 * low), (frequency - high) / (0.2 * high)), 0, 1)
     return Reference(response, covers, np.cos(np.pi / 2 * outside) ** 2, "phase" in table)

@@ -32,6 +32,9 @@ class VnaSweep(Record):
     noise_power: Real
     delay: float
     reflections: tuple[Real | None, Real | None]
+    repeated: Complex | None = None
+    obstacle: str | None = None
+    has_phase: bool = True
 
 
 def load_vna_sweeps(manifest: AntennaManifest, warnings: Warnings) -> list[Capture]:
@@ -43,7 +46,7 @@ def load_vna_sweeps(manifest: AntennaManifest, warnings: Warnings) -> list[Captu
     for network in (network for group in read for network in group):
         _check_frequencies(network["frequency"].values, frequency, network.attrs["path"], first.attrs["name"])
     strongest = max((group[0]["S21"].values for group in read), key=lambda values: float(np.linalg.norm(values)))
-    delay = bulk_delay(frequency, strongest, manifest.distance / SPEED_OF_LIGHT)
+    delay = bulk_delay(frequency, strongest, (manifest.distance or 0) / SPEED_OF_LIGHT)
     return [
         Capture(
             _average(networks, frequency, delay, warnings), one.plane, round(one.angle, 9), one.polarization, one.pair
@@ -76,6 +79,7 @@ def _average(networks: list[xr.Dataset], frequency: Real, delay: float, warnings
         noise_power=noise_power,
         delay=bulk_delay(frequency, values, delay),
         reflections=(sending, receiving),
+        repeated=sweeps,
     )
 
 

@@ -8,6 +8,7 @@ import xarray as xr
 from chirpproc.arrays import Complex, Mask, Real
 from chirpproc.errors import InputError
 from chirpproc.kinds.antenna.inputs.captures import Capture, group_entries
+from chirpproc.kinds.antenna.inputs.measurement import Measurement
 from chirpproc.kinds.antenna.inputs.reference import load_reference
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.common.warnings import Warnings
@@ -19,9 +20,9 @@ from chirpproc.signal.runs import moving_mean
 
 from .filtering import Filter, design_filter
 from .gates import Gating
-from .spectra import FrequencyAxis, MeasuredSpectrum, record_spectra
+from .measuring import measure_spectra
+from .spectra import FrequencyAxis, MeasuredSpectrum, Spectra
 from .validity import HALF_POWER_AMPLITUDE, above_noise, judge_captures
-from .vna_gates import network_spectra
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,7 @@ class Response:
     shaping: Real
     bias: Real
     powers: Real
+    spectra: Spectra
 
     @property
     def grid(self) -> Grid:
@@ -81,14 +83,15 @@ def solve(
     main: int,
     normalizations: list[int],
     warnings: Warnings,
-    table: xr.Dataset | None = None,
+    measurement: Measurement | xr.Dataset | None = None,
 ) -> Response:
     """Solve the two-antenna equation for the antenna that turns, or for each of three. ``table`` is the reference's."""
-    spectra = record_spectra(gating, gating.source, warnings) if gating.source else network_spectra(gating)
+    spectra = measure_spectra(manifest, gating, warnings)
     axis, source, received = spectra.axis, spectra.source, spectra.received
     frequency = axis.frequency
+    table = measurement.reference if isinstance(measurement, Measurement) else measurement
     reference = load_reference(manifest, frequency, warnings, table)
-    path = path_factor(manifest.distance) * cable.response(frequency) * (reference.response if reference else 1)
+    path = path_factor(manifest.distance or 1) * cable.response(frequency) * (reference.response if reference else 1)
     duration = gating.received[main].gate.duration
     bins = axis.period / duration
     reliable = {normalization: above_noise(received[normalization], source, bins) for normalization in normalizations}
@@ -151,6 +154,7 @@ def solve(
         shaping=shaping,
         bias=np.array([one.bias for one in errors]),
         powers=powers,
+        spectra=spectra,
     )
 
 

@@ -4,10 +4,22 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from .fields import Conductivity, FileName, Frequency, Impedance, Length, LossPerLength, Section, as_list, check_keys
+from .fields import (
+    Conductivity,
+    FileName,
+    Frequency,
+    FrequencyUnit,
+    Impedance,
+    Length,
+    LossPerLength,
+    Section,
+    as_list,
+    check_keys,
+)
 
 _FORMS = {
-    "file": (set(), set()),
+    "file": (set(), {"frequency_unit"}),
+    "magnitude": (set(), {"phase", "frequency_unit"}),
     "loss": ({"length"}, set()),
     "inner_radius": ({"length", "conductivity"}, {"outer_radius", "impedance", "loss_tangent", "permittivity"}),
 }
@@ -27,16 +39,26 @@ class CableKeys(Section):
 
 
 class CableEntry(CableKeys):
-    """A cable given by those keys, or by a Touchstone ``file``."""
+    """A cable given by those keys, by a ``file`` of its S21, or by that S21's ``magnitude`` and ``phase``."""
 
     file: FileName | None = None
+    magnitude: FileName | None = None
+    phase: FileName | None = None
+    frequency_unit: FrequencyUnit | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name in (self.file, self.magnitude, self.phase) if name]
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         given = {key for key, value in self if value is not None}
         form = next((key for key in _FORMS if key in given), None)
         if form is None:
-            raise ValueError("give `file`, or `length` and `loss`, or `length`, `inner_radius` and `conductivity`")
+            raise ValueError(
+                "give `file`, or `magnitude` and `phase`, or `length` and `loss`, "
+                "or `length`, `inner_radius` and `conductivity`"
+            )
         needed, optional = _FORMS[form]
         check_keys(self, f"a cable given by `{form}`", needed, optional | {form})
         if (self.loss_tangent is None) != (self.permittivity is None):

@@ -16,13 +16,13 @@ from chirpproc.kinds.antenna.manifest import (
     AntennaManifest,
     DeconvolutionSettings,
     GateSettings,
-    ReferenceGain,
     load_named,
 )
 from chirpproc.kinds.antenna.theory import Band
 from chirpproc.kinds.common.lookup import look_up
 from chirpproc.kinds.common.manifest.base import Manifest
 from chirpproc.kinds.common.manifest.fields import FileName, Frequency, Length, Section, Time
+from chirpproc.kinds.common.manifest.instrument import InstrumentFile
 from chirpproc.kinds.common.variables import warnings_of
 from chirpproc.readers import read, select_gain
 from chirpproc.signal.regularization import FilterName
@@ -37,6 +37,12 @@ def _strength(value: Any) -> Any:
         return DeconvolutionSettings.model_validate({"strength": value}).strength
     except ValueError as error:
         raise ValueError("must be `auto` or a number that is not negative") from error
+
+
+class ExpectedGain(InstrumentFile):
+    """The table of gain that the results should match."""
+
+    file: FileName
 
 
 class Settings(Section):
@@ -54,7 +60,7 @@ class Settings(Section):
     cable_length: Length | None = None
     cable: Annotated[int, Field(ge=1)] = 1
     band: Band | None = None
-    expected_gain: ReferenceGain | None = None
+    expected_gain: ExpectedGain | None = None
 
     @model_validator(mode="after")
     def _keys_that_go_together(self) -> Self:
