@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from chirpproc.errors import InputError
-from chirpproc.kinds.common.files import remove_drafts
+from chirpproc.kinds.common.files import InUseError, remove_drafts, write_if_changed
 
 from .outcome import SetupError
 
@@ -16,10 +16,27 @@ STATE = ".chirpproc"
 
 
 class BusyError(InputError):
-    """Another run is writing to the output folder."""
+    """Another run is writing to the output folder, and a scheduled pass does not wait for it.
+
+    Parameters
+    ----------
+    file
+        The output folder.
+    cause
+        What is wrong.
+    mend
+        What to do about it.
+    """
+
+
+def in_use(path: Path | str) -> InputError:
+    cause = "it cannot be replaced, as it is open in another program or is protected"
+    return SetupError(path, cause, "Close it there or check its permissions, and the next run will replace it")
 
 
 def unwritable(path: Path, error: Exception) -> InputError:
+    if isinstance(error, InUseError):
+        return in_use(error.filename)
     cause = f"it cannot be written ({getattr(error, 'strerror', None) or error})"
     return SetupError(path, cause, "Check the output folder's name, permissions and free space")
 
@@ -27,6 +44,18 @@ def unwritable(path: Path, error: Exception) -> InputError:
 def foreign(path: Path) -> InputError:
     cause = "this file is in the way, and is not one that chirpproc can read as its own"
     return SetupError(path, cause, "Move it, choose another output folder, or replace it with --force")
+
+
+def store(target: Path, content: bytes) -> bool:
+    """Write one of the files that every pass writes, and say whether it could be. One in use is only warned of."""
+    try:
+        write_if_changed(target, content)
+    except InUseError:
+        logging.getLogger(__package__).warning("%s", in_use(target))
+        return False
+    except OSError as error:
+        raise unwritable(target, error) from error
+    return True
 
 
 @contextmanager

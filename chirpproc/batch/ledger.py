@@ -1,11 +1,13 @@
 """What an output folder remembers between runs.
 
 It spares a pass the reading of manifests, inputs and reports, and it keeps the errors for the index. The reports
-remain the authority: without the ledger, or with one of another version, a pass is only slower.
+remain the authority: without the ledger, or with one of another version, a pass is slower and announces all again.
+A field that is added has a default, so that the format stays 1.
 """
 
 import json
 import math
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
@@ -13,12 +15,13 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from chirpproc.errors import InputError
-from chirpproc.kinds.common.files import write_if_changed
+from chirpproc.kinds.common.names import composed, names_in
 from chirpproc.kinds.common.netcdf import read_attributes
 from chirpproc.reports import warnings_of
+from chirpproc.reports.headline import headline_of, identification_of
 
-from .fingerprints import digest, names_in, signature
-from .folder import STATE, unwritable
+from .fingerprints import digest, signature, status_part
+from .folder import STATE, store
 from .outcome import Outcome, State
 
 
@@ -43,7 +46,11 @@ class Fingerprint(_Stored):
 
 
 class LedgerEntry(_Stored):
-    """A measurement's last outcome. ``report`` names the last report it had, and ``outputs`` signs that one's files."""
+    """A measurement's last outcome.
+
+    ``report`` names the last report it had, and ``outputs`` signs that one's files while it is current. ``inbox`` is
+    the folder in which it was found, and ``missing_since`` the time (s since 1970) at which it was first not found.
+    """
 
     name: str
     state: State
@@ -53,6 +60,8 @@ class LedgerEntry(_Stored):
     report: str | None = None
     outputs: str = ""
     announced: str = ""
+    inbox: str = ""
+    missing_since: float | None = None
 
 
 class Summary(_Stored):
@@ -67,6 +76,8 @@ class Summary(_Stored):
     least_margin: float | None
     date_created: str
     manifest_path: str
+    headline: dict[str, str] = {}
+    identification: dict[str, str] = {}
 
 
 class _Contents(_Stored):
@@ -106,16 +117,45 @@ class Ledger:
         if name not in self._reports or self._reports[name].signature != now:
             try:
                 found = read_attributes(self.out / f"{name}.nc")
-                found |= {"signature": now, "warnings": warnings_of(found), "least_margin": least_margin(found)}
+                found |= {
+                    "signature": now,
+                    "warnings": warnings_of(found),
+                    "least_margin": least_margin(found),
+                    "headline": headline_of(found),
+                    "identification": identification_of(found),
+                }
                 self._reports[name] = Summary.model_validate(found)
             except (InputError, KeyError, ValueError):
                 self._reports.pop(name, None)
         return self._reports.get(name)
 
     def summaries(self) -> dict[str, Summary]:
-        names = [name.removesuffix(".nc") for name in names_in(self.out) if name.endswith(".nc")]
-        self._reports = {name: summary for name in names if (summary := self.summary(name))}
+        self._reports = {name: summary for name in self._stems() if (summary := self.summary(name))}
         return self._reports
+
+    def amend(self, key: str, **changes: object) -> None:
+        self.entries[key] = self.entries[key].model_copy(update=changes)
+
+    def superseded(self) -> dict[str, str]:
+        """Return, for each report that no measurement has as its current one, the key of the entry that had it last.
+
+        That measurement has since broken, changed, been renamed or been deleted.
+        """
+        current = {composed(entry.name) for entry in self.entries.values() if entry.outputs and not entry.missing_since}
+        stems = (stem for stem in self._stems() if composed(stem) not in current)
+        left = {stem: report for stem in stems if (report := self.summary(stem))}
+        if not left:
+            return {}
+        # Where several have a claim, one that is still there comes last and wins.
+        keys = sorted(self.entries, key=lambda key: not self.entries[key].missing_since)
+        by_report = {composed(self.entries[key].report or ""): key for key in keys}
+        by_path = {os.path.realpath(key) if os.path.islink(key) else key: key for key in keys}  # noqa: PTH114
+        found = {}
+        for stem, report in left.items():
+            claims = filter(None, (by_path.get(report.manifest_path), by_report.get(composed(stem))))
+            if key := min(claims, key=lambda key: bool(self.entries[key].missing_since), default=None):
+                found[stem] = key
+        return found
 
     def is_known(self, key: str, outcome: Outcome, fingerprint: Fingerprint) -> bool:
         """Say whether this very report, or this error of these very files, has been announced."""
@@ -139,18 +179,20 @@ class Ledger:
             announced=self._identity(outcome, fingerprint)
             if announced and outcome.state != "waiting"
             else last.announced,
+            inbox=last.inbox,
         )
 
     def save(self) -> None:
         contents = _Contents(entries=self.entries, reports=self._reports)
-        try:
-            # The json module escapes the file names that are not valid Unicode, where pydantic would refuse them.
-            write_if_changed(self._file, json.dumps(contents.model_dump(by_alias=True)).encode())
-        except OSError as error:
-            raise unwritable(self._file, error) from error
+        # The json module escapes the file names that are not valid Unicode, where pydantic would refuse them.
+        store(self._file, json.dumps(contents.model_dump(by_alias=True)).encode())
+
+    def _stems(self) -> list[str]:
+        return [name.removesuffix(".nc") for name in names_in(self.out) if name.endswith(".nc")]
 
     def _identity(self, outcome: Outcome, fingerprint: Fingerprint) -> str:
         if outcome.has_report and (summary := self.summary(outcome.name)):
             return digest(summary.date_created, summary.summary)
         # Left out: the message's start, which spells the manifest's path as the run was given it.
-        return digest(outcome.message.partition(": ")[2], fingerprint.manifest, *fingerprint.inputs.values())
+        signatures = map(status_part, (fingerprint.manifest, *fingerprint.inputs.values()))
+        return digest(outcome.message.partition(": ")[2], *signatures)

@@ -67,11 +67,29 @@ def _causes(error: BaseException | None) -> Iterator[BaseException]:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The ``state`` of one manifest: its report was ``written``, was already ``current``, or met an ``error``.
+    """What became of one manifest in a run.
 
-    In a scheduled pass it may also be ``waiting`` for its files. ``message`` is the report's summary, or the reason
-    that there is none. An error is ``lasting`` if the same files would give it again. An outcome is ``known`` if an
-    earlier run has announced it.
+    Parameters
+    ----------
+    manifest
+        The manifest's path. For data without one, and for an inbox that is away, it is the folder.
+    name
+        The report's name, or the path within the batch if the name cannot be read. A folder's ends in ``/``.
+    state
+        Its report was ``written``, was already ``current``, or met an ``error``. In a scheduled pass it may also be
+        ``waiting`` for its files.
+    message
+        The report's summary, or the reason that there is none.
+    verdict
+        ``pass``, ``fail``, ``inconclusive``, or ``none`` if nothing was judged.
+    warnings
+        The report's warnings.
+    least_margin
+        The margin to the limit that decides the verdict, in dB; negative beyond the limit.
+    lasting
+        Whether an error is permanent, so that the same files would give it again.
+    known
+        Whether an earlier run has announced this very outcome.
     """
 
     manifest: Path
@@ -95,12 +113,30 @@ class Outcome:
     def unsettled(cls, manifest: Path, name: str) -> "Outcome":
         return cls(manifest, name, "waiting", "Its files are still being written or copied.")
 
+    @classmethod
+    def held_back(cls, manifest: Path, name: str, cause: str, mend: str, *, scheduled: bool) -> "Outcome":
+        """Return the outcome of work that cannot be done yet. Only a schedule has a next pass to wait for."""
+        if scheduled:
+            return cls(manifest, name, "waiting", f"{cause[0].upper()}{cause[1:]}. {mend}.")
+        return cls.failed(manifest, name, InputError(manifest, cause, mend))
+
     @property
     def has_report(self) -> bool:
         return self.state in ("written", "current")
 
 
 def exit_status(outcomes: Iterable[Outcome]) -> int:
-    """Return 2 if any input could not be processed, else 1 for a failed verdict, 3 for an inconclusive one, or 0."""
+    """Return the status with which the command ends.
+
+    Parameters
+    ----------
+    outcomes
+        What ``run`` returned.
+
+    Returns
+    -------
+    int
+        2 if any input could not be processed, else 1 for a failed verdict, 3 for an inconclusive one, or 0.
+    """
     found = {word for outcome in outcomes for word in (outcome.state, outcome.verdict)}
     return next((status for word, status in (("error", 2), ("fail", 1), ("inconclusive", 3)) if word in found), 0)

@@ -11,11 +11,13 @@ from chirpproc.kinds.common.manifest.document import read_document
 from chirpproc.kinds.common.netcdf import read_attributes
 from chirpproc.manifests import Manifest
 from chirpproc.reports import warnings_of
+from chirpproc.reports.headline import with_headline
 from chirpproc.reports.pages import is_our_page, is_page_of
 from chirpproc.reports.provenance import DECISIVE, provenance
 
+from .claims import require_released, respell, stored_spelling
 from .fingerprints import digest, signature
-from .folder import STATE, foreign
+from .folder import STATE, foreign, in_use
 from .ledger import least_margin
 from .outcome import Outcome, SetupError, State, is_permanent, retrying
 from .publishing import publish, redraw
@@ -44,10 +46,9 @@ def process_unattended(manifest: Manifest, out: Path, **arguments: Any) -> Outco
     with suppress(OSError), tries.open("a+") as marks:
         marks.seek(0)
         if marks.read().count(files) >= _MOST_DEATHS:
-            cause = (
-                f"the process was killed each of the {_MOST_DEATHS} times that it worked on this, perhaps for memory"
-            )
-            error = InputError(manifest.path, cause, "Try it with `chirpproc run`, or save the manifest again")
+            cause = f"the process was killed, or hung, each of the {_MOST_DEATHS} times that it worked on this"
+            mend = "Try it with `chirpproc run` and watch the memory, or save the manifest again"
+            error = InputError(manifest.path, cause, mend)
             return Outcome.failed(manifest.path, manifest.name, error, lasting=True)
         marks.write(f"{files}\n")
     try:
@@ -60,10 +61,11 @@ def process_unattended(manifest: Manifest, out: Path, **arguments: Any) -> Outco
 def _process(manifest: Manifest, out: Path, force: bool, defaults: Defaults, options: dict[str, Any]) -> Outcome:
     data, page = out / f"{manifest.name}.nc", out / f"{manifest.name}.html"
     _protect_inputs(manifest, (data, page))
-    old = None if force else _own_attributes(data, page)
+    stem = stored_spelling(out, manifest.name)
+    old = None if force else _own_attributes(out / f"{stem}.nc", out / f"{stem}.html")
     before = _signatures(manifest)
     new = provenance(manifest)
-    if old and all(old.get(name) == new[name] for name in DECISIVE):
+    if old and stem == manifest.name and all(old.get(name) == new[name] for name in DECISIVE):
         if not is_page_of(page, old):
             redraw(data, page)
         return _outcome(manifest, "current", old)
@@ -76,7 +78,8 @@ def _process(manifest: Manifest, out: Path, force: bool, defaults: Defaults, opt
     report.attrs = new | report.attrs
     if _signatures(manifest) != before:
         return Outcome.unsettled(manifest.path, manifest.name)
-    publish(report, data, page)
+    respell(out, stem, manifest.name)
+    publish(with_headline(report), data, page)
     return _outcome(manifest, "written", report.attrs)
 
 
@@ -86,7 +89,7 @@ def _outcome(manifest: Manifest, state: State, attributes: dict[Any, Any]) -> Ou
 
 
 def _signatures(manifest: Manifest) -> list[str]:
-    return [signature(manifest.locate(name)) for name in manifest.input_files()]
+    return [signature(manifest.locate(name), is_input=True) for name in manifest.input_files()]
 
 
 def _protect_inputs(manifest: Manifest, targets: tuple[Path, Path]) -> None:
@@ -98,7 +101,13 @@ def _protect_inputs(manifest: Manifest, targets: tuple[Path, Path]) -> None:
 
 def _own_attributes(data: Path, page: Path) -> dict[str, Any] | None:
     """Return the attributes of the report that is there. Refuse to replace what is not a report."""
-    if page.exists() and not is_our_page(page):
+    for file in (data, page):
+        try:
+            with suppress(FileNotFoundError, IsADirectoryError):
+                file.open("rb").close()
+        except PermissionError as error:
+            raise in_use(file) from error
+    if page.exists() and not (page.is_file() and is_our_page(page)):
         raise foreign(page)
     if not data.exists():
         return None
@@ -112,9 +121,8 @@ def _own_attributes(data: Path, page: Path) -> dict[str, Any] | None:
 
 
 def _require_same_measurement(manifest: Manifest, old: dict[str, Any], new: dict[str, Any], defaults: Defaults) -> None:
-    if old["manifest_path"] != new["manifest_path"] and _still_claims(Path(old["manifest_path"]), manifest.name):
-        cause = f"the name {manifest.name!r} is taken in the output folder by {old['manifest_path']}"
-        raise SetupError(manifest.path, cause, "Give each its own `name`, or replace that report with --force")
+    if old["manifest_path"] != new["manifest_path"]:
+        require_released(manifest, Path(old["manifest_path"]))
     if "site_file" in old and not defaults.source and not defaults.by_kind:
         # A forgotten --site would otherwise take a cable's correction or a mask out of the report.
         document = read_document(manifest.path)
@@ -125,12 +133,6 @@ def _require_same_measurement(manifest: Manifest, old: dict[str, Any], new: dict
 
 def _gives(document: dict[str, Any], key: str) -> bool:
     section, _, inner = key.partition(".")
+    if inner and section == "identification":  # a manifest takes these even if it lacks the section
+        return inner in (document.get(section) or {})
     return (not document.get(section) or inner in document[section]) if inner else section in document
-
-
-def _still_claims(path: Path, name: str) -> bool:
-    try:
-        document = read_document(path)
-    except InputError:
-        return False
-    return isinstance(document, dict) and document.get("name") == name

@@ -2,34 +2,56 @@
 
 import re
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
 import xarray as xr
 
 from chirpproc.errors import InputError
-from chirpproc.kinds.common.files import replacing, write_if_changed
+from chirpproc.kinds.common.files import InUseError, drafting, put_in_place, replacing, write_if_changed
 from chirpproc.kinds.common.netcdf import read_attributes
 from chirpproc.readers.common.files import sha256
 from chirpproc.reports import open_report, render_page, write_report
-from chirpproc.reports.index import IndexRow, render_history
+from chirpproc.reports.index import IndexRow, render_history, render_notice
 
 from .folder import HISTORY, INDEX, unwritable
 from .ledger import least_margin
 
 
 def publish(report: xr.Dataset, data: Path, page: Path) -> None:
-    """Draw the page from the stored data, and put neither in place until both are whole and the old ones are kept.
-
-    The data goes last, since it is what marks a measurement as done.
-    """
+    """Draw the page from the stored data, and put neither in place until both are whole and the old ones are kept."""
     try:
-        with replacing(data) as data_draft, replacing(page) as page_draft:
+        with drafting(data) as data_draft, drafting(page) as page_draft:
             write_report(report, data_draft)
-            page_draft.write_text(render_page(open_report(data_draft)), encoding="utf-8")
+            page_draft.write_bytes(render_page(open_report(data_draft)).encode())
             _keep(data, page)
+            if data.exists():
+                with _withdrawn(page):
+                    put_in_place(data_draft, data)
+                put_in_place(page_draft, page)
+            else:  # the data goes last, since it is what marks a measurement as done
+                put_in_place(page_draft, page)
+                put_in_place(data_draft, data)
     except (OSError, RuntimeError) as error:  # netCDF reports a full disk as a RuntimeError
         raise unwritable(data, error) from error
+
+
+@contextmanager
+def _withdrawn(page: Path) -> Iterator[None]:
+    """Put a notice in a page's place, and the page back if its data cannot be replaced.
+
+    Two files cannot be replaced in one step. In this way no lock, kill or power cut leaves a page beside other data.
+    """
+    old = page.read_bytes() if page.exists() else None
+    write_if_changed(page, render_notice(page.stem).encode())
+    try:
+        yield
+    except OSError:
+        if old is not None:
+            write_if_changed(page, old)
+        raise
 
 
 def redraw(data: Path, page: Path) -> None:
@@ -56,7 +78,8 @@ def _keep(data: Path, page: Path) -> None:
             with replacing(copy) as draft:
                 shutil.copyfile(file, draft)
     rows = [row for path in sorted(folder.glob("*.nc"), reverse=True) if (row := _row(path))]
-    write_if_changed(folder / INDEX, render_history(data.stem, rows).encode(errors="replace"))
+    with suppress(InUseError):  # the list is written anew with the next copy
+        write_if_changed(folder / INDEX, render_history(data.stem, rows).encode(errors="replace"))
 
 
 def _row(path: Path) -> IndexRow | None:

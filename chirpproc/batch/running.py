@@ -4,22 +4,26 @@ import os
 import shutil
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from types import TracebackType
+from typing import Any, Self
 
 from chirpproc.errors import InputError
 from chirpproc.kinds import KINDS
 from chirpproc.kinds.common.manifest.document import read_document
 from chirpproc.manifests import Manifest
 
-from .discovery import gather, loose_data
+from .dependencies import in_rounds, outdate_others
+from .discovery import walk
 from .folder import STATE, locked
 from .index import prepare_folder, write_index
+from .inventory import find_loose_data, has_reports, held_measurements, inbox_of, take_stock
 from .ledger import Ledger
 from .outcome import Outcome
+from .passes import NextPass, Passes
 from .processing import process, process_unattended
 from .scan import InboxScan, path_of
 from .site import Defaults
@@ -41,23 +45,15 @@ class Work:
     mapper: Mapper
     sweep_options: Mapping[str, Any]
     progress: Progress | None
+    keep_alive: Callable[[], None]
 
-    def through(self, scan: InboxScan) -> Iterator[tuple[Path, Outcome]]:
-        """Yield each manifest's path and outcome.
-
-        A measurement that reads a report of this batch, as an emission does its antenna's, comes after the others.
-        """
-        coming = {self.out.resolve() / f"{item.name}.nc" for item in scan.items if isinstance(item, Manifest)}
-        first: list[Manifest | Outcome] = []
-        later: list[Manifest | Outcome] = []
-        for item in scan.items:
-            read = (name for name in scan.fingerprints[path_of(item)].inputs if name.endswith(".nc"))
-            # An outcome that comes from the ledger may change with that report; the others stand.
-            undecided = isinstance(item, Manifest) or item.has_report or item.lasting
-            waits = undecided and any(Path(os.path.realpath(name)) in coming for name in read)
-            (later if waits else first).append(item)
-        yield from self._round(first)
-        yield from self._round([_looked_again(scan, item) for item in later])
+    def through(self, scan: InboxScan, ledger: Ledger) -> Iterator[tuple[Path, Outcome]]:
+        """Yield each manifest's path and outcome, which must be in the ledger before the next is asked for."""
+        for items in in_rounds(scan, ledger, scheduled=self.scheduled):
+            for file, outcome in self._round(items):
+                # An error met while the files changed, or their share was away, says nothing of them as they were.
+                transient = outcome.lasting and scan.has_changed(file)
+                yield file, replace(outcome, lasting=False) if transient else outcome
 
     def _round(self, items: Sequence[Manifest | Outcome]) -> Iterator[tuple[Path, Outcome]]:
         """Sweeps come last and in turn, since each spreads its own points."""
@@ -91,15 +87,43 @@ class Work:
         return Outcome.failed(manifest.path, manifest.name, changed)
 
     def _tell(self, label: str, done: int, total: int) -> None:
+        self.keep_alive()
         if self.progress:
             self.progress(label, done, total)
 
 
-def _looked_again(scan: InboxScan, item: Manifest | Outcome) -> Manifest | Outcome:
-    try:
-        return scan.look(path_of(item))
-    except Exception as error:  # one bad measurement never stops the others
-        return Outcome.failed(path_of(item), item.name, error)
+class _Records:
+    """Stores the ledger and the index now and then during a pass, and at any end of it."""
+
+    def __init__(self, ledger: Ledger, passes: Passes) -> None:
+        self._ledger, self._passes = ledger, passes
+        self._due = time.monotonic() + _INDEX_SECONDS
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: TracebackType | None) -> None:
+        if error:
+            self.store_meanwhile()
+        else:
+            self._passes.end()
+            self._store()
+
+    def store_if_due(self) -> None:
+        if time.monotonic() > self._due:
+            self.store_meanwhile()
+
+    def store_meanwhile(self) -> None:
+        with suppress(InputError):  # said at the end, if it lasts
+            self._store()
+        self._due = time.monotonic() + _INDEX_SECONDS
+
+    def _store(self) -> None:
+        try:
+            write_index(self._ledger, self._passes.statuses())
+        finally:
+            self._ledger.save()
+            self._passes.save()
 
 
 def run(
@@ -115,44 +139,115 @@ def run(
     settle: float | None = None,
     announce: bool = False,
     kind: str | None = None,
+    next_pass: NextPass | None = None,
 ) -> list[Outcome]:
     """Process one manifest, or every one under a folder, and write the index.
 
-    A bad measurement is an outcome; only a bad ``path`` or ``out`` raises ``InputError``. ``force`` also redoes
-    current reports. ``mapper`` works like ``map`` and may spread the measurements; ``sweep_options`` go to
-    ``chirpproc.analyses.sweep.analyse``. ``notify`` hears of each outcome in turn, and ``progress`` of a label, the
-    count done and the total. Runs that ``announce`` their outcomes find those of earlier such runs ``known``. With a
-    ``kind``, manifests of other kinds are left alone.
+    Parameters
+    ----------
+    path
+        A manifest, or a folder that is searched for them.
+    out
+        The output folder. It is made if need be.
+    force
+        Also redo current reports, and replace files that are in the way.
+    mapper
+        Works like ``map``, and may spread the measurements over workers.
+    notify
+        Hears of each outcome in turn.
+    sweep_options
+        Further arguments of ``chirpproc.analyses.sweep.analyse``.
+    progress
+        Hears of a label, the count done and the total.
+    defaults
+        A site's defaults for manifests, from ``load_site``.
+    settle
+        Makes it a scheduled pass, in which new files must stay the same for this many seconds. A permanent error is
+        then not tried again until its files change, data without a manifest is a waiting outcome, and an inbox that is
+        away is the one outcome.
+    announce
+        Remember the outcomes as announced, so that later runs find them ``known``.
+    kind
+        Leave manifests of other kinds alone.
+    next_pass
+        Returns the start of the first scheduled pass after a given time, both with their time zone. The index says
+        when that pass is overdue. Without it a schedule is taken to be daily.
 
-    ``settle`` makes it a scheduled pass. Files must then stay the same for that many seconds, a lasting error is not
-    tried again until its files change, data without a manifest is a waiting outcome, and ``BusyError`` is raised
-    where another run would wait for the output folder.
+    Returns
+    -------
+    list of Outcome
+        One for each manifest, in order of path. A bad measurement is an outcome, and raises nothing.
+
+    Raises
+    ------
+    InputError
+        If ``path`` holds nothing to process, or ``out`` cannot be written to.
+    BusyError
+        If another run is writing to ``out`` in a scheduled pass. Any other run waits for it.
     """
     path, out, defaults = Path(path), Path(out).absolute(), defaults or Defaults()
     scheduled = settle is not None
-    if not os.path.isdir(out / STATE) and not (scheduled and path.is_dir()):  # noqa: PTH112 (it never raises)
-        gather(path, lambda file: Outcome.unsettled(file, str(file)))  # a mistaken path must not leave a new folder
+    is_first = not os.path.isdir(out / STATE) and not (scheduled and os.path.isdir(path))  # noqa: PTH112
+    if is_first and (fault := walk(path).fault()):  # a mistaken path must not leave a new folder
+        raise fault
     prepare_folder(out, force)
     with locked(out, wait=not scheduled):
-        ledger = Ledger(out)
+        ledger, passes = Ledger(out), Passes(out, inbox_of(path), settle, next_pass)
         scan = _settled(partial(InboxScan, path, ledger, defaults, force=force, scheduled=scheduled), settle)
-        if kind:
+        loose = find_loose_data(scan, ledger, scheduled=scheduled)
+        is_known = held_measurements(path, ledger) or (scan.tree.is_absent and bool(passes.own.due))
+        fault = scan.tree.fault() if scan.tree.is_absent or not scheduled else None
+        if fault and not is_known:
+            raise fault
+        if kind and not fault:
             scan.items = _of_kind(scan.items, kind, path)
-        loose = _list_work(path, scan, ledger, scheduled)
-        work = Work(out, force, defaults, scheduled, mapper, sweep_options or {}, progress)
-        outcomes = {}
-        with _indexing(ledger) as update_index:
-            for file, outcome in work.through(scan):
-                key, fingerprint = scan.keys[file], scan.fingerprints[file]
-                outcomes[file] = replace(outcome, known=ledger.is_known(key, outcome, fingerprint))
-                if notify:
-                    notify(outcomes[file])
-                ledger.record(key, outcome, fingerprint, announced=announce)
-                update_index()
-    if scheduled and notify:
+        with _Records(ledger, passes) as records:
+            if is_known and (scan.tree.is_absent or not (scan.items or loose)):
+                outcomes, loose = [], [_away(scan, passes)]
+            else:
+                passes.own.away = ""
+                take_stock(scan, ledger, loose, [one.inbox for one in (passes.own, *passes.others) if one.due])
+                if scheduled and any(isinstance(item, Manifest) for item in scan.items):
+                    records.store_meanwhile()
+                options = sweep_options or {}
+                work = Work(out, force, defaults, scheduled, mapper, options, progress, records.store_if_due)
+                outcomes = _carry_out(work, scan, ledger, notify, announce)
+                passes.forget_moved(lambda inbox: has_reports(inbox, ledger))
+    if not scheduled:
+        if fault:
+            raise fault
+        return outcomes
+    if notify:
         for outcome in loose:
             notify(outcome)
-    return [outcomes[path_of(item)] for item in scan.items] + (loose if scheduled else [])
+    return outcomes + loose
+
+
+def _carry_out(
+    work: Work, scan: InboxScan, ledger: Ledger, notify: Callable[[Outcome], None] | None, announce: bool
+) -> list[Outcome]:
+    outcomes = {}
+    try:
+        for file, outcome in work.through(scan, ledger):
+            key, fingerprint = scan.keys[file], scan.fingerprints[file]
+            outcomes[file] = replace(outcome, known=ledger.is_known(key, outcome, fingerprint))
+            if notify:
+                notify(outcomes[file])
+            ledger.record(key, outcome, fingerprint, announced=announce)
+            work.keep_alive()
+    finally:
+        written = [outcome.name for outcome in outcomes.values() if outcome.state == "written"]
+        outdate_others(ledger, {scan.keys[file] for file in outcomes}, written)
+    return [outcomes[path_of(item)] for item in scan.items]
+
+
+def _away(scan: InboxScan, passes: Passes) -> Outcome:
+    """Say that the inbox is away. An empty one may be a share that is not mounted, or may have been cleared."""
+    path, absent = scan.tree.path, scan.tree.is_absent
+    sign = "it cannot be reached" if absent else "it is empty, as if its share were not mounted or all had been deleted"
+    message = f"The inbox {passes.own.inbox} is away: {sign}. What was known of it is kept, and may be out of date."
+    known, passes.own.away = passes.own.away == message, message
+    return Outcome(path, f"{Path(passes.own.inbox).name}/", "error" if absent else "waiting", message, known=known)
 
 
 def _settled(look: Callable[[], InboxScan], settle: float | None) -> InboxScan:
@@ -179,55 +274,3 @@ def _of_kind(items: list[Manifest | Outcome], kind: str, path: Path) -> list[Man
     if chosen := list(filter(may_be, items)):
         return chosen
     raise InputError(path, f"no manifest here has `kind: {kind}`", "Name one that has, or a folder that holds some")
-
-
-def _list_work(path: Path, scan: InboxScan, ledger: Ledger, scheduled: bool) -> list[Outcome]:
-    """Bring the ledger's list up to date before any work is done, and return the data that has no manifest."""
-    seen = set(scan.keys.values())
-    root = os.path.join(path.resolve(), "")  # noqa: PTH118 (it adds the separator)
-    described = set(map(os.path.dirname, seen))
-    for key in set(ledger.entries) - seen:
-        if f"{key}{os.sep}".startswith(root) or key in described or not os.path.exists(key):  # noqa: PTH110
-            del ledger.entries[key]
-    for item in scan.items:
-        if isinstance(item, Manifest):
-            turn = Outcome(item.path, item.name, "waiting", "No run has finished it yet.")
-            ledger.record(scan.keys[item.path], turn, scan.fingerprints[item.path])
-    fingerprints = [
-        *scan.fingerprints.values(),
-        *(entry.fingerprint for key, entry in ledger.entries.items() if key not in seen),
-    ]
-    # The files of a manifest that cannot be read are not known, so those beside it get the benefit of the doubt.
-    unread = any(file.parent == path and not fingerprint.settings for file, fingerprint in scan.fingerprints.items())
-    inbox = scheduled and not unread
-    loose = list(
-        loose_data(path, scan.keys, [name for fingerprint in fingerprints for name in fingerprint.inputs], inbox)
-    )
-    for outcome in loose:
-        ledger.record(str(outcome.manifest), outcome)
-    return loose
-
-
-@contextmanager
-def _indexing(ledger: Ledger) -> Iterator[Callable[[], None]]:
-    """Yield a function that stores the index and the ledger now and then. They are also stored at any end."""
-    due = time.monotonic() + _INDEX_SECONDS
-
-    def store() -> None:
-        write_index(ledger.out, (), ledger)
-        ledger.save()
-
-    def store_if_due() -> None:
-        nonlocal due
-        if time.monotonic() > due:
-            with suppress(InputError):  # said at the end, if it lasts
-                store()
-            due = time.monotonic() + _INDEX_SECONDS
-
-    try:
-        yield store_if_due
-    except BaseException:
-        with suppress(InputError):
-            store()
-        raise
-    store()

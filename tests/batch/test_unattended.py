@@ -1,6 +1,5 @@
 """Scheduled passes, and what the output folder remembers."""
 
-import csv
 import errno
 import json
 import os
@@ -11,26 +10,15 @@ import time
 from pathlib import Path
 
 import pytest
+from folders import index, scheduled
 from processes import copying
 
 from chirpproc import batch
-from chirpproc.batch import ledger, processing
+from chirpproc.batch import ledger, processing, scan
 from chirpproc.batch import outcome as faults
-from chirpproc.batch import scan as scan
 from chirpproc.batch.folder import locked
 from chirpproc.reports import open_report, provenance
 from support import Range, write_manifest, write_waveform
-
-SETTLE = 0.1
-
-
-def scheduled(inbox, out, settle=SETTLE, **options):
-    return {one.name: one for one in batch.run(inbox, out, settle=settle, announce=True, **options)}
-
-
-def index(out):
-    with (out / "index.csv").open(encoding="utf-8-sig", newline="") as file:
-        return {row["name"]: row for row in csv.DictReader(file)}
 
 
 def spy(monkeypatch, module, name):
@@ -49,11 +37,12 @@ def done(tmp_path):
     return inbox, out
 
 
-def test_an_idle_pass_reads_and_writes_nothing(done, monkeypatch):
+def test_an_idle_pass_reads_nothing_and_writes_only_its_time(done, monkeypatch):
     inbox, out = done
     reads = [spy(monkeypatch, *one) for one in [(provenance, "sha256"), (scan, "read_document")]]
     reads.append(spy(monkeypatch, ledger, "read_attributes"))
     files = {path: path.stat().st_mtime_ns for path in out.rglob("*.*") if path.is_file()}
+    del files[out / "index.html"], files[out / ".chirpproc" / "passes.json"]
     outcome = scheduled(inbox, out, settle=3600)["pair"]
     assert (outcome.state, outcome.known) == ("current", True)
     assert outcome.message == open_report(out / "pair.nc").attrs["summary"]
@@ -172,6 +161,7 @@ def test_files_being_copied_wait_and_do_not_hold_up_the_rest(tmp_path):
         assert [one.state for one in scheduled(inbox, out, settle=2).values()] == ["waiting"] * 3 + ["written"]
     assert index(out)["growing"]["verdict"] == "waiting"
     (inbox / "lacking" / "big.bin").rename(inbox / "lacking" / "source.csv")
+    (inbox / "scan" / ".e_5.csv.Ab3dEf").rename(inbox / "scan" / "e_5.csv")
     assert [one.state for one in scheduled(inbox, out).values()] == ["written"] * 3 + ["current"]
 
 
@@ -202,6 +192,7 @@ def test_data_without_a_manifest_is_listed_until_it_has_one(tmp_path):
     waiting = scheduled(inbox, out)
     assert {name: one.state for name, one in waiting.items()} == {"inbox/": "waiting", "pair/": "waiting"}
     assert index(out)["pair/"]["result"].startswith("No manifest names e_0.csv, source.csv.")
+    assert f"chirpproc new {inbox / 'pair'}" in index(out)["pair/"]["result"].replace('"', "")
     assert batch.exit_status(waiting.values()) == 0
 
     (tmp_path / "aside.yaml").rename(manifest)
@@ -210,7 +201,7 @@ def test_data_without_a_manifest_is_listed_until_it_has_one(tmp_path):
 
 
 @pytest.mark.parametrize(("failures", "states"), [(2, ["written", "current"]), (3, ["error", "written"])])
-def test_a_passing_fault_is_retried_at_once_and_then_at_the_next_pass(tmp_path, monkeypatch, failures, states):
+def test_a_transient_error_is_retried_at_once_and_then_at_the_next_pass(tmp_path, monkeypatch, failures, states):
     path = Range().write(tmp_path / "pair")
     left, opening = [OSError(errno.ESTALE, "Stale file handle")] * failures, Path.open
 

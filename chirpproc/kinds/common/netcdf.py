@@ -1,6 +1,10 @@
 """Reports as netCDF-4 files."""
 
+import shutil
+import tempfile
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,29 +22,62 @@ _LOCK = threading.RLock()
 
 
 def write_report(report: xr.Dataset, path: Path | str) -> None:
-    """Write a report atomically."""
+    """Write a report as netCDF-4, so that a reader sees the old file or the whole new one.
+
+    Parameters
+    ----------
+    report
+        The report, as ``analyse`` or ``open_report`` returns it.
+    path
+        The file to write or replace. Its folder must exist.
+
+    Raises
+    ------
+    OSError
+        If the file cannot be written, or another program holds it open on Windows.
+    """
     # CF allows no missing values in a coordinate.
     encoding = {name: {"_FillValue": None} for name in report.coords}
     # `to_netcdf` would import dask.distributed, which takes a tenth of a whole run, only to choose a lock.
-    with replacing(Path(path)) as draft, _LOCK, netCDF4.Dataset(draft, "w", format="NETCDF4") as file:
+    with replacing(Path(path)) as draft, _LOCK, _creating(draft) as file:
         store = xr.backends.NetCDF4DataStore(file)  # type: ignore[no-untyped-call]
         report.compute().dump_to_store(store, encoding=encoding)
 
 
 def open_report(path: Path | str) -> xr.Dataset:
-    """Return a whole report in memory, with its file closed."""
+    """Read a whole report into memory, and close its file.
+
+    Parameters
+    ----------
+    path
+        A netCDF file that this or an earlier release wrote.
+
+    Returns
+    -------
+    xarray.Dataset
+        The report. Each variable has its unit in the attribute ``units``.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or damaged, is not a report, or has a later format.
+    """
     path = Path(path)
     if read_attributes(path)["format_version"] > FORMAT_VERSION:
         raise InputError(path, "the report was written by a later version of chirpproc", "Upgrade chirpproc to read it")
-    with _LOCK:
-        return xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+    with _LOCK, _opened(path) as file:
+        store = xr.backends.NetCDF4DataStore(file)  # type: ignore[no-untyped-call]
+        report = xr.open_dataset(store, engine=xr.backends.StoreBackendEntrypoint, decode_timedelta=False).load()
+    report.set_close(None)
+    report.encoding["source"] = str(path.absolute())
+    return report
 
 
 def read_attributes(path: Path) -> dict[str, Any]:
     """Return a report's global attributes without reading its data."""
     require_file(path)
     try:
-        with _LOCK, netCDF4.Dataset(path) as file:
+        with _LOCK, _opened(path) as file:
             attributes = {name: file.getncattr(name) for name in file.ncattrs()}
     except OSError as error:
         raise InputError(path, "the file cannot be opened as netCDF", "Copy it again, or process it anew") from error
@@ -56,3 +93,32 @@ def is_netcdf(path: Path) -> bool:
             return file.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02")
     except OSError:
         return False
+
+
+def _library_can_name(path: Path | str) -> bool:
+    """On Windows the netCDF library refuses or garbles a path outside ASCII. One rule serves every system."""
+    return str(Path(path).absolute()).isascii()
+
+
+def _opened(path: Path) -> netCDF4.Dataset:
+    return netCDF4.Dataset(path) if _library_can_name(path) else netCDF4.Dataset("report", memory=path.read_bytes())
+
+
+@contextmanager
+def _creating(path: Path) -> Iterator[netCDF4.Dataset]:
+    if _library_can_name(path):
+        with netCDF4.Dataset(path, "w") as file:
+            yield file
+    elif _library_can_name(tempfile.gettempdir()):
+        with tempfile.TemporaryDirectory() as folder:
+            with netCDF4.Dataset(Path(folder, "report.nc"), "w") as file:
+                yield file
+            shutil.copyfile(Path(folder, "report.nc"), path)
+    else:
+        # The last resort, as a file that is made in memory lists its variables by name and cannot be appended to.
+        file = netCDF4.Dataset("report", "w", memory=0)
+        try:
+            yield file
+        finally:
+            content = file.close()
+        path.write_bytes(content)
