@@ -28,7 +28,24 @@ class Projection:
 
 @dataclass(frozen=True, eq=False)
 class LineSource:
-    """A(x) = ``taper``(x / ``length``) for |x| up to half the ``length`` (m)."""
+    """A continuous current along a line: A(x) = taper(x / length), centred on x = 0.
+
+    Parameters
+    ----------
+    length
+        In m.
+    taper
+        The weight against position, from -1/2 to 1/2.
+
+    Raises
+    ------
+    ValueError
+        If the length is not positive.
+
+    References
+    ----------
+    Tseng and Cheng (1965), equation 9.
+    """
 
     length: float
     taper: Taper | Projection = UNIFORM
@@ -63,7 +80,24 @@ class LineSource:
 
 @dataclass(frozen=True, eq=False)
 class Elements:
-    """Point sources of these ``weight``s at ``position`` (m) along a line."""
+    """Point sources along a line.
+
+    Parameters
+    ----------
+    position
+        Of each element, in m.
+    weight
+        The relative current of each element.
+
+    Raises
+    ------
+    ValueError
+        If the two differ in shape, or every weight is zero.
+
+    References
+    ----------
+    Tseng and Cheng (1965), equation 20.
+    """
 
     position: Real
     weight: Real
@@ -91,9 +125,32 @@ Aperture = LineSource | Elements
 
 
 def rectangle(across: Aperture, up: Aperture, azimuth: float = 0.0) -> Aperture:
-    """Return the line that radiates as A(x) B(y) does in the plane ``azimuth`` degrees from x towards y.
+    """Return the line that radiates as the aperture A(x) B(y) does in one plane.
 
     All points with the same x cos(azimuth) + y sin(azimuth) have the same delay, so their currents add.
+
+    Parameters
+    ----------
+    across
+        A(x).
+    up
+        B(y), of the same type.
+    azimuth
+        The plane's angle from x towards y, in degrees.
+
+    Returns
+    -------
+    LineSource or Elements
+        The projection on that plane.
+
+    Raises
+    ------
+    ValueError
+        If one side is continuous and the other discrete.
+
+    References
+    ----------
+    Tseng and Cheng (1965), for the line.
     """
     cosine, sine = (round(part(math.radians(azimuth)), 15) for part in (math.cos, math.sin))
     if isinstance(across, Elements) and isinstance(up, Elements):

@@ -27,10 +27,28 @@ _MOST_PATH_VALUES = 4e9
 
 @dataclass(frozen=True)
 class ArrayFigures:
-    """The figures of the cut in time on the scan angle, and of the cut in angle at t = 0.
+    """The metrics of the cut in time on the scan angle, and of the cut in angle at t = 0.
 
     Times are in s, angles in degrees and levels in dB. Each is computed when first asked for. A width ends where the
     cut first falls to its level, and a broadening is relative to time-delay steering.
+
+    Parameters
+    ----------
+    array
+        The array and its steering.
+    pulse
+        The pulse and its compression filter.
+    allowed_loss
+        The peak loss that ``longest_subarray`` may have, in dB.
+
+    Raises
+    ------
+    ValueError
+        If the chirp is over twice as wide as the carrier is high.
+
+    References
+    ----------
+    Galushko and Vavriv (2021), section 4.
     """
 
     array: PhasedArray

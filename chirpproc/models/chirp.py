@@ -13,10 +13,29 @@ EDGE_FACTOR = 1.25
 
 @dataclass(frozen=True)
 class Chirp:
-    """A pulse of unit height in Newhouse's terms: its width at the base and its edges from 0 to 100 %, in s.
+    """A trapezoidal pulse of unit height with a linear chirp: A(t) exp(j pi k t^2), k = sweep / base_width.
 
-    ``sweep`` is the change of frequency over the base in Hz: negative for a down sweep, and 0 for a plain pulse.
     Time is from the middle of the base, where the frequency is the carrier's.
+
+    Parameters
+    ----------
+    base_width
+        In s.
+    rise
+        The leading edge from 0 to 100 %, in s.
+    fall
+        The trailing edge from 100 to 0 %, in s.
+    sweep
+        The chirp bandwidth over the base, in Hz: negative for a down chirp, and 0 for a plain pulse.
+
+    Raises
+    ------
+    ValueError
+        If a value is negative or not finite, or the edges outlast the pulse.
+
+    References
+    ----------
+    Newhouse (1982), figure 12 and equation 18.
     """
 
     base_width: float

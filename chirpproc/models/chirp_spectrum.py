@@ -31,6 +31,22 @@ def exact_spectrum(pulse: Chirp, offset: Real) -> Complex:
         S = A(f / k) exp(j pi / 4 - j pi f^2 / k) / sqrt(k) + sum of h(|x_i|) exp(j phi(t_i)) / (2 k delta_i)
 
     with the corners t_i, x_i = sqrt(2 k) (t_i - f / k), phi(t) = pi k t^2 - 2 pi f t, and h as in ``ramp_tail``.
+
+    Parameters
+    ----------
+    pulse
+        The chirp.
+    offset
+        Frequencies from the carrier, in Hz.
+
+    Returns
+    -------
+    numpy.ndarray
+        Complex S in s, for unit height. A peak power P gives P |S|^2 in J/Hz.
+
+    References
+    ----------
+    Newhouse (1982), equation 32.
     """
     offset = np.asarray(offset, dtype=float)
     if pulse.sweep < 0:
@@ -43,6 +59,22 @@ def strict_envelope(pulse: Chirp, offset: Real) -> Real:
 
     S is the difference of two Fresnel integrals to infinity, each averaged over one edge, and each is bounded in
     magnitude. Far out this gives Newhouse's 71, or 60 where that is lower.
+
+    Parameters
+    ----------
+    pulse
+        The chirp.
+    offset
+        Frequencies from the carrier, in Hz.
+
+    Returns
+    -------
+    numpy.ndarray
+        The bound in s.
+
+    References
+    ----------
+    Newhouse (1982), equations 60 and 71.
     """
     offset = np.asarray(offset, dtype=float) * (-1 if pulse.sweep < 0 else 1)
     pulse = replace(pulse, sweep=abs(pulse.sweep))
@@ -52,7 +84,22 @@ def strict_envelope(pulse: Chirp, offset: Real) -> Real:
 
 
 def spectrum_peak(pulse: Chirp) -> float:
-    """Return the largest |S(f)| in s."""
+    """Return the largest |S(f)| of ``exact_spectrum``.
+
+    Parameters
+    ----------
+    pulse
+        The chirp.
+
+    Returns
+    -------
+    float
+        In s.
+
+    References
+    ----------
+    Newhouse (1982), equation 32.
+    """
     scale = max(np.sqrt(abs(pulse.rate)), 1 / pulse.base_width)
     # The ripple is strongest just inside each end of the flat top.
     ends = [pulse.rate * corner + scale * np.linspace(-6, 6, 1001) for corner in pulse.corners[1:3]]

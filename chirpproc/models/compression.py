@@ -17,9 +17,25 @@ _OVERSAMPLING = 8
 
 @dataclass(frozen=True)
 class IdealChirp:
-    """A rectangular pulse of ``duration`` (s) that sweeps ``bandwidth`` (Hz, negative downwards).
+    """A rectangular linear chirp through its matched filter: (1 - |t|/T) sinc(B t (1 - |t|/T)) without a window.
 
-    The filter is matched to it and weighted in time by ``window``.
+    Parameters
+    ----------
+    duration
+        T in s.
+    bandwidth
+        B in Hz, negative for a down chirp.
+    window
+        The filter's weighting in time.
+
+    Raises
+    ------
+    ValueError
+        If the duration is not positive, or a value is not finite.
+
+    References
+    ----------
+    Galushko and Vavriv (2021), equation 17.
     """
 
     duration: float
@@ -65,10 +81,29 @@ class IdealChirp:
 
 @dataclass(frozen=True, eq=False)
 class SampledPulse:
-    """One measured pulse: complex ``samples`` about the carrier, ``interval`` seconds apart.
+    """One measured pulse through the filter that is matched to it.
 
-    ``duration`` (s) and the swept ``bandwidth`` (Hz) are as measured. The filter is matched to the samples, and
-    ``window`` lies over ``duration`` about their middle.
+    Parameters
+    ----------
+    samples
+        The complex envelope about the carrier, in any unit.
+    interval
+        Between samples, in s.
+    duration
+        The pulse's measured width, in s.
+    bandwidth
+        Its measured chirp bandwidth, in Hz.
+    window
+        The filter's weighting, laid over ``duration`` about the middle of the samples.
+
+    Raises
+    ------
+    ValueError
+        If the samples are too few, too many, all zero or not finite.
+
+    References
+    ----------
+    Galushko and Vavriv (2021), for the ideal case.
     """
 
     samples: Complex = field(repr=False)

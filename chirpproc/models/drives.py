@@ -22,7 +22,17 @@ class Drive(Protocol):
 
 @dataclass(frozen=True)
 class Step:
-    """An ideal step of ``amplitude`` volts at t = 0 (Giri 1995, section 2)."""
+    """An ideal step at t = 0.
+
+    Parameters
+    ----------
+    amplitude
+        In V.
+
+    References
+    ----------
+    Giri (1995), section 2.
+    """
 
     amplitude: float = 1.0
 
@@ -36,7 +46,24 @@ class Step:
 
 @dataclass(frozen=True)
 class GaussianStep:
-    """An integrated Gaussian centred on t = 0. ``rise`` is its ``amplitude`` (V) over its steepest slope, in s."""
+    """An integrated Gaussian centred on t = 0, whose slope has the spectrum amplitude exp(-pi (f rise)^2).
+
+    Parameters
+    ----------
+    amplitude
+        In V.
+    rise
+        The amplitude over the steepest slope, in s.
+
+    Raises
+    ------
+    ValueError
+        If the rise time is not positive.
+
+    References
+    ----------
+    Farr and Frost (1996).
+    """
 
     amplitude: float
     rise: float
@@ -54,7 +81,26 @@ class GaussianStep:
 
 @dataclass(frozen=True)
 class DoubleExponential:
-    """V = amplitude (exp(-decay_rate t) - exp(-rise_rate t)) from t = 0, with rates in 1/s (Giri 1995, equation 10)."""
+    """V = amplitude (exp(-decay_rate t) - exp(-rise_rate t)) from t = 0.
+
+    Parameters
+    ----------
+    amplitude
+        In V.
+    rise_rate
+        In 1/s.
+    decay_rate
+        In 1/s.
+
+    Raises
+    ------
+    ValueError
+        If it does not rise faster than it decays.
+
+    References
+    ----------
+    Giri (1995), equation 10.
+    """
 
     amplitude: float
     rise_rate: float
@@ -79,7 +125,13 @@ class DoubleExponential:
 
 @dataclass(frozen=True, eq=False)
 class MeasuredDrive:
-    """A recorded step or pulse, taken to keep its first and last values outside the record."""
+    """A recorded step or pulse, taken to keep its first and last values outside the record.
+
+    Parameters
+    ----------
+    waveform
+        The record, in V.
+    """
 
     waveform: Waveform
 

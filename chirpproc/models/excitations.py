@@ -24,10 +24,27 @@ _PADDING = 64
 
 @dataclass(frozen=True)
 class Formula:
-    """A ``function`` of time (s) that is switched on at ``start`` and off at ``stop``, with its ``derivative``.
+    """A signal that is a smooth function of time between two switching times.
 
-    Between those times it is smooth, with nothing above ``highest_frequency`` (Hz). If it is complex, the signal is
-    its real part, and the magnitude of a field is that field's envelope.
+    If it is complex, the signal is its real part, and the magnitude of a field is that field's envelope.
+
+    Parameters
+    ----------
+    function
+        The current's factor f(t), for times in s.
+    derivative
+        df/dt in 1/s.
+    highest_frequency
+        In Hz. The function has nothing above it.
+    start
+        When it is switched on, in s.
+    stop
+        When it is switched off, in s.
+
+    Raises
+    ------
+    ValueError
+        If the frequency is not positive, or it stops before it starts.
     """
 
     function: Callable[[Real], Values]
@@ -57,10 +74,32 @@ class Formula:
 
 
 def burst(carrier: float, duration: float = math.inf, bandwidth: float = 0.0, phase: float | None = None) -> Formula:
-    """Return cos(2 pi ``carrier`` t + pi ``bandwidth`` t^2 / ``duration`` + ``phase``), in Hz, s and degrees.
+    """Return cos(2 pi carrier t + pi bandwidth t^2 / duration + phase).
 
-    It lasts from -duration / 2 to duration / 2, or without a duration from t = 0 on (Tseng and Cheng 1965, equations
-    24, 28b and 48). Without a ``phase`` it starts as a sine does, from zero.
+    Parameters
+    ----------
+    carrier
+        In Hz.
+    duration
+        In s, centred on t = 0. An infinite burst starts at t = 0.
+    bandwidth
+        The chirp bandwidth, in Hz.
+    phase
+        In degrees. Without it the burst starts as a sine does, from zero.
+
+    Returns
+    -------
+    Formula
+        The analytic signal.
+
+    Raises
+    ------
+    ValueError
+        If a chirp has no duration, or would pass through zero frequency.
+
+    References
+    ----------
+    Tseng and Cheng (1965), equations 24, 28b and 48.
     """
     if not (duration > 0 and abs(bandwidth) < 2 * carrier):
         raise ValueError("a burst has a positive duration and carrier, and cannot sweep through zero frequency")
@@ -80,9 +119,14 @@ def burst(carrier: float, duration: float = math.inf, bandwidth: float = 0.0, ph
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """A ``waveform`` as the band-limited signal through its samples, which keeps its end values outside the record.
+    """The band-limited signal through a record's samples, which keeps its end values outside the record.
 
-    A ``cutoff`` (Hz) applies the filter 1 / (1 + (f / cutoff)^8), since a field is a slope and so magnifies noise.
+    Parameters
+    ----------
+    waveform
+        The record.
+    cutoff
+        In Hz, of the filter 1 / (1 + (f / cutoff)^8). A field is a slope, and so magnifies noise.
     """
 
     waveform: Waveform

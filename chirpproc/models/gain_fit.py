@@ -24,10 +24,24 @@ _MOST_TRIALS = 4000
 
 @dataclass(frozen=True)
 class GainFit:
-    """The ``round_trip`` (s), the ``scale`` of the diameter and the ``loss`` (dB at 1 GHz) that fit best.
+    """The parameters of an antenna's model that fit a measured gain best.
 
-    ``uncertainty`` holds their standard uncertainties from the scatter about the fit, zero for one held fixed.
-    ``residual`` is the rms misfit in dB, and ``settled`` is false if T ran to the end of its range.
+    Parameters
+    ----------
+    antenna
+        The model before the fit.
+    round_trip
+        In s.
+    scale
+        The factor on the diameter.
+    loss
+        Further skin-effect loss, in dB at 1 GHz.
+    uncertainty
+        The standard uncertainties of those three from the scatter about the fit, zero for one held fixed.
+    residual
+        The rms misfit, in dB.
+    settled
+        False if the round trip ran to the end of its range.
     """
 
     antenna: ImpulseAntenna
@@ -56,9 +70,40 @@ def fit_gain(
     loss: bool = True,
     oversampling: float = 1.0,
 ) -> GainFit:
-    """Fit the chosen parameters to ``gain`` (dBi), weighted by its ``uncertainty`` (dB).
+    """Fit gain = the model's with a round trip T + 20 log10(scale) - loss sqrt(f / 1 GHz), by weighted least squares.
 
-    ``oversampling`` is the number of frequencies per independent one.
+    Parameters
+    ----------
+    antenna
+        The model to start from.
+    frequency
+        In Hz.
+    gain
+        The realized gain on boresight, in dBi.
+    uncertainty
+        Its standard uncertainty, in dB.
+    round_trip
+        Whether to fit T.
+    scale
+        Whether to fit the scale.
+    loss
+        Whether to fit the loss.
+    oversampling
+        The number of frequencies for each independent one.
+
+    Returns
+    -------
+    GainFit
+        The parameters with their uncertainties.
+
+    Raises
+    ------
+    ValueError
+        If the independent frequencies are too few.
+
+    References
+    ----------
+    Farr and Frost (1996), equations 2.E.5 and 3.E.5.
     """
     free = np.array([round_trip, scale, loss])
     independent = frequency.size / max(oversampling, 1)

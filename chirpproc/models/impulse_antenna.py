@@ -23,10 +23,31 @@ _STRIPS = 1000
 
 
 def matching_factor(matching: Matching, impedance: float) -> float:
-    """Return the wave that reaches a feed of ``impedance`` ohm from 50 ohm, over what an ideal transformer passes.
+    """Return the wave that reaches a feed from 50 ohm, over what an ideal transformer passes.
 
     Each step in impedance passes 2 sqrt(Z1 Z2) / (Z1 + Z2); later reflections are left out. The balun of two
     100 ohm cables makes the source one of 200 ohm, and the single cable has 100 ohm (section 2.B).
+
+    Parameters
+    ----------
+    matching
+        ``ideal``, ``balun``, ``single-cable`` or ``none``.
+    impedance
+        The feed's, in ohm.
+
+    Returns
+    -------
+    float
+        A ratio of voltages.
+
+    Raises
+    ------
+    ValueError
+        If the matching is not known.
+
+    References
+    ----------
+    Farr and Frost (1996), section 2.B.
     """
     lines = {"ideal": [], "balun": [200.0], "single-cable": [PORT_IMPEDANCE, 100.0], "none": [PORT_IMPEDANCE]}
     if matching not in lines:
@@ -58,7 +79,12 @@ def _cosine_sum(weights: Real, cycles: Real) -> Real:
 
 
 class ImpulseAntenna(ABC):
-    """An aperture of ``diameter`` (m) behind a ``matching`` network. Angles are in radians, and at most a right one."""
+    """An aperture of ``diameter`` (m) behind a ``matching`` network. Angles are in radians, and at most a right one.
+
+    References
+    ----------
+    Farr and Frost (1996), equations 2.E.5 and 3.E.5.
+    """
 
     diameter: float
     matching: Matching

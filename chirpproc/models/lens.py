@@ -13,11 +13,32 @@ from .impulse_antenna import ImpulseAntenna, Matching, across_aperture, matching
 
 @dataclass(frozen=True)
 class Lens(ImpulseAntenna):
-    """A horn of two curved plates in a dielectric of relative ``permittivity``, capped by a prolate spheroid.
+    """A horn of two curved plates in a dielectric, capped by a prolate spheroid.
 
-    ``diameter`` is the aperture's, and ``length`` reaches from the feed point to the tip of the lens (m).
-    ``plate_angle`` is the angular width of each plate in radians, the paper's 2 alpha. The impulse of h_N has
-    the area h_a tau / sqrt(f_g); equation 3.E.5 drops tau. The plateau follows the impulse.
+    The impulse of h_N has the area h_a tau / sqrt(f_g), where equation 3.E.5 drops tau. The plateau follows the
+    impulse.
+
+    Parameters
+    ----------
+    diameter
+        The aperture's, in m.
+    length
+        From the feed point to the tip of the lens, in m.
+    permittivity
+        The dielectric's, relative.
+    plate_angle
+        The angular width of each plate, in radians: the paper's 2 alpha.
+    matching
+        The network before the feed: ``ideal``, ``balun``, ``single-cable`` or ``none``.
+
+    Raises
+    ------
+    ValueError
+        If no such lens can be built.
+
+    References
+    ----------
+    Farr and Frost (1996), section III.
     """
 
     diameter: float

@@ -17,11 +17,26 @@ _POINT_A = -6.0
 
 @dataclass(frozen=True)
 class NewhouseLines:
-    """The critical frequencies in Hz, and what 0 dB stands for.
+    """The straight lines that approximate a chirp's spectrum. Frequencies are from f_0.
 
-    Line 2 (-20 dB a decade) leaves 0 dB at ``second``, and line 3 (-40) at ``third``. For a chirp, line 4 runs from
-    -6 dB at ``a`` to the lower of them at ``b``; each is a pair for below and above f_0. ``reference`` is the |S|^2
-    of 0 dB in s^2, and ``center`` is f_0 less the carrier.
+    Parameters
+    ----------
+    second
+        Where line 2 (-20 dB a decade) leaves 0 dB, in Hz.
+    third
+        Where line 3 (-40 dB a decade) does, in Hz.
+    reference
+        The |S|^2 of 0 dB, in s^2.
+    center
+        f_0 less the carrier, in Hz.
+    a
+        Where a chirp's line 4 starts at -6 dB, below and above f_0, in Hz.
+    b
+        Where it meets the lower of lines 2 and 3, below and above f_0, in Hz.
+
+    References
+    ----------
+    Newhouse (1982), section 3.
     """
 
     second: float
@@ -54,7 +69,22 @@ class NewhouseLines:
 
 
 def newhouse_lines(pulse: Chirp) -> NewhouseLines:
-    """Follow the procedure of section 3. A sweep with beta tau <= 2 / pi counts as none."""
+    """Return the straight lines for a pulse. A chirp with beta tau <= 2 / pi counts as none.
+
+    Parameters
+    ----------
+    pulse
+        The chirp.
+
+    Returns
+    -------
+    NewhouseLines
+        They are no bound on the spectrum.
+
+    References
+    ----------
+    Newhouse (1982), section 3.
+    """
     sweep, edges = abs(pulse.sweep), pulse.rise + pulse.fall
     edge = 2 * pulse.rise * pulse.fall / edges if edges else 0.0  # (27)
     chirped = sweep * pulse.width > 2 / np.pi
@@ -75,16 +105,47 @@ def newhouse_lines(pulse: Chirp) -> NewhouseLines:
 
 
 def transition_bands(pulse: Chirp) -> Real:
-    """Return Omega_1 to Omega_4 in Hz (43 to 46). The top lies between the inner two, the skirts beyond the outer."""
+    """Return the frequencies that part the spectrum's top, between the inner two, from its skirts.
+
+    Parameters
+    ----------
+    pulse
+        The chirp.
+
+    Returns
+    -------
+    numpy.ndarray
+        Omega_1 to Omega_4, in Hz from f_0.
+
+    References
+    ----------
+    Newhouse (1982), equations 43 to 46.
+    """
     margin = np.sqrt(abs(pulse.rate) / 2)
     bands: Real = np.sort(_corner_offsets(pulse)) + margin * np.array([-1, 1, -1, 1])
     return bands
 
 
 def asymptotic_skirt(pulse: Chirp, offset: Real) -> Complex:
-    """Return S(f) in s by equation 58, with 1 / (8 pi^2) for its 1 / (8 pi); NaN between Omega_1 and Omega_4.
+    """Return S(f) on the skirts by equation 58, with 1 / (8 pi^2) for its 1 / (8 pi).
 
     The phase is that of ``exact_spectrum``. A vertical edge takes the limit of its two corners, as in 59.
+
+    Parameters
+    ----------
+    pulse
+        The chirp.
+    offset
+        Frequencies from f_0, in Hz.
+
+    Returns
+    -------
+    numpy.ndarray
+        Complex, in s. It is NaN between Omega_1 and Omega_4.
+
+    References
+    ----------
+    Newhouse (1982), equations 58 and 59.
     """
     offset = _on_skirts(pulse, offset)
     times = np.array(pulse.corners).reshape(4, *[1] * offset.ndim)
@@ -98,7 +159,24 @@ def asymptotic_skirt(pulse: Chirp, offset: Real) -> Complex:
 
 
 def skirt_bound(pulse: Chirp, offset: Real) -> Real:
-    """Return the tops of the skirts' lobes in s: the lower of 60 and 71. NaN between Omega_1 and Omega_4."""
+    """Return the tops of the skirts' lobes.
+
+    Parameters
+    ----------
+    pulse
+        The chirp.
+    offset
+        Frequencies from f_0, in Hz.
+
+    Returns
+    -------
+    numpy.ndarray
+        In s. It is NaN between Omega_1 and Omega_4.
+
+    References
+    ----------
+    Newhouse (1982), the lower of equations 60 and 71.
+    """
     offset, corners = _on_skirts(pulse, offset), _corner_offsets(pulse)
     steep = sum(1 / np.abs(2 * np.pi * (middle - offset)) for middle in (corners[:2].mean(), corners[2:].mean()))
     if not (pulse.rise and pulse.fall):

@@ -27,10 +27,35 @@ _PRODUCTS_PER_VALUE = 100
 
 @dataclass(frozen=True)
 class PhasedArray:
-    """``elements`` in a line, ``spacing`` (m) apart, steered to ``scan_angle`` (degrees) at the ``carrier`` (Hz).
+    """A line of equally spaced elements that sends and receives.
 
-    Subarray steering puts a delay line behind every ``subarray_elements`` phase shifters; the last subarray takes
-    what is left. An element's power gain is cos(angle) ** ``element_exponent``. The ``taper`` applies both ways.
+    Parameters
+    ----------
+    elements
+        Their number.
+    spacing
+        In m.
+    carrier
+        In Hz.
+    scan_angle
+        From broadside, in degrees.
+    steering
+        ``phase``, ``time-delay`` or ``subarray``.
+    subarray_elements
+        How many phase shifters share a delay line. The last subarray takes what is left.
+    taper
+        The weights, which apply both ways.
+    element_exponent
+        An element's power gain is cos(angle) to this power.
+
+    Raises
+    ------
+    ValueError
+        If no such array can be built or steered.
+
+    References
+    ----------
+    Galushko and Vavriv (2021).
     """
 
     elements: int
@@ -87,13 +112,38 @@ class Paths(NamedTuple):
 
 
 def space_time_pattern(array: PhasedArray, pulse: CompressedPulse, time: ArrayLike, angle: ArrayLike) -> Complex:
-    """Return the complex envelope of a point target's compressed echo on (``angle`` in degrees, ``time`` in s).
+    """Return the complex envelope of a point target's compressed echo.
 
         u = g(s) sum over m, n of w_m w_n exp(j 2 pi f0 x (s - s0) / c) p(t + (x s - X s0) / c)
 
     Here s is the sine of the angle, s0 that of the scan angle, x = x_m + x_n, X is the same sum of subarray centres,
     p is the compressed pulse and g the elements' gain (equations 10, 12 and 17, with the time factor exp(+j w t)).
     Time-delay steering gives 1 at t = 0 on the scan angle. The error is under 5e-4 of that.
+
+    Parameters
+    ----------
+    array
+        The array and its steering.
+    pulse
+        The pulse and its compression filter.
+    time
+        In s from the echo's nominal arrival.
+    angle
+        The target's, in degrees from broadside.
+
+    Returns
+    -------
+    numpy.ndarray
+        Complex, on (angle, time).
+
+    Raises
+    ------
+    ValueError
+        If a value is not finite, or an angle is beyond 90 degrees.
+
+    References
+    ----------
+    Galushko and Vavriv (2021), equations 10, 12 and 17.
     """
     time, angle = np.atleast_1d(np.asarray(time, float)), np.atleast_1d(np.asarray(angle, float))
     if time.ndim != 1 or angle.ndim != 1 or not (np.isfinite(time).all() and (np.abs(angle) <= 90).all()):
@@ -137,6 +187,7 @@ def path_advances(array: PhasedArray, sine: Real) -> Real:
 
 
 def two_way_paths(array: PhasedArray) -> Paths:
+    """Return the distinct paths through an array, with their weights."""
     return _paths(array.elements, array.group, array.taper)
 
 

@@ -36,7 +36,39 @@ def radiated_spectrum(
     *,
     at: Terminals = "port",
 ) -> Complex:
-    """Return E(f) in V s/m (Giri's equation 4; his equation 3 has a sign slip in its last exponent)."""
+    """Return the far field against frequency: r E = sqrt(Z0 / 50 ohm) h_N j w V / (2 pi c).
+
+    Parameters
+    ----------
+    antenna
+        The model.
+    drive
+        V(t).
+    frequency
+        In Hz.
+    distance
+        r in m.
+    angle
+        From boresight, in radians.
+    plane
+        ``E`` or ``H``.
+    at
+        Where the drive is given: into the 50 ohm ``port``, or on the ``feed`` itself.
+
+    Returns
+    -------
+    numpy.ndarray
+        Complex E(f) in V s/m.
+
+    Raises
+    ------
+    ValueError
+        If the distance is not positive, the angle is beyond a right one, or the plane is not known.
+
+    References
+    ----------
+    Giri (1995), equation 4. Equation 3 has a sign slip in its last exponent.
+    """
     frequency = np.asarray(frequency, dtype=float)
     response = antenna.response(frequency, angle, plane) * delay_factor(frequency, antenna.impulse_delay)
     field: Complex = ROOT_IMPEDANCE_RATIO * _scale(antenna, distance, at) * response * drive.slope_spectrum(frequency)
@@ -44,7 +76,31 @@ def radiated_spectrum(
 
 
 def flat_level(antenna: ImpulseAntenna, distance: float, *, at: Terminals = "port") -> float:
-    """Return the |E(f)| in V s/m about which the spectrum of a 1 V step ripples on boresight: Giri's prefactor."""
+    """Return the |E(f)| about which the spectrum of a 1 V step ripples on boresight.
+
+    Parameters
+    ----------
+    antenna
+        The model.
+    distance
+        r in m.
+    at
+        Where the drive is given: into the 50 ohm ``port``, or on the ``feed`` itself.
+
+    Returns
+    -------
+    float
+        In V s/m.
+
+    Raises
+    ------
+    ValueError
+        If the distance is not positive.
+
+    References
+    ----------
+    Giri (1995), the prefactor of equation 4.
+    """
     return ROOT_IMPEDANCE_RATIO * _scale(antenna, distance, at) * antenna.impulse_area
 
 
@@ -58,9 +114,40 @@ def radiated_field(
     *,
     at: Terminals = "port",
 ) -> Real:
-    """Return E in V/m at evenly spaced ``time`` (s).
+    """Return the far field against retarded time: r E = sqrt(Z0 / 50 ohm) h_N * dV/dt / (2 pi c).
 
     Each value is a mean over its time step, so the steps should be a small part of the drive's rise.
+
+    Parameters
+    ----------
+    antenna
+        The model.
+    drive
+        V(t).
+    time
+        Evenly spaced, in s.
+    distance
+        r in m.
+    angle
+        From boresight, in radians.
+    plane
+        ``E`` or ``H``.
+    at
+        Where the drive is given: into the 50 ohm ``port``, or on the ``feed`` itself.
+
+    Returns
+    -------
+    numpy.ndarray
+        In V/m.
+
+    Raises
+    ------
+    ValueError
+        If the distance is not positive, the angle is beyond a right one, or the plane is not known.
+
+    References
+    ----------
+    Farr and Frost (1996), equations 2.E.1 and 3.E.1.
     """
     return ROOT_IMPEDANCE_RATIO * _scale(antenna, distance, at) * _through(drive, time, [(antenna, angle, plane)])
 
@@ -76,9 +163,40 @@ def received_voltage(
     at: Terminals = "port",
     receiver: ImpulseAntenna | None = None,
 ) -> Real:
-    """Return the voltage across 50 ohm at evenly spaced ``time`` (s), as ``radiated_field`` samples it.
+    """Return what a second antenna receives: V_rec = h_N * h_N * dV/dt / (2 pi r c).
 
-    The ``receiver`` is a second such antenna unless it is given, and is the one that is turned by ``angle``.
+    Parameters
+    ----------
+    antenna
+        The one that sends.
+    drive
+        V(t).
+    time
+        Evenly spaced, in s. Each value is a mean over its step.
+    distance
+        r in m.
+    angle
+        By which the receiver is turned, in radians.
+    plane
+        ``E`` or ``H``.
+    at
+        Where the drive is given: into the 50 ohm ``port``, or on the ``feed`` itself.
+    receiver
+        The one that receives, by default a second like the first.
+
+    Returns
+    -------
+    numpy.ndarray
+        In V across 50 ohm.
+
+    Raises
+    ------
+    ValueError
+        If the distance is not positive, the angle is beyond a right one, or the plane is not known.
+
+    References
+    ----------
+    Farr and Frost (1996), equations 2.E.6 and 3.E.6.
     """
     pair: list[tuple[ImpulseAntenna, float, Plane]] = [(antenna, 0.0, plane), (receiver or antenna, angle, plane)]
     return _scale(antenna, distance, at) * _through(drive, time, pair)

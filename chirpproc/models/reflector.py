@@ -11,7 +11,27 @@ from .impulse_antenna import ImpulseAntenna, Matching, Plane, across_aperture, m
 
 
 def feed_parameter(geometric_factor: float) -> float:
-    """Return the m for which f_g = K(m) / K(1 - m) (equation 2.A.2), from the theta series of the nome."""
+    """Return the m for which f_g = K(m) / K(1 - m), from the theta series of the nome.
+
+    Parameters
+    ----------
+    geometric_factor
+        f_g, the impedance of a pair of arms over that of free space.
+
+    Returns
+    -------
+    float
+        Between 0 and 1.
+
+    Raises
+    ------
+    ValueError
+        If f_g is not positive.
+
+    References
+    ----------
+    Farr and Frost (1996), equation 2.A.2.
+    """
     if not 0 < geometric_factor < np.inf:
         raise ValueError("a feed's impedance must be positive")
     if geometric_factor > 1:
@@ -22,11 +42,33 @@ def feed_parameter(geometric_factor: float) -> float:
 
 @dataclass(frozen=True)
 class Reflector(ImpulseAntenna):
-    """A reflector of ``diameter`` (m) and focal ratio ``f_over_d``, with the ``impedance`` of one arm pair (ohm).
+    """A paraboloidal reflector with a TEM feed.
 
     With an ideal match the impulse of h_N has the area a / sqrt(f_g) for two ``arms`` and for four, where a is the
     radius and f_g the impedance over Z0. The paper's a sqrt 2 in both directions would make the received voltage
     6 dB too high. The plateau is a prepulse: it ends at the impulse.
+
+    Parameters
+    ----------
+    diameter
+        In m.
+    f_over_d
+        The focal length over the diameter.
+    impedance
+        Of one pair of arms, in ohm.
+    arms
+        2 or 4.
+    matching
+        The network before the feed: ``ideal``, ``balun``, ``single-cable`` or ``none``.
+
+    Raises
+    ------
+    ValueError
+        If a size is not positive, or the arms or the matching are not known.
+
+    References
+    ----------
+    Farr and Frost (1996), section II.
     """
 
     diameter: float

@@ -42,7 +42,18 @@ class CosineTaper:
 
 @dataclass(frozen=True)
 class SampledTaper:
-    """Evenly spaced ``values`` from one end to the other, joined by straight lines."""
+    """Weights that are joined by straight lines.
+
+    Parameters
+    ----------
+    values
+        Relative amplitudes, evenly spaced from one end to the other.
+
+    Raises
+    ------
+    ValueError
+        If they are fewer than two, negative or all zero.
+    """
 
     values: tuple[float, ...]
 
@@ -69,12 +80,31 @@ UNIFORM = CosineTaper()
 
 @lru_cache(maxsize=64)
 def named_taper(name: TaperName, sidelobe_level: float = -35.0) -> CosineTaper:
-    """Return a standard taper with a weight of one in the middle. ``sidelobe_level`` (dB, one way) is Taylor's."""
+    """Return a standard taper with a weight of one in the middle.
+
+    Parameters
+    ----------
+    name
+        ``uniform``, ``cosine``, ``hann``, ``hamming``, ``blackman`` or ``taylor``.
+    sidelobe_level
+        Taylor's, one way, in dB.
+
+    Returns
+    -------
+    CosineTaper
+        A function of position from -1/2 to 1/2.
+
+    Raises
+    ------
+    ValueError
+        If the sidelobe level is not between -120 and -14 dB.
+    """
     if name != "taylor":
         return CosineTaper(_HARMONICS[name])
     if not -120 <= sidelobe_level <= -14:
         raise ValueError("a Taylor taper's sidelobe level lies between -120 and -14 dB")
     shape = math.acosh(10 ** (-sidelobe_level / 20)) / math.pi
+    # scipy.signal.windows.taylor gives samples, and a line source or a filter needs the harmonics.
     # The least number of moved nulls with which the sidelobes reach the level.
     count = math.ceil(2 * shape**2 + 0.5)
     order = np.arange(1, count)

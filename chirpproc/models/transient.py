@@ -25,7 +25,12 @@ _FEWEST_CYCLES = 1e-4
 
 
 class Region(IntEnum):
-    """The five states of a response (section V). The third is ``PASSING`` if the pulse never covers the aperture."""
+    """The five states of a response (section V). The third is ``PASSING`` if the pulse never covers the aperture.
+
+    References
+    ----------
+    Tseng and Cheng (1965), section V.
+    """
 
     BEFORE = 0
     BUILD_UP = 1
@@ -36,13 +41,38 @@ class Region(IntEnum):
 
 
 def transient_field(aperture: Aperture, signal: Excitation, time: ArrayLike, angle: ArrayLike) -> Values:
-    """Return R E in V on (``angle``, ``time`` in s), for the current A(x) f(t) in amperes.
+    """Return the far field of the current A(x) f(t), in amperes.
 
         R E = (mu0 / 4 pi) integral of A(x) f'(t + x sin(angle) / c) dx
 
     This is equation 9, which unlike 11 and 16 holds at broadside. A uniform line takes the two shifts of equation 16,
     and elements the sum of equation 20. A jump of f radiates an impulse at broadside and from each element, which no
     sample can hold; from a line it is spread out at every other angle, and included.
+
+    Parameters
+    ----------
+    aperture
+        A line source or elements.
+    signal
+        f(t).
+    time
+        Retarded from x = 0, in s.
+    angle
+        From broadside towards +x, in degrees.
+
+    Returns
+    -------
+    numpy.ndarray
+        R E in V, on (angle, time).
+
+    Raises
+    ------
+    ValueError
+        If a value is not finite, or an angle is beyond 90 degrees.
+
+    References
+    ----------
+    Tseng and Cheng (1965), equations 9, 16 and 20.
     """
     time, sines = _grid(time, angle)
     rows = []
@@ -61,7 +91,26 @@ def transient_field(aperture: Aperture, signal: Excitation, time: ArrayLike, ang
 
 
 def steady_pattern(aperture: Aperture, frequency: float, angle: ArrayLike) -> Complex:
-    """Return the field at one ``frequency`` (Hz) relative to broadside (equations 18 and 22)."""
+    """Return the field at one frequency, relative to broadside.
+
+    Parameters
+    ----------
+    aperture
+        A line source or elements.
+    frequency
+        In Hz.
+    angle
+        From broadside towards +x, in degrees.
+
+    Returns
+    -------
+    numpy.ndarray
+        A complex ratio at each angle.
+
+    References
+    ----------
+    Tseng and Cheng (1965), equations 18 and 22.
+    """
     turns = np.sin(np.radians(np.atleast_1d(angle))) * (frequency / SPEED_OF_LIGHT)
     position, weight = aperture.points(float(np.abs(turns).max()) * aperture.length)
     parts = np.array_split(turns, 1 + turns.size * position.size // _CHUNK)
@@ -89,18 +138,73 @@ def first_null(aperture: Aperture, frequency: float) -> float:
 
 
 def settling_time(aperture: Aperture, angle: ArrayLike) -> Real:
-    """Return 2 u = a |sin(angle)| / c in s: how long a transient lasts, and the shortest pulse that outlasts it."""
+    """Return 2 u = a |sin(angle)| / c: how long a transient lasts, and the shortest pulse that outlasts it.
+
+    Parameters
+    ----------
+    aperture
+        A line source or elements.
+    angle
+        From broadside towards +x, in degrees.
+
+    Returns
+    -------
+    numpy.ndarray
+        In s.
+
+    References
+    ----------
+    Tseng and Cheng (1965), section V.
+    """
     time: Real = aperture.length * np.abs(np.sin(np.radians(angle))) / SPEED_OF_LIGHT
     return time
 
 
 def shortest_pulse(aperture: Aperture, frequency: float) -> float:
-    """Return the duration (s) with which the whole main beam just becomes steady (section VIII)."""
+    """Return the duration with which the whole main beam just becomes steady.
+
+    Parameters
+    ----------
+    aperture
+        A line source or elements.
+    frequency
+        The carrier, in Hz.
+
+    Returns
+    -------
+    float
+        In s.
+
+    References
+    ----------
+    Tseng and Cheng (1965), section VIII.
+    """
     return float(settling_time(aperture, first_null(aperture, frequency)))
 
 
 def region_boundaries(aperture: Aperture, start: float, stop: float, angle: ArrayLike) -> Real:
-    """Return on (4, ``angle``) the times (s) between the five regions, for a signal from ``start`` to ``stop``."""
+    """Return the times between the five regions of a response.
+
+    Parameters
+    ----------
+    aperture
+        A line source or elements.
+    start
+        When the signal starts, in s.
+    stop
+        When it stops, in s.
+    angle
+        From broadside towards +x, in degrees.
+
+    Returns
+    -------
+    numpy.ndarray
+        In s, on (4, angle).
+
+    References
+    ----------
+    Tseng and Cheng (1965), section V.
+    """
     middle = (aperture.position.min() + aperture.position.max()) / 2 if isinstance(aperture, Elements) else 0.0
     half, lead = settling_time(aperture, angle) / 2, middle * np.sin(np.radians(angle)) / SPEED_OF_LIGHT
     boundaries: Real = np.sort([start - half, start + half, stop - half, stop + half], axis=0) - lead
@@ -110,7 +214,30 @@ def region_boundaries(aperture: Aperture, start: float, stop: float, angle: Arra
 def response_regions(
     aperture: Aperture, start: float, stop: float, time: ArrayLike, angle: ArrayLike
 ) -> NDArray[np.int8]:
-    """Return the ``Region`` on (``angle``, ``time``)."""
+    """Return the state of the response at each angle and time.
+
+    Parameters
+    ----------
+    aperture
+        A line source or elements.
+    start
+        When the signal starts, in s.
+    stop
+        When it stops, in s.
+    time
+        Retarded from x = 0, in s.
+    angle
+        From broadside towards +x, in degrees.
+
+    Returns
+    -------
+    numpy.ndarray
+        The values of ``Region``, on (angle, time).
+
+    References
+    ----------
+    Tseng and Cheng (1965), section V.
+    """
     angle = np.atleast_1d(angle)
     passed = np.atleast_1d(time) >= region_boundaries(aperture, start, stop, angle)[:, :, None]
     region: NDArray[np.int8] = passed.sum(axis=0, dtype=np.int8)
@@ -120,10 +247,30 @@ def response_regions(
 
 @dataclass(frozen=True)
 class Scan:
-    """Phase shifters that swing the beam of ``elements`` to ``angle`` degrees either way, ``frequency`` times a second.
+    """Phase shifters that swing a beam to and fro.
 
     The current at x is f(t) exp(-j beta x sin(2 pi frequency t)), with beta = 2 pi ``carrier`` sin(angle) / c
     (equations 34 and 35). The pattern keeps its shape while the rate and the frequency are well under their limits.
+
+    Parameters
+    ----------
+    elements
+        The array.
+    carrier
+        In Hz.
+    angle
+        How far the beam swings either way, in degrees.
+    frequency
+        Of the swing, in Hz.
+
+    Raises
+    ------
+    ValueError
+        If the angle is beyond 90 degrees, or the swing is as fast as the carrier.
+
+    References
+    ----------
+    Tseng and Cheng (1965), equations 34 to 47.
     """
 
     elements: Elements

@@ -32,10 +32,25 @@ _BLOCK = 2**17  # samples transformed at once, which stay in the processor's cac
 
 @dataclass(frozen=True, eq=False)
 class Deconvolution:
-    """The result G Y / X in time and against ``frequency`` (Hz), with the filter G that shaped it.
+    """The result G Y / X of a deconvolution.
 
-    ``curve`` is what the strength was chosen from, or None if it was given. ``uncertainty`` is the standard
-    uncertainty of each sample of the waveform, if it was asked for. It leaves out what the filter smooths away.
+    Parameters
+    ----------
+    waveform
+        Against time.
+    frequency
+        In Hz.
+    spectrum
+        Against that frequency.
+    filter_gain
+        G, from 0 to 1.
+    strength
+        The regularization parameter.
+    curve
+        What it was chosen from, or None if it was given.
+    uncertainty
+        The standard uncertainty of each sample, in the waveform's unit, if it was asked for. It leaves out what the
+        filter smooths away.
     """
 
     waveform: Waveform
@@ -64,14 +79,42 @@ def deconvolve(
     noise: float | None = None,
     uncertainty: bool = False,
 ) -> Deconvolution:
-    """Return the impulse response h (in 1/s) for which ``output`` is h convolved with ``excitation``.
+    """Return the impulse response h for which the output is h convolved with the excitation: H = G Y / X.
 
-    The records may differ in start, length and sample interval. If the excitation is a step, the slopes of
-    both are used. Otherwise an offset counts as signal, so remove it beforehand.
+    The records may differ in start, length and sample interval. If the excitation is a step, the slopes of both are
+    used. Otherwise an offset counts as signal, so remove it beforehand.
 
-    ``strength`` is the paper's gamma or lambda, with X the plain DFT sum of the excitation (of a step
-    that never ends). ``noise`` is the standard deviation of the output's white noise, estimated by default.
-    With ``uncertainty``, the noise of both records is carried to the result.
+    Parameters
+    ----------
+    output
+        y(t).
+    excitation
+        x(t), in the same unit.
+    filter
+        ``nahman``, ``riad``, ``riad-omega4`` or ``butterworth``.
+    strength
+        The regularization parameter (the paper's gamma or lambda, with X the plain DFT sum of the excitation, or of a
+        step that never ends), or ``auto`` for the one of least estimated error.
+    order
+        The Butterworth filter's.
+    noise
+        The standard deviation of the output's white noise, in its unit. By default it is estimated.
+    uncertainty
+        Whether to carry the noise of both records to the result.
+
+    Returns
+    -------
+    Deconvolution
+        h in 1/s, and H without a unit.
+
+    Raises
+    ------
+    ValueError
+        If the excitation is zero, or the output shows no signal to choose a strength by.
+
+    References
+    ----------
+    Farr and Frost (1996), section IV, after Riad and Nahman.
     """
     if not excitation.values.any():
         raise ValueError("the excitation is zero everywhere")
@@ -123,14 +166,46 @@ def deconvolve_known(
     response_uncertainty: Real | float | tuple[Real | float, Real | float] = 0.0,
     uncertainty: bool = False,
 ) -> Deconvolution:
-    """Return the signal that a system of known frequency response turned into ``output``, on the same times.
+    """Return the signal that a system of known frequency response X turned into the output: G Y / X.
 
-    ``response`` is a function of frequency in Hz, or its values at even steps from zero to the output's Nyquist
-    frequency, as ``numpy.fft.rfft`` gives them. It is the X of the filter. A step output stays a step.
-    ``response_uncertainty`` is its standard uncertainty over its magnitude, amplitude and phase together, or the
-    pair of its amplitude's (relative) and its phase's (radians). The automatic strength is better with it. The
-    result's ``uncertainty`` takes it as independent between frequencies, and the filter as fixed.
-    The other arguments are those of ``deconvolve``.
+    A step output stays a step.
+
+    Parameters
+    ----------
+    output
+        y(t).
+    response
+        X, as a function of frequency in Hz, or as its values at even steps from zero to the output's Nyquist frequency,
+        as ``numpy.fft.rfft`` gives them.
+    filter
+        ``nahman``, ``riad``, ``riad-omega4`` or ``butterworth``.
+    strength
+        The regularization parameter, or ``auto`` for the one of least estimated error.
+    order
+        The Butterworth filter's.
+    noise
+        The standard deviation of the output's white noise, in its unit. By default it is estimated.
+    response_uncertainty
+        The standard uncertainty of X over its magnitude, amplitude and phase together, or the pair of its amplitude's
+        (relative) and its phase's (radians). It improves the automatic strength.
+    uncertainty
+        Whether to carry the noise and that uncertainty to the result. The latter is taken as independent between
+        frequencies, and the filter as fixed.
+
+    Returns
+    -------
+    Deconvolution
+        On the output's times, in its unit over that of X.
+
+    Raises
+    ------
+    ValueError
+        If the response is too short, zero or not finite, the output shows no signal, or a step's uncertainty is asked
+        for.
+
+    References
+    ----------
+    Farr and Frost (1996), section IV, after Riad and Nahman.
     """
     size = output.values.size
     below: Complex
@@ -193,7 +268,17 @@ def _carried(record: Waveform, noise: Noise, sensitivity: Complex, grid: Grid, s
 
 @dataclass(frozen=True, eq=False)
 class Deconvolutions:
-    """Impulse responses (1/s) as the rows of ``values``, against ``time`` (s), and each one's filter strength."""
+    """The impulse responses of many records.
+
+    Parameters
+    ----------
+    time
+        In s.
+    values
+        One response in each row, in 1/s.
+    strengths
+        Each one's regularization parameter.
+    """
 
     time: Real
     values: Real
@@ -209,10 +294,39 @@ def deconvolve_many(
     order: int = 4,
     noise: float | None = None,
 ) -> Deconvolutions:
-    """Deconvolve each row of ``outputs``, which is sampled at the times of the ``excitation``, as ``deconvolve`` does.
+    """Deconvolve many records by one excitation, as ``deconvolve`` does, at about the cost of their transforms.
 
     The records are not padded, so what comes before t = 0 shows at the end of a row. The automatic strength is
     chosen for each record.
+
+    Parameters
+    ----------
+    outputs
+        One record in each row, sampled at the times of the excitation.
+    excitation
+        x(t), in the same unit.
+    filter
+        ``nahman``, ``riad``, ``riad-omega4`` or ``butterworth``.
+    strength
+        The regularization parameter, or ``auto`` for the one of least estimated error.
+    order
+        The Butterworth filter's.
+    noise
+        The standard deviation of the output's white noise, in its unit. By default it is estimated.
+
+    Returns
+    -------
+    Deconvolutions
+        The responses in 1/s.
+
+    Raises
+    ------
+    ValueError
+        If the shapes differ, a sample is not finite, or the excitation is zero.
+
+    References
+    ----------
+    Farr and Frost (1996), section IV, after Riad and Nahman.
     """
     outputs, count, interval = np.asarray(outputs, dtype=float), excitation.values.size, excitation.interval
     if outputs.ndim != 2 or outputs.shape[1] != count:

@@ -15,7 +15,15 @@ from .waveform import Waveform
 
 @dataclass(frozen=True)
 class Grid:
-    """The frequencies of a ``count``-point transform of samples ``interval`` seconds apart."""
+    """The frequencies of a discrete transform: k / (count interval), from zero to the Nyquist frequency.
+
+    Parameters
+    ----------
+    count
+        The number of samples in one period.
+    interval
+        Between samples, in s.
+    """
 
     count: int
     interval: float
@@ -43,6 +51,18 @@ def spectrum(waveform: Waveform, grid: Grid) -> Complex:
     """Return X(f) = dt sum x[k] exp(-j 2 pi f t[k]) on the grid, and zero above the record's Nyquist frequency.
 
     The record may have any start, length and sample interval; it is never interpolated.
+
+    Parameters
+    ----------
+    waveform
+        x(t).
+    grid
+        The frequencies.
+
+    Returns
+    -------
+    numpy.ndarray
+        Complex, in V/Hz for a record in V.
     """
     frequency = grid.frequency
     count = round(grid.period / waveform.interval)
@@ -87,6 +107,18 @@ def slope_spectrum(differences: Waveform, grid: Grid) -> Complex:
 
     It holds for a step, which a plain transform would turn into a rectangle, and ignores any offset.
     A difference has the response j w dt sinc(f dt), which is divided out.
+
+    Parameters
+    ----------
+    differences
+        The result of ``Waveform.differences``.
+    grid
+        The frequencies.
+
+    Returns
+    -------
+    numpy.ndarray
+        Complex, in V for a record in V.
     """
     response = np.sinc(np.minimum(grid.frequency * differences.interval, 0.5))
     slope: Complex = spectrum(differences, grid) / (differences.interval * response)
@@ -94,7 +126,24 @@ def slope_spectrum(differences: Waveform, grid: Grid) -> Complex:
 
 
 def inverse(values: Complex, grid: Grid, start: float, oversampling: int = 1) -> Waveform:
-    """Return one period of x(t) from ``start`` on, sampled ``oversampling`` times as finely as the grid."""
+    """Return one period of x(t) = integral of X(f) exp(+j 2 pi f t) df.
+
+    Parameters
+    ----------
+    values
+        X(f) on the grid, in V/Hz for a result in V.
+    grid
+        The frequencies.
+    start
+        The time of the first sample, in s.
+    oversampling
+        How many times as finely as the grid to sample.
+
+    Returns
+    -------
+    Waveform
+        x(t).
+    """
     shifted = values * delay_factor(grid.frequency, -start)
     if oversampling > 1 and grid.count % 2 == 0:
         shifted[-1] /= 2  # the Nyquist term gains a mirror image on the finer grid
@@ -120,6 +169,7 @@ def peak_time(values: Complex, grid: Grid, start: float) -> float:
 
 def convolve(first: Real, second: Real) -> Real:
     """Return the full linear convolution of two rows, as ``numpy.convolve`` does, in N log N."""
+    # scipy.signal.fftconvolve gives the same, and its import would add a third to a usual run.
     size = first.size + second.size - 1
     count = Grid.covering(size, 1.0).count
     return np.fft.irfft(np.fft.rfft(first, count) * np.fft.rfft(second, count), count)[:size]

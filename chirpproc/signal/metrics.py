@@ -13,9 +13,16 @@ from .waveform import Waveform
 
 @dataclass(frozen=True)
 class PulseFigures:
-    """The ``peak`` magnitude, the main lobe's full ``width`` at half of it (s), and the ``ringing`` time (s).
+    """The metrics of a pulse. A time is NaN if the record ends first.
 
-    Ringing lasts from the peak until the magnitude stays under a tenth of it. A time is NaN if the record ends first.
+    Parameters
+    ----------
+    peak
+        The largest magnitude, in the pulse's unit.
+    width
+        The main lobe's FWHM, in s.
+    ringing
+        From the peak until the magnitude stays under a tenth of it, in s.
     """
 
     peak: float
@@ -24,7 +31,18 @@ class PulseFigures:
 
 
 def pulse_figures(pulse: Waveform) -> PulseFigures:
-    """Measure a finely sampled pulse; crossings are interpolated linearly."""
+    """Measure a finely sampled pulse; crossings are interpolated linearly.
+
+    Parameters
+    ----------
+    pulse
+        The record.
+
+    Returns
+    -------
+    PulseFigures
+        Its peak, FWHM and ringing time.
+    """
     top = int(np.argmax(np.abs(pulse.values)))
     if pulse.values[top] == 0:
         return PulseFigures(0.0, np.nan, np.nan)
@@ -47,9 +65,19 @@ def pulse_figures(pulse: Waveform) -> PulseFigures:
 
 
 def fidelity(first: Complex, second: Complex) -> float:
-    """Return the peak magnitude of two pulses' normalised cross-correlation, from their spectra on one grid.
+    """Return the peak magnitude of two pulses' normalised cross-correlation.
 
-    It is one if they differ only in size, sign and delay, and NaN if either is zero.
+    Parameters
+    ----------
+    first
+        One pulse's spectrum, from zero to the Nyquist frequency.
+    second
+        The other's, on the same grid.
+
+    Returns
+    -------
+    float
+        One if they differ only in size, sign and delay, and NaN if either is zero.
     """
     grid, product = Grid(2 * (first.size - 1), 1.0), first * second.conj()
     energies = [inverse(np.abs(values) ** 2 + 0j, grid, 0.0).values[0] for values in (first, second)]
@@ -61,10 +89,22 @@ def fidelity(first: Complex, second: Complex) -> float:
 
 @dataclass(frozen=True)
 class BandFigures:
-    """The outermost frequencies, ``low`` and ``high`` (Hz), at which a spectrum crosses a threshold.
+    """Where a spectrum crosses a threshold. An edge that it does not show is NaN, as is every metric that needs it.
 
-    Between ``unbroken_low`` and ``unbroken_high``, around the peak, it never falls below it. An edge that the
-    spectrum does not show is NaN, and so is every figure that needs it.
+    Parameters
+    ----------
+    low
+        The lowest crossing, in Hz.
+    high
+        The highest, in Hz.
+    unbroken_low
+        The nearest crossing below the peak, in Hz.
+    unbroken_high
+        The nearest above it, in Hz.
+
+    References
+    ----------
+    Giri (1995), equations 23.
     """
 
     low: float
@@ -90,9 +130,32 @@ class BandFigures:
 def band_figures(
     frequency: Real, magnitude: Real, level: float | None = None, drop: float = HALF_POWER_DROP
 ) -> BandFigures:
-    """Return where ``magnitude`` (an amplitude, not dB) is ``drop`` dB under ``level``, which is its peak by default.
+    """Return the band in which a spectrum is within some dB of a level. Crossings are interpolated linearly.
 
-    ``frequency`` rises, and crossings are interpolated linearly. NaN marks a magnitude that is not known.
+    Parameters
+    ----------
+    frequency
+        Rising, in Hz.
+    magnitude
+        An amplitude, not dB. NaN marks one that is not known.
+    level
+        In the same unit, by default the peak.
+    drop
+        In dB.
+
+    Returns
+    -------
+    BandFigures
+        The band's edges.
+
+    Raises
+    ------
+    ValueError
+        If the frequencies do not rise, or the two differ in shape.
+
+    References
+    ----------
+    Giri (1995), equations 23.
     """
     frequency, magnitude = np.asarray(frequency, dtype=float), np.abs(magnitude)
     if frequency.ndim != 1 or magnitude.shape != frequency.shape or not (np.diff(frequency) > 0).all():

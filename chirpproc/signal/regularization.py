@@ -76,13 +76,42 @@ def filter_gain(weightings: Real, strength: float) -> Real:
 
 
 def butterworth_strength(cutoff: float, interval: float, order: int = 4) -> float:
-    """Return the strength that makes G = 1 / (1 + (f / cutoff)^(2 order)), for a cutoff in Hz."""
+    """Return the regularization parameter that makes G = 1 / (1 + (f / cutoff)^(2 order)).
+
+    Parameters
+    ----------
+    cutoff
+        In Hz.
+    interval
+        The records' sample interval, in s.
+    order
+        The filter's.
+
+    Returns
+    -------
+    float
+        The ``strength`` for ``filter="butterworth"``.
+
+    References
+    ----------
+    Farr and Frost (1996), equation 4.3.
+    """
     return float((0.5 / interval / cutoff) ** (2 * order))
 
 
 @dataclass(frozen=True, eq=False)
 class StrengthCurve:
-    """The estimated rms error at each of ``strengths``, as a part of the result's rms, and the choice made."""
+    """The estimated error against the regularization parameter.
+
+    Parameters
+    ----------
+    strengths
+        The values that were tried.
+    error
+        The rms error at each, as a part of the result's rms.
+    chosen
+        The one that was taken.
+    """
 
     strengths: Real
     error: Real

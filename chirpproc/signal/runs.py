@@ -8,6 +8,7 @@ from chirpproc.arrays import Mask, Real
 
 def moving_mean(values: Real, width: float) -> Real:
     """Return the centred mean over about ``width`` samples, mirrored at the ends."""
+    # scipy.ndimage.uniform_filter1d gives the same, and its import shows in the start-up of every run.
     half = min(int(width) // 2, values.size - 1)
     total: Real = np.cumsum(np.concatenate([[0.0], values[half:0:-1], values, values[-2 : -half - 2 : -1]]))
     return (total[2 * half + 1 :] - total[: values.size]) / (2 * half + 1)

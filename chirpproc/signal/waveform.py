@@ -9,7 +9,22 @@ from chirpproc.arrays import Real
 
 @dataclass(frozen=True, eq=False)
 class Waveform:
-    """Samples ``values[k]`` taken at ``start + k * interval``, both in seconds."""
+    """An evenly sampled record: ``values[k]`` is taken at start + k interval.
+
+    Parameters
+    ----------
+    values
+        The samples, in V for a voltage.
+    interval
+        Between samples, in s.
+    start
+        The time of the first sample, in s.
+
+    Raises
+    ------
+    ValueError
+        If the samples are fewer than two or not finite, or the interval is not positive.
+    """
 
     values: Real
     interval: float

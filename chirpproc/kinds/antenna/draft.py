@@ -8,6 +8,7 @@ import numpy as np
 
 from chirpproc.kinds.common.drafting import Draft, Line, Question, Seen, one_of
 from chirpproc.kinds.common.manifest.patterns import ANGLE
+from chirpproc.readers.common.quantities import named_quantity
 
 from .series import Series, find_series
 
@@ -22,6 +23,7 @@ _SOURCE_RATIO = 3.0
 _METHODS = {
     "identical": "two like antennas",
     "reference": "the other antenna's gain is known",
+    "three-antenna": "three antennas in three pairings",
     "substitution": "a gain standard was measured in the antenna's place",
 }
 
@@ -44,7 +46,7 @@ def draft(files: Sequence[Seen]) -> Draft | None:
         lines.append(Line("source", source, "the pulser's own waveform"))
     else:
         received = _vna_entries(records)
-    lines.append(Line("received", received))
+    lines += _received(received)
     reflections = [] if by_scope else [file for file in files if file not in networks and _is_reflection(file)]
     if len(reflections) in (1, 2):
         entries = [(Line("file" if _is_complex(one) else "magnitude", one.name), *one.unstated) for one in reflections]
@@ -56,18 +58,50 @@ def draft(files: Sequence[Seen]) -> Draft | None:
             Line("cables", [(Line("file", "cable.s2p"),)], "if they are not in the source's record", likely=False)
         )
     lines.append(Line("aperture", "30 cm", "the antenna's size, to check the far field and the gain", likely=False))
-    return Draft(tuple(lines), _mentioned(lines, files), len(records) + len(through) + len(standard))
+    # A reflection's phase is not needed, so it is not missed.
+    used = _mentioned(lines, files) | {
+        file.name
+        for file in files
+        if reflections and file not in networks and _parameters(file, reflection=True) and _is_phase(file)
+    }
+    return Draft(tuple(lines), used, len(records) + len(through) + len(standard))
+
+
+def _received(entries: list[Entry]) -> list[Line]:
+    """Three records are either a choice of one, or the pairings of three antennas."""
+    first, *reading = entries[0]
+    if (
+        len(entries) > 1
+        or first.key != "file"
+        or not isinstance(first.value, Question)
+        or len(first.value.choices) != 3
+    ):
+        return [Line("received", entries)]
+    pairings = [
+        (Line("file", replace(first.value, text=f"Which file holds the pairing {pairing}?")), *reading)
+        for pairing in ("A-B", "A-C", "B-C")
+    ]
+    return [
+        Line("received", entries, when=("method", [name for name in _METHODS if name != "three-antenna"])),
+        Line("received", pairings, when=("method", ["three-antenna"]), likely=False),
+    ]
 
 
 def _set_up(files: Sequence[Seen], through: list[Seen], standard: list[Seen], by_scope: bool) -> list[Line]:
     tables = [file for file in files if file.holds == "spectrum" and _is_gain_table(file)]
+    several = any(sum(named_quantity(name) in ("gain", None) for name in table.traces) > 1 for table in tables)
     methods = "; ".join(f"{name}: {meaning}" for name, meaning in _METHODS.items())
-    known = one_of(tables, "Which file holds the known antenna's gain or antenna factor?", "the only table of gain")
+    known = one_of(
+        tables,
+        "Which file holds the known antenna's gain or antenna factor?",
+        "the only table of gain",
+        with_channel=several,
+    )
     measured = one_of(standard, "Which file was recorded with the gain standard?", "by its name", with_channel=by_scope)
     distance = Question("How far apart were the antennas, as in 3 m?", dimension="length")
     lines = [
         Line("method", Question(f"How was it measured? {methods}.", list(_METHODS))),
-        Line("distance", distance, when=("method", ["identical", "reference"]), likely=not standard),
+        Line("distance", distance, when=("method", ["identical", "reference", "three-antenna"]), likely=not standard),
         Line("standard", measured, when=("method", ["substitution"]), likely=bool(standard)),
         Line("reference_gain", known, when=("method", ["reference", "substitution"]), likely=bool(tables or standard)),
     ]
@@ -107,9 +141,10 @@ def _scope_entries(records: list[Seen]) -> tuple[Entry, list[Entry]]:
     source = (Line("file", file.name), Line("channel", trace, reason), *file.unstated)
     if len(file.traces) > 2 or any(other.traces != file.traces for other in records):
         return source, _entries(records)
-    other = Line("channel", next(name for name in file.traces if name != trace), "the other of the two")
+    (second,) = set(file.traces) - {trace}
+    other = Line("channel", second, "the other of the two")
     return source, _entries(
-        [replace(one, dataset=one.dataset[[other.value]], unstated=(other, *one.unstated)) for one in records]
+        [replace(one, dataset=one.dataset[[second]], unstated=(other, *one.unstated)) for one in records]
     )
 
 
@@ -136,20 +171,23 @@ def _entries(records: list[Seen], *, with_channel: bool = True) -> list[Entry]:
     """Return an entry for each scan among the names, or else for the one record."""
     by_name = {file.name: file for file in records}
     series = sorted(find_series(list(by_name)), key=lambda one: one.pattern)
-    series = [one for one in series if one.is_turning] or series
+    turning = any(one.is_turning for one in series)
     if not series:
         return [one_of(records, "Which file was received through the antennas?", with_channel=with_channel)]
     return [
         _labelled(
-            (_files(one), *by_name[one.names[0]].reading_keys(with_channel=with_channel)), one.pattern, len(series)
+            (_files(one, turning), *by_name[one.names[0]].reading_keys(with_channel=with_channel)),
+            one.pattern,
+            len(series),
         )
         for one in series
     ]
 
 
-def _files(series: Series) -> Line:
+def _files(series: Series, beside_scan: bool) -> Line:
+    """A second cut need not pass through zero, since the first has boresight."""
     span = f"{len(series.names)} files, from {min(series.numbers):g} to {max(series.numbers):g}"
-    if series.is_turning:
+    if series.is_turning or (beside_scan and not series.is_count):
         return Line("files", series.pattern, f"{span}, taken as degrees")
     question = f"Is the number in {span}, an angle in degrees (the first pattern) or a count of repeats (the second)?"
     return Line("files", Question(question, [series.pattern, series.pattern.replace(ANGLE, "*")]))

@@ -26,11 +26,16 @@ class Series:
     numbers: list[float]
 
     @property
+    def is_count(self) -> bool:
+        """Whether the numbers run as those of repeats do: in steps of one, and not far."""
+        steps = np.diff(np.sort(self.numbers))
+        return bool(min(self.numbers) >= 0 and np.median(steps) == 1 and max(self.numbers) < _FULL_TURN / 4)
+
+    @property
     def is_turning(self) -> bool:
         """Whether the numbers are angles beyond doubt: named so, or through zero in steps that no count has."""
-        numbers = np.sort(self.numbers)
-        counts = numbers[0] >= 0 and np.median(np.diff(numbers)) == 1 and numbers[-1] < _FULL_TURN / 4
-        return bool(_DEGREES.search(self.pattern)) or (numbers[0] <= 0 and not counts and numbers[-1] <= _FULL_TURN)
+        through_zero = min(self.numbers) <= 0 and max(self.numbers) <= _FULL_TURN
+        return bool(_DEGREES.search(self.pattern)) or (through_zero and not self.is_count)
 
 
 def find_series(names: Sequence[str]) -> list[Series]:

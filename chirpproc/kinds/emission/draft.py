@@ -69,7 +69,8 @@ def _capture(captures: list[Seen]) -> tuple[Line, ...]:
         {key for trace in file.dataset.values() for key in trace.attrs} for file in captures if file.holds == "iq"
     ]
     lacking = (Line(key, question) for key, question in asked.items() if any(key not in keys for keys in stated))
-    return (*one_of(captures, "Which capture is meant? Each needs a manifest of its own."), *lacking)
+    chosen = one_of(captures, "Which capture is meant? Each needs a manifest of its own.")
+    return (*(line for line in chosen if line.key != "sample_interval" or not stated), *lacking)
 
 
 def _mask(tables: list[Seen]) -> tuple[Line, ...]:

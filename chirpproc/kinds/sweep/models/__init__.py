@@ -16,7 +16,23 @@ MODELS = {
 
 
 def sweep_model(name: str) -> Model[Any, Any]:
-    """Return a model. It is imported on first use, so that no sweep pays for another's libraries."""
+    """Return a model. It is imported on first use, so that no sweep pays for another's libraries.
+
+    Parameters
+    ----------
+    name
+        One of ``MODELS``.
+
+    Returns
+    -------
+    Model
+        Its keys, metrics and function.
+
+    Raises
+    ------
+    KeyError
+        If there is no such model.
+    """
     match MODELS[name]:
         case "reflector":
             from . import reflector

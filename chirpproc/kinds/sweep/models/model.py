@@ -13,7 +13,17 @@ Inputs = TypeVar("Inputs")
 
 
 class Figure(NamedTuple):
-    """One number of each point, and which end of its range is the ``best``."""
+    """One metric of each point of a parameter sweep.
+
+    Parameters
+    ----------
+    units
+        As the report gives them.
+    long_name
+        What it means.
+    best
+        Which end of its range is the best, ``least`` or ``most``.
+    """
 
     units: str
     long_name: str
@@ -27,16 +37,25 @@ class Figure(NamedTuple):
 
 @dataclass(frozen=True)
 class Model(Generic[Settings, Inputs]):
-    """A model's keys, its figures, and how one gives the other.
+    """A model that a parameter sweep can vary: its keys, its metrics, and how one gives the other.
 
-    ``settings`` has the keys with their units and bounds. Its own validators see one point only, so they check which
-    keys go together and leave conflicts of values to ``evaluate``. The keys in ``unswept`` cannot be in a grid.
-
-    ``load`` reads the ``files`` once for the whole sweep, and returns something that can be pickled.
-
-    ``evaluate`` returns an object with an attribute for each of the ``figures``; only those asked for are read. It
-    raises ``ValueError`` for a point that has no result, and keeps nothing of the settings, which the next point
-    overwrites. Both may append to their list of warnings.
+    Parameters
+    ----------
+    settings
+        The keys with their units and bounds. Their validators see one point only, so they check which keys go together
+        and leave conflicts of values to ``evaluate``.
+    figures
+        The metrics, by name.
+    evaluate
+        Returns an object with an attribute for each metric, of which only those asked for are read. It raises
+        ``ValueError`` for a point that has no result, and keeps nothing of the settings, which the next point
+        overwrites. It may append to its list of warnings.
+    load
+        Reads the files once for the whole sweep, and returns something that can be pickled. It too may append warnings.
+    files
+        Returns the names of those files.
+    unswept
+        The keys that cannot be in a grid.
     """
 
     settings: type[Settings]
