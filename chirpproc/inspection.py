@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .errors import InputError
 from .kinds.common.netcdf import is_netcdf
 from .readers import read
 from .readers.common.files import require_file
+from .readers.tables import describe_mask
 from .reports import open_report, warnings_of
 from .reports.pages import tables_of
 from .signal.antenna import decibels
@@ -26,7 +28,16 @@ def describe(path: Path | str, **options: Any) -> dict[str, Any]:
     require_file(path)
     if _is_report(path):
         return _describe_report(open_report(path))
-    dataset = read(path, **options)
+    try:
+        dataset = read(path, **options)
+    except InputError:
+        if mask := describe_mask(path, options.get("frequency_unit")):
+            return mask
+        raise
+    if any("left out" in note for note in dataset.attrs["notes"]) and (
+        mask := describe_mask(path, options.get("frequency_unit"))
+    ):
+        return mask
     return {**dataset.attrs, "traces": [_describe_trace(dataset, str(name)) for name in dataset.data_vars]}
 
 

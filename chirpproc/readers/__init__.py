@@ -13,7 +13,8 @@ from .common.traces import Units
 from .formats import FORMATS, read_format
 from .iq.captures import capture_dataset, find_capture
 from .iq.stream import SAMPLE_FORMAT
-from .selection import select_gain, select_trace, select_waveform
+from .selection import select_trace, select_waveform
+from .table_columns import select_gain
 
 __all__ = ["FORMATS", "checked_format", "read", "select_gain", "select_trace", "select_waveform"]
 

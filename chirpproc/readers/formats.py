@@ -12,24 +12,77 @@ from .common.files import is_text, read_start
 from .common.packing import companion
 from .common.traces import Trace, Units, assemble
 from .iq.rohde_schwarz import FORMAT as IQ_TAR
-from .scopes import dialects as oscilloscopes
-from .scopes import scope_binary, tektronix_binary
-from .spectrum_analysers import dialects as analysers
-from .text.delimited import PLAIN
+from .scopes import (
+    gw_instek,
+    keysight,
+    lecroy,
+    picoscope,
+    rigol,
+    rohde_schwarz,
+    siglent,
+    tektronix,
+    tektronix_binary,
+    yokogawa,
+)
+from .spectrum_analysers import anritsu as anritsu_analysers
+from .spectrum_analysers import keysight as keysight_analysers
+from .spectrum_analysers import rigol as rigol_analysers
+from .spectrum_analysers import rohde_schwarz as rohde_schwarz_analysers
+from .spectrum_analysers import siglent as siglent_analysers
+from .spectrum_analysers import tektronix as tektronix_analysers
+from .text.delimited import ANY_ANALYSER, PLAIN, Dialect
+from .text.strict_table import is_receiver_table
 from .text.table import Table
-from .vna import touchstone
+from .vna import anritsu as anritsu_vnas
+from .vna import ansys, citifile, cst, touchstone
+from .vna import keysight as keysight_vnas
+from .vna import rohde_schwarz as rohde_schwarz_vnas
 from .vna.correction import with_correction
 
 # The first that recognises a text reads it, so those that ask for least come last.
-_DIALECTS = {dialect.name: dialect for dialect in (*oscilloscopes.DIALECTS, *analysers.DIALECTS, PLAIN)}
+_DIALECTS = {
+    dialect.name: dialect
+    for dialect in (
+        rohde_schwarz.PAIR,
+        gw_instek.CSV,
+        yokogawa.CSV,
+        siglent.CSV,
+        tektronix.CSV,
+        tektronix.MATHCAD,
+        lecroy.TEXT,
+        keysight.INFINIIUM,
+        keysight.INFINIIVISION,
+        rigol.CSV,
+        rohde_schwarz.CSV,
+        picoscope.TEXT,
+        keysight_vnas.FIELDFOX,
+        keysight_vnas.PNA,
+        keysight_vnas.ENA,
+        anritsu_vnas.CSV,
+        rohde_schwarz_vnas.CSV,
+        cst.TEXT,
+        ansys.CSV,
+        anritsu_analysers.SPA,
+        tektronix_analysers.RSA,
+        rohde_schwarz_analysers.DAT,
+        siglent_analysers.SSA,
+        keysight_analysers.X_SERIES,
+        keysight_analysers.HANDHELD,
+        keysight_analysers.ESA,
+        rigol_analysers.DSA,
+        ANY_ANALYSER,
+        PLAIN,
+    )
+}
+_NETWORKS = {"touchstone": touchstone.read, "citifile": citifile.read}
 _SCOPES: dict[str, Callable[[Path], list[Trace]]] = {
     "tektronix-isf": tektronix_binary.read_isf,
     "tektronix-wfm": tektronix_binary.read_wfm,
-    "keysight-bin": scope_binary.read_keysight,
-    "lecroy-trc": scope_binary.read_lecroy,
-    "rigol-binary": scope_binary.read_by_library,
-    "siglent-bin": scope_binary.read_siglent,
-    "rohde-schwarz-bin": scope_binary.read_rohde_schwarz,
+    "keysight-bin": keysight.read_bin,
+    "lecroy-trc": lecroy.read_trc,
+    "rigol-binary": rigol.read_binary,
+    "siglent-bin": siglent.read_bin,
+    "rohde-schwarz-bin": rohde_schwarz.read_bin,
 }
 _CONTAINERS = ("netcdf", "hdf5", "keysight-hdf5", "matlab")
 _SIGNATURES = {
@@ -54,12 +107,12 @@ _UNSUPPORTED = {
     b"version https://git-lfs": "a Git LFS pointer in place of the data",
 }
 
-FORMATS = (*_DIALECTS, "touchstone", *_SCOPES, *_CONTAINERS, "numpy", "xlsx", "sigmf", IQ_TAR)
+FORMATS = (*_DIALECTS, *_NETWORKS, *_SCOPES, *_CONTAINERS, "numpy", "xlsx", "sigmf", IQ_TAR)
 
 
 def read_format(path: Path, format: str | None, units: Units, sheet: str | None) -> xr.Dataset:
     """Read a file that is not compressed, in ``format`` or else in the one that its content shows."""
-    found = _recognise(path) if format is None or format in _DIALECTS else format
+    found = recognise(path) if format is None or format in _DIALECTS else format
     if sheet is not None and found != "xlsx":
         raise InputError(path, "the file is not a workbook, and has no sheets", "Remove `sheet`")
     if found == "xlsx":
@@ -69,27 +122,42 @@ def read_format(path: Path, format: str | None, units: Units, sheet: str | None)
         return dataset.assign_attrs(format="xlsx") if dataset.attrs["format"] == PLAIN.name else dataset
     if found is None or format in _DIALECTS:
         return _read_table(Table.read(path), format, units)
-    if found == "touchstone":
-        return touchstone.read(path)
+    if found in _NETWORKS:
+        return _NETWORKS[found](path)
     if found in _SCOPES:
         return assemble(path, found, _SCOPES[found](path), units)
-    from .containers.opening import read_container, read_numpy
+    from .containers.opening import read_container
 
-    return read_numpy(path, units) if found == "numpy" else read_container(path, found, units)
+    return read_container(path, found, units)
+
+
+def _dialect(table: Table) -> Dialect:
+    if ".wfm.csv" in table.path.name.lower() and companion(table.path):
+        return rohde_schwarz.PAIR
+    return next(dialect for dialect in _DIALECTS.values() if dialect.recognises(table))
 
 
 def _read_table(table: Table, format: str | None, units: Units) -> xr.Dataset:
-    if format in _DIALECTS:
-        dialect = _DIALECTS[format]
-    elif ".wfm.csv" in table.path.name.lower() and companion(table.path):
-        dialect = oscilloscopes.ROHDE_SCHWARZ_PAIR
-    else:
-        dialect = next(dialect for dialect in _DIALECTS.values() if dialect.recognises(table))
+    dialect = _DIALECTS[format] if format in _DIALECTS else _dialect(table)
     dataset = dialect.read(table, units)
-    return with_correction(dataset, table.head) if dataset.attrs["kind"] == "network" else dataset
+    return with_correction(dataset, table.head) if dataset.attrs["kind"] == "network" or dialect.vna else dataset
 
 
-def _recognise(path: Path) -> str | None:
+def typed_table(path: Path, format: str | None, sheet: str | None) -> Table | None:
+    """Return the text of a file or sheet, unless it is in an instrument's format."""
+    found = recognise(path) if format in (None, PLAIN.name) else format
+    if found == "xlsx":
+        from .text.workbook import read_sheet
+
+        table = read_sheet(path, sheet)
+    elif found is None and sheet is None:
+        table = Table.read(path)
+    else:
+        return None
+    return table if format == PLAIN.name or is_receiver_table(table) or _dialect(table) is PLAIN else None
+
+
+def recognise(path: Path) -> str | None:
     """Return the name of a file's format, or None for delimited text."""
     start, name = read_start(path), path.name.lower()
     if name.endswith(".wfm.bin"):
@@ -101,8 +169,11 @@ def _recognise(path: Path) -> str | None:
         if start.startswith(signature):
             raise InputError(path, f"the file is {what}, which is not read", "Save the data as CSV, .xlsx or .mat")
     if is_text(start):
-        return "touchstone" if touchstone.recognises(path) else None
+        return "citifile" if citifile.recognises(start) else "touchstone" if touchstone.recognises(path) else None
     # These have no signature: MATLAB's version 4, which PicoScope writes, Rigol's DHO and Siglent.
     if name.endswith((".mat", ".wfm")):
         return "matlab" if name.endswith(".mat") else "rigol-binary"
-    return "siglent-bin" if len(start) > 2048 and scope_binary.is_siglent(path, start) else None
+    return "siglent-bin" if len(start) > 2048 and siglent.is_bin(path, start) else None
+
+
+_recognise = recognise

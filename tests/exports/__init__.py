@@ -7,6 +7,7 @@ TIME = -2e-9 + INTERVAL * np.arange(120)
 # Whole millivolts, so that every format holds them exactly.
 CODES = np.round(100 * np.sin(np.arange(120) / 5 + 1)).astype(int)
 VOLTS = CODES / 1000
+SAMPLES = np.exp(1j * np.arange(120) ** 2 / 100) * (1 + VOLTS)
 FREQUENCY = 2.7e9 + 1e5 * np.arange(121)
 LEVEL = np.round(-20 - 0.01 * (np.arange(121) - 50.0) ** 2, 2)
 

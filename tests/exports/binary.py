@@ -29,8 +29,8 @@ def isf(codes=CODES, dtype=">i2"):
     return header.encode() + curve
 
 
-def wfm(frames=(CODES,), unit=b"V", extras=None):
-    """A WFM#003 file, with 16 points of padding on either side of each frame."""
+def wfm(frames=(CODES,), unit=b"V", extras=None, fractions=(0, 0, 0)):
+    """A WFM#003 file, with 16 points of padding on either side of each frame. With ``extras`` it is stored as IQ is."""
     count, length = len(frames), 2 * frames[0].size
     curve = (818, "<5I", 0, 32, 32 + length, 64 + length, 64 + length)
     header = packed(
@@ -41,10 +41,14 @@ def wfm(frames=(CODES,), unit=b"V", extras=None):
         (122, "<i", 2),
         (142, "<I", 1),
         (168, "<ddI20s", 1e-3, 0.01, 0, unit),
+        (244, "<i", bool(extras)),
+        (788, "<d", fractions[0]),
         (488, "<ddI20s", INTERVAL, TIME[0], 0, b"s"),
         curve,
     )
-    others = bytes(24 * (count - 1)) + packed(30, (10, *curve[1:])) * (count - 1)
+    others = b"".join(packed(24, (4, "<d", one)) for one in fractions[1:count]) + packed(30, (10, *curve[1:])) * (
+        count - 1
+    )
     samples = b"".join(np.pad(frame - 10, 16).astype("<i2").tobytes() for frame in frames)
     notes = [struct.pack(f"<I{len(key)}sBd", len(key), key.encode(), 3, value) for key, value in (extras or {}).items()]
     return header + others + samples + bytes(8) + (b"tekmeta!" + struct.pack("<I", len(notes)) + b"".join(notes))
@@ -83,6 +87,14 @@ def siglent(probe=1):
     timing = [scaled(408, 2e-9 / 7), scaled(448, 0), (488, "<I", CODES.size), scaled(492, 1 / INTERVAL)]
     header = packed(2048, (0, "<5I", 2, 0, 1, 0, 0), *channels, *timing, (576, "<4d", 1, probe, 1, 1))
     return header + (CODES + 128).astype("u1").tobytes()
+
+
+def ds1000z():
+    """One channel at 1 V a division, under a header of which the rest is zero."""
+    model = (0, "<4sHH20s20s2sH", b"\x01\xff\xff\xff", 0xA5A5, 56, b"DS1104Z", b"00.04.04.SP4", b"\x01\x00", 1)
+    timing = (64, "<QqI2sHB", 10**6, 0, 0, b"\xd8\x00", 1, 1), (116, "<If", CODES.size, 1)
+    channel = 124, "<5B3xffBB", 1, 0, 0, 0, 6, 1, 0, 0, 2
+    return packed(600, model, *timing, channel, (256, "<II", 0, 600)) + (CODES + 127).astype("u1").tobytes()
 
 
 def rohde_schwarz():

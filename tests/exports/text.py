@@ -1,9 +1,9 @@
 """Text exports. Each entry is the format's name, the file, and the channel that holds the waveform or spectrum."""
 
-from . import FREQUENCY, LEVEL, TIME, VOLTS, rows
+from . import CODES, FREQUENCY, LEVEL, TIME, VOLTS, rows
 
 PAIRS = rows("{:.6e},{:.4e}", TIME, VOLTS)
-SWEEP = rows("{:.0f},{:.2f}", FREQUENCY, LEVEL)
+TRACE = rows("{:.0f},{:.2f}", FREQUENCY, LEVEL)
 
 
 def beside(settings, *blocks):
@@ -17,6 +17,19 @@ def beside(settings, *blocks):
 TEKTRONIX = ["Record Length,120,Points", "Sample Interval,2.5e-10,s", ",,", "Source,CH{},", "Vertical Units,Volts,"]
 INFINIIUM = "Revision:,0\nType:,raw\nStart:,0\nPoints:,120\nXInc:,2.5E-10\nXOrg:,-2E-9\nUnits:,Second\nUnits:,Volt\n"
 SIGLENT = "Record Length,Analog:120\nSample Interval,CH1:2.5E-10 CH3:2.5E-10\nVertical Units,CH1:A CH3:V,,\n"
+GW_INSTEK = (
+    "Format,1.0B,\nMemory Length,120,Memory Length,120,\nSource,CH1,Source,CH2,\nVertical Units,V,Vertical Units,V,\n"
+    "Vertical Scale,1.0E+00,Vertical Scale,2.5E-02,\nVertical Position,0.0E+00,Vertical Position,5.0E-02,\n"
+    "Horizontal Units,S,Horizontal Units,S,\nHorizontal Position,1.3E-08,Horizontal Position,1.3E-08,\n"
+    "Sampling Period,2.5E-10,Sampling Period,2.5E-10,\nMode,{0},Mode,{0},\n"
+    "Time,02-Jan-20 03:04:05,Time,02-Jan-20 03:04:05,\n"
+    "Waveform Data,,Waveform Data,,\n"
+)
+YOKOGAWA = (
+    "Header Size,10\nModel Name,DLM2054\nTraceName,CH1    ,CH3    \nBlockSize,120,120\nVUnit,A  ,V  \n"
+    "SampleRate,4000000000,4000000000\nHResolution,2.5E-10,2.5E-10\nHOffset,{},-2E-09\nHUnit,s,s\n"
+    "Date,2020/01/02,2020/01/02\nTime,03:04:05.6,03:04:05.6\n\n"
+)
 
 SCOPES = {
     "tektronix beside": ("tektronix-csv", beside(TEKTRONIX, rows("{:.6e},1", TIME), PAIRS), "2"),
@@ -65,6 +78,39 @@ SCOPES = {
         "rigol-csv",
         "X,CH1,CH2,Start,Increment,\nSequence,VOLT,VOLT,-2.000000e-09,2.500000e-10\n" + rows("{n},4,{},", VOLTS),
         "CH2",
+    ),
+    "rigol from a later index": (
+        "rigol-csv",
+        "X,CH1,Start,Increment,\nSequence,Volt,-2.000000e-09,2.500000e-10,\n" + rows("{},{},", range(22, 142), VOLTS),
+        None,
+    ),
+    "rigol without an index": (
+        "rigol-csv",
+        "CH1,CH3,Start,Increment,\nVolt,Volt,-2.00000e-09,2.50000e-10\n" + rows("{:.4f},{},", TIME * 1e8, VOLTS),
+        "3",
+    ),
+    "rigol with a unit of time": (
+        "rigol-csv",
+        "X,CH 1,Start,Increment\nns,mV,-2.0,0.25\n" + rows("{:.2f},{:.1f}", TIME * 1e9, VOLTS * 1e3),
+        "1",
+    ),
+    "gw instek codes": (
+        "gw-instek-csv",
+        GW_INSTEK.format("Fast") + rows("3, ,{}, ,", CODES),
+        "2",
+    ),
+    "gw instek volts": (
+        "gw-instek-csv",
+        GW_INSTEK.format("Detail") + rows("{0:.6e},1,{0:.6e},{1},", TIME, VOLTS),
+        "CH2",
+    ),
+    "yokogawa": ("yokogawa-csv", YOKOGAWA.format("-2E-09") + rows(",7.5,{}", VOLTS), "CH3"),
+    "yokogawa deskewed": ("yokogawa-csv", YOKOGAWA.format("-1E-09") + rows(",7.5,{}", VOLTS), "3"),
+    "yokogawa with times": ("yokogawa-csv", YOKOGAWA.format("-2E-09") + rows("{:.6e},7.5,{}", TIME, VOLTS), "3"),
+    "rohde schwarz envelope": (
+        "rohde-schwarz-csv",
+        "in s,C1 in V\n" + rows("{0:.7E},{1:.3f}\n{0:.7E},{2:.3f}", TIME, VOLTS - 0.01, VOLTS),
+        "maximum",
     ),
     "rigol timed": ("rigol-csv", ",CH1\nSecond,Volt\n" + rows("{:.5e},{:.2e}, ", TIME, VOLTS), None),
     "rigol memory": ("rigol-csv", "CH1V,t0 =-2.000000e-09, tInc = 2.500000e-10,\n" + rows("{:+e},,", VOLTS), "1"),
@@ -174,7 +220,7 @@ ANALYSERS = {
     "scope's spectrum": (
         "tektronix-csv",
         "Horizontal Units,Hz\nSample Interval,100000\nRecord Length,121\nVertical Units,dBm\nRBW,30000\n"
-        "FREQUENCY,RF_NORMAL\n" + SWEEP,
+        "FREQUENCY,RF_NORMAL\n" + TRACE,
         None,
         3e4,
         None,
@@ -182,7 +228,7 @@ ANALYSERS = {
     "rohde schwarz handheld": (
         "analyser-text",
         "Name,Sweep,\nInstrument,FPH,\nCenter Frequency,2706000000,Hz\nSpan,12000000,Hz\nRBW,30000,Hz\n"
-        "Trace Detector,Sample,\n\nFrequency [Hz],Magnitude [dBm],\n" + SWEEP,
+        "Trace Detector,Sample,\n\nFrequency [Hz],Magnitude [dBm],\n" + TRACE,
         None,
         3e4,
         "sample",
@@ -210,7 +256,7 @@ ANALYSERS = {
     ),
     "rsa emc": (
         "tektronix-rsa-csv",
-        RSA + "[Trace]\nTrace 2 ,,dBm,0,1\nNumberPoints,121\nXUnits,Hz\n" + SWEEP,
+        RSA + "[Trace]\nTrace 2 ,,dBm,0,1\nNumberPoints,121\nXUnits,Hz\n" + TRACE,
         None,
         3e4,
         "peak",
@@ -240,7 +286,7 @@ ANALYSERS = {
         "siglent-ssa-csv",
         SSA
         + "Trace Name,Trace A\nTrace Detector,Pos Peak\nTrace Data\n"
-        + SWEEP
+        + TRACE
         + "Trace Name,Trace B\nTrace Type,Blank\n",
         None,
         3e4,

@@ -17,14 +17,19 @@ from chirpproc.readers import read
 from chirpproc.readers.common import files as text
 from chirpproc.readers.common import packing
 from chirpproc.readers.containers import opening as containers
-from exports import TIME, VOLTS, binary, save
+from exports import CODES, TIME, VOLTS, binary, save
 from exports.binary import written
+from exports.captures import iq_tar
+from exports.networks import NETWORKS
 from exports.text import ANALYSERS, SCOPES
 
 TEXTS = {f"scope {name}": entry[1].encode() for name, entry in SCOPES.items()}
 TEXTS |= {f"analyser {name}": entry[1].encode() for name, entry in ANALYSERS.items()}
+TEXTS |= {f"network {name}": entry[1].encode() for name, entry in NETWORKS.items()}
 TEXTS["touchstone"] = b"# GHz S DB R 50\n" + b"".join(b"%d -40 0 -6 90 -20 0 -40 0\n" % one for one in range(1, 9))
 BINARIES = {name: entry[1] for name, entry in binary.SCOPES.items()}
+BINARIES["iq.tar"] = iq_tar(np.column_stack([CODES, -CODES]).astype("<i2")[:, None], 1e6, 1e-3)
+BINARIES["wfm iq"] = binary.wfm(extras={"IQ_centerFrequency": 3e9})
 BINARIES["npy"] = written(lambda file: np.save(file, [TIME, VOLTS]))
 BINARIES["npz"] = written(lambda file: np.savez(file, time=TIME, signal=VOLTS))
 BINARIES["xlsx"] = written(lambda file: binary.workbook(file, {"Data": np.array([TIME, VOLTS]).T[:9].tolist()}))

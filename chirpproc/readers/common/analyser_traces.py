@@ -10,8 +10,10 @@ from chirpproc.errors import InputError
 from chirpproc.units import format_quantity
 
 from .axes import rounding
+from .cells import is_number
 from .columns import Column, is_unit
 from .layout import ColumnSet
+from .networks import is_parameter
 from .traces import Trace
 
 # Analysers fill what they have not swept with a level such as -893 or -1000 dB.
@@ -28,7 +30,9 @@ _DETECTORS = {
 
 
 def detector_name(word: str) -> str:
-    """Return peak, rms, average, sample, quasi-peak, or the instrument's word in lower case."""
+    """Return peak, rms, average, sample, quasi-peak, or the instrument's word in lower case; for a code, nothing."""
+    if is_number(word):
+        return ""
     plain = re.sub(r"[\s_()/]|(?<=\w)-", "", word.lower())
     return next((name for name, pattern in _DETECTORS.items() if re.fullmatch(pattern, plain)), word.lower())
 
@@ -84,14 +88,17 @@ def is_list(section: ColumnSet) -> bool:
 
 def finish_traces(path: Path, traces: list[Trace], notes: list[str]) -> list[Trace]:
     """Leave out the traces that hold no measurement, keeping the numbers of the others."""
+    # A part of an S-parameter may well be zero throughout.
+    if any(map(is_parameter, traces)):
+        return traces
     named = [trace if trace.column.name else trace.named(f"trace {number}") for number, trace in enumerate(traces, 1)]
     swept = [replace(trace, values=_swept(trace)) for trace in named]
     swept = [trace for trace in swept if np.nan_to_num(trace.values).any()]
     varying = [trace for trace in swept if np.nanmin(trace.values) < np.nanmax(trace.values)] or swept
-    # A trace that was blanked after its sweep is better than none.
+    # A trace that was blanked after it was measured is better than none.
     shown = [trace for trace in varying if "blank" not in trace.attributes] or varying
     if traces and not shown:
-        raise InputError(path, "every trace in the file is blank", "Run a sweep, and save it again")
+        raise InputError(path, "every trace in the file is blank", "Measure a trace, and save it again")
     plain = [replace(one, attributes={k: v for k, v in one.attributes.items() if k != "blank"}) for one in shown]
     return [_joined(trace, notes) for trace in plain]
 
@@ -115,7 +122,7 @@ def _is_minimum(first: Trace, second: Trace, detector: str) -> bool:
 
 
 def _check_stop(section: ColumnSet, trace: Trace) -> None:
-    """Refuse a sweep that starts as its header says and ends early."""
+    """Refuse a trace that starts as its header says and ends early."""
     settings = section.settings
     start, stop = settings.number("start", "frequency"), settings.number("stop", "frequency")
     center, span = settings.number("center", "frequency"), settings.number("span", "frequency")
@@ -127,8 +134,8 @@ def _check_stop(section: ColumnSet, trace: Trace) -> None:
     step = np.abs(np.diff(frequency)).max()
     if abs(frequency[0] - start) < 0.5 * step and frequency[-1] < stop - 1.5 * step:
         ends = (format_quantity(float(value), "Hz", 7) for value in (stop, frequency[-1]))
-        cause = "the file is cut off: its header promises a sweep to {} and it ends at {}".format(*ends)
-        raise InputError(section.path, cause, "Save the whole sweep, or copy the file again")
+        cause = "the file is cut off: its header promises a trace up to {} and it ends at {}".format(*ends)
+        raise InputError(section.path, cause, "Save the whole trace, or copy the file again")
 
 
 def _with_stated_frequencies(section: ColumnSet, traces: list[Trace], notes: list[str]) -> list[Trace]:

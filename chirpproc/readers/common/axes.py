@@ -7,7 +7,7 @@ import numpy as np
 
 from chirpproc.arrays import Real
 from chirpproc.errors import InputError
-from chirpproc.units import UNITS
+from chirpproc.units import UNITS, format_quantity
 
 from .columns import Column
 
@@ -27,6 +27,9 @@ class Units:
     sample_interval: float | None = None
 
 
+HERTZ = Units(frequency_unit="Hz")
+
+
 @dataclass(frozen=True, eq=False)
 class Axis:
     """An axis in its own unit. ``interval`` is the header's; with ``exact`` the values were computed from it.
@@ -43,6 +46,17 @@ class Axis:
     @classmethod
     def even(cls, start: float, interval: float, size: int, unit: str = "s") -> "Axis":
         return cls(Column(unit=unit), start + interval * np.arange(size, dtype=float), interval, exact=True)
+
+
+def agree(one: float, other: float) -> bool:
+    """Say whether two statements of one quantity differ by no more than rounding to three digits explains."""
+    return abs(one - other) <= 0.006 * abs(other)
+
+
+def other_rate(path: Path, rate: float, interval: float, mend: str) -> InputError:
+    """Return the error for a file whose ``rate`` (Hz) and ``interval`` (s) contradict each other."""
+    stated = format_quantity(rate, "Hz"), format_quantity(interval, "s")
+    return InputError(path, "its sample rate of {} does not fit its interval of {}".format(*stated), mend)
 
 
 def axis_unit(path: Path, axis: Axis, units: Units, notes: list[str]) -> tuple[str, float]:
@@ -90,7 +104,7 @@ def check_rising(path: Path, frequency: Real) -> None:
         raise InputError(path, "a frequency is negative", "Check that the first column is the frequency")
     if (np.diff(frequency) <= 0).any():
         row = int(np.argmax(np.diff(frequency) <= 0)) + 2
-        mend = "Keep one sorted sweep in it, with enough digits in its frequencies"
+        mend = "Keep one sorted trace in it, with enough digits in its frequencies"
         raise InputError(path, f"the frequency repeats or turns back at data row {row}", mend)
 
 

@@ -11,6 +11,12 @@ _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*(.*)")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+(?:in|en)\s+|\s*[/,_\s-]\s*)(dB[^,_\s-]*|[^/,_\s-]+)", re.IGNORECASE)
 _JOINED = re.compile(r"((?:CH|MATH)\d)(m?V|A|W)", re.IGNORECASE)
 _DECIBELS_OF = re.compile(r"\bdB ?\(((?:[^()]|\([^()]*\))+)\)(?: \[\])?", re.IGNORECASE)
+# A solver's `S(2,1)`, `St(feed,horn)`, `S[2,1]`, `S2,1` or, with the modes, `S2(1),1(1)`.
+_PORTS = re.compile(
+    r"\bSt?[(\[] ?([\w:. ]+?) ?, ?([\w:. ]+?) ?[)\]]|\bS(\d\d?(?:\(\d+\))?),(\d\d?(?:\(\d+\))?)(?![\d.])", re.IGNORECASE
+)
+_PORT = re.compile(r"[a-z_ ]*(\d\d?)(?::1|_T1|\(1\))?", re.IGNORECASE)
+_PART_IN_UNIT = re.compile(r"(magnitude|phase|real|imaginary)(?: part)? ?(?:/|in ) ?(.+)", re.IGNORECASE)
 _CHANNEL = re.compile(r"(ch|channel|kanal|trace|port) ?\d+|c\d|\d+x|x\d+", re.IGNORECASE)
 _LEVELS = "dB dBi dBd dBc dBm dBW dBpW dBFS dBV dBmV dBuV dBmA dBuA dBpT dBuV/m dBmV/m dBV/m dBuA/m dBm/Hz dBm/MHz"
 _SPELLINGS = {name.lower(): name for name in (*_LEVELS.split(), "dBm/m2", "dB/m", "V/m")}
@@ -55,9 +61,11 @@ class Column:
         return next((name for name in _AXIS_WORDS if self.factor(name)), None) if self.unit else self.named_dimension
 
 
+@lru_cache(1024)
 def parse_heading(heading: str) -> Column:
     """Read ``time (ns)``, ``Time [s]``, ``t / ps``, ``frequency_hz``, a bare name or a bare unit."""
-    heading = " ".join(unicodedata.normalize("NFKC", heading[:200]).lstrip("#%! ").split())
+    heading = " ".join(unicodedata.normalize("NFKC", heading[:200]).lstrip("#%! ").strip('"').split())
+    heading = _PORTS.sub(_parameter_name, heading)
     if match := _DECIBELS_OF.search(heading):
         # The brackets hold a reference, as in `dB(uV/m)`, or a simulator's quantity, as in `dB(RealizedGain)`.
         unit = spelling(f"dB{match[1]}")
@@ -66,6 +74,8 @@ def parse_heading(heading: str) -> Column:
         heading = heading.replace(match[0], unit)
     if match := _BRACKETED.fullmatch(heading):
         inside = re.sub(r"^(in|unit:?) ", "", match[2], flags=re.IGNORECASE)
+        if part := _PART_IN_UNIT.fullmatch(inside):
+            return Column(f"{match[1]} {part[1]} {match[3]}".strip(), spelling(part[2]))
         # In `Level (max hold) [dBm]` the first brackets belong to the name.
         if not is_unit(inside) and (rest := parse_heading(match[3])).unit:
             return Column(f"{match[1]} ({match[2]}) {rest.name}".strip(), rest.unit)
@@ -79,6 +89,16 @@ def parse_heading(heading: str) -> Column:
     if match and is_unit(match[2]) and (match.re is _JOINED or match[2].lower() not in ("amp", "a", "w")):
         return Column(match[1], spelling(match[2]))
     return Column(heading)
+
+
+def _parameter_name(match: re.Match[str]) -> str:
+    """Return ``S21``. Ports without numbers still tell a reflection from a transmission, and are kept as a label."""
+    ports = [port for port in match.groups() if port]
+    numbers = [str(int(found[1])) for port in ports if (found := _PORT.fullmatch(port))]
+    if len(numbers) == 2 and len(set(numbers)) == len(set(ports)):
+        return "S" + ("_" if len("".join(numbers)) > 2 else "").join(numbers)
+    label = ",".join(ports).replace("(", ":").replace(")", "")
+    return f"S{len(set(ports))}1{{{label}}}"
 
 
 @lru_cache(1024)

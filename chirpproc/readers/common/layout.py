@@ -11,13 +11,13 @@ from chirpproc.arrays import Real
 from chirpproc.errors import InputError
 from chirpproc.units import UNITS
 
-from .axes import Axis, Units
+from .axes import Axis, Units, agree
 from .cells import Row
 from .columns import Column, spelling
 from .settings import Settings
 from .traces import Trace, check_count, quadrature_places
 
-_INDEX = re.compile(r"|#|n|i|k|n[or]\W?|num(ber)?|index|idx|id|row|points?|samples?|sequence|unnamed: 0")
+_INDEX = re.compile(r"|#|n|i|k|n[or]\W?|num(ber)?|index|idx|id|row|pnt|points?|samples?|sequence|unnamed: 0")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,8 @@ class ColumnSet:
     """Columns of numbers with what the file says of them.
 
     ``header`` has the rows of text since the previous section, and ``first_header`` those above the file's first.
-    ``mark`` is the decimal mark of the numbers.
+    ``mark`` is the decimal mark of the numbers, and ``notes`` say what a dialect assumed about them. With
+    ``only_traces`` no column is an axis, however steadily it rises.
     """
 
     path: Path
@@ -35,6 +36,8 @@ class ColumnSet:
     header: Sequence[Row] = ()
     first_header: Sequence[Row] = ()
     mark: str = "."
+    notes: tuple[str, ...] = ()
+    only_traces: bool = False
 
     @property
     def size(self) -> int:
@@ -44,7 +47,7 @@ class ColumnSet:
 def arrange(section: ColumnSet, units: Units, notes: list[str]) -> list[Trace]:
     """Return the traces, each on the axis to its left; those left of every axis are on the first."""
     check_count(section.path, len(section.columns) // 2)
-    if quadrature_places(section.columns):
+    if section.only_traces or quadrature_places(section.columns):
         axis = _computed_axis(section, units, [])
         return [Trace(*one, axis) for one in zip(section.columns, section.values, strict=True)]
     places = _axis_places(section, units, notes)
@@ -145,14 +148,17 @@ def _unit_from_limits(settings: Settings, values: Real) -> str:
 
 def _computed_axis(section: ColumnSet, units: Units, counters: list[int]) -> Axis:
     settings = section.settings
-    if interval := settings.interval() or units.sample_interval:
+    stated = settings.intervals("interval")[:1] + settings.intervals("rate")[:1]
+    # Where the header contradicts itself, the user may choose.
+    chosen = [one for one in stated if units.sample_interval and agree(one, units.sample_interval)]
+    if interval := next(iter(chosen + stated), units.sample_interval):
         origin = settings.number("origin", "time") or 0.0
         if counters:
             return Axis(Column(unit="s"), origin + interval * section.values[counters[0]], interval)
         return Axis.even(origin, interval, section.size)
     start, stop = settings.number("start", "frequency"), settings.number("stop", "frequency")
     if start is not None and stop is not None and section.size == settings.number("points"):
-        stated = settings.quantity("stop")
-        return Axis(Column("frequency", "Hz" if stated and stated[1] else ""), np.linspace(start, stop, section.size))
+        written = settings.quantity("stop")
+        return Axis(Column("frequency", "Hz" if written and written[1] else ""), np.linspace(start, stop, section.size))
     mend = "Set sample_interval for a waveform, or export it with its time or frequency in order"
     raise InputError(section.path, "the file has no column of time or frequency", mend)

@@ -18,6 +18,11 @@ def chosen_name(path: Path, names: Sequence[str], channel: str | int | None, aux
     for key_of in (str, str.lower, _channel_key):
         if len(matches := [name for name in names if key_of(name) == key_of(str(channel))]) == 1:
             return matches[0]
+    if (
+        len(matches := [name for name in names if name.lower().endswith(f" {channel}".lower())]) == 1
+        and str(channel).isalpha()
+    ):
+        return matches[0]
     # Where channels are numbered, the second column of CH1 and CH3 is not channel 2, nor is a segment of CH1.
     numbered = any(re.fullmatch(r"\d+((segment|maximum|minimum).*)?", _channel_key(name)) for name in names)
     if str(channel).isdecimal() and not numbered and 1 <= int(channel) <= len(names):

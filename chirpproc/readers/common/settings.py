@@ -11,11 +11,12 @@ from .columns import Column, is_unit, parse_heading, spelling
 # Each maker's word, in lower case and without spaces or signs.
 _NUMBERS = {
     "points": "points numberofpoints numpoints numberpoints sweeppoints tracepoints datapoints recordlength values "
-    "segmentsize tracepoint numberofdatapoints blocksize",
+    "segmentsize tracepoint numberofdatapoints blocksize memorylength",
     "segments": "segments fastframecount",
     "interval": "sampleinterval samplinginterval sampleperiod xinc xincrement xdelta tinc tinterval dt "
     "samplingperiod timeinterval deltax hresolution",
     "rate": "samplerate samplingrate samprate fs sampling samplingfrequency",
+    "pair rate": "iqsamplerate",
     "origin": "t0 tstart xorg xorigin horizontaloffset hoffset",
     "start": "start startfreq startfrequency xstart",
     "stop": "stop stopfreq stopfrequency xstop",
@@ -36,6 +37,7 @@ _WORDS = {
     "point format": "ptfmt pointformat",
     "gating": "gating",
 }
+_CODED = ("axis unit", "trace unit", "detector")
 _KEYS = {word: key for key, words in (_NUMBERS | _WORDS).items() for word in words.split()}
 _QUANTITY = re.compile(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s*([^\d\s]*)(\s.*)?")
 # Siglent writes `CH1:V CH2:V` and `Analog:14000`.
@@ -95,11 +97,19 @@ class Settings:
         return value * factor if factor else None
 
     def interval(self) -> float | None:
-        """Return the time between samples, in s."""
-        if interval := self.number("interval", "time"):
-            return interval
+        """Return the time between samples, in s: as stated, or else from the rate."""
+        return next(iter(self.intervals("interval") + self.intervals("rate")), None)
+
+    def intervals(self, key: str) -> list[float]:
+        """Return the time between samples, in s, that ``interval`` or ``rate`` gives for each channel."""
+        cells = self.cells.get(key, [])[:100]
+        each = [Settings({key: cells[place : place + 2]}) for place in range(len(cells))]
+        found = [one.number(key, "time") if key == "interval" else one._period() for one in each]
+        return [interval for interval in found if interval] if found and found[0] else []
+
+    def _period(self) -> float | None:
         rate, unit = self.quantity("rate") or (0, "")
-        match = re.fullmatch(r"([kmg]?)(hz|sa?/s|(?<=g)s|sps|samples?/s)|", unit.lower())
+        match = re.fullmatch(r"([kmg]?)(hz|sa?/s|(?<=g)s|sps|samples?/s)|[-+.\d].*|", unit.lower())
         return 1 / (rate * _RATES[match[1] or ""]) if rate > 0 and match else None
 
 
@@ -124,6 +134,9 @@ def _row_settings(row: Row, delimiter: str) -> dict[str, list[str]]:
             continue
         if columns[place].unit:
             cells = [cells[0], columns[place].unit]
+        # What a code stands for differs from model to model, so the manifest must say it.
+        if key in _CODED:
+            cells = ["" if is_number(cell) else cell for cell in cells]
         # Traces side by side repeat the key, each time with one value.
         if key in _WORDS and sum(other == key for _, other in keys[:50]) > 1:
             cells = cells[:1]

@@ -29,11 +29,11 @@ __all__ = [
     "Units",
     "as_iq",
     "assemble",
-    "build_dataset",
     "check_count",
     "check_rising",
     "cut_off",
     "first_gap",
+    "surplus",
 ]
 
 MAXIMUM_TRACES = 10_000
@@ -67,14 +67,6 @@ class Trace:
     def having(self, **attributes: Any) -> "Trace":
         """Return a copy with those further attributes that have a value."""
         return replace(self, attributes={**self.attributes, **{key: one for key, one in attributes.items() if one}})
-
-
-def build_dataset(
-    path: Path, format: str, columns: Sequence[Column], values: Real, units: Units, interval: float | None = None
-) -> xr.Dataset:
-    """Return the Dataset whose axis is the first of ``columns``. ``interval`` is the header's, in the axis's unit."""
-    axis = Axis(columns[0], values[0], interval)
-    return assemble(path, format, [Trace(*one, axis) for one in zip(columns[1:], values[1:], strict=True)], units)
 
 
 def assemble(path: Path, format: str, traces: Sequence[Trace], units: Units, notes: Iterable[str] = ()) -> xr.Dataset:
@@ -134,6 +126,13 @@ def check_count(path: Path, count: int) -> None:
 def cut_off(path: Path, promised: float, held: int) -> InputError:
     cause = f"the file is cut off: its header promises {promised:.0f} samples and it holds {held}"
     return InputError(path, cause, "Save the whole record, or copy the file again")
+
+
+def surplus(promised: float, held: int) -> str:
+    """Return the note for a file that holds more samples than its header states; nothing for another."""
+    return f"its header states {promised:.0f} samples and it holds {held}, all of which are read" * (
+        0 < promised < held
+    )
 
 
 def first_gap(values: Real) -> int | None:

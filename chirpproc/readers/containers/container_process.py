@@ -47,6 +47,9 @@ def _hdf5(path: str, room: int) -> Iterator[Listed]:
             attributes = {key: _plain(item.attrs, key) for key in item.attrs if not key.endswith("_LIST")}
             if isinstance(item, h5py.Group):
                 yield name, None, attributes
+            elif attributes.get("MATLAB_empty"):
+                # MATLAB stores the shape of an empty array in place of its values.
+                continue
             elif isinstance(item, h5py.Dataset) and item.size and not name.startswith("#"):
                 if item.external or item.is_virtual:
                     raise ValueError("its samples are kept in other files")

@@ -12,19 +12,20 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from chirpproc.errors import InputError
+from chirpproc.readers.common.agreement import check_header
 from chirpproc.readers.common.analyser_traces import detector_name
-from chirpproc.readers.common.binary import parsing, scaled_trace
+from chirpproc.readers.common.arrays import Array, Facts
+from chirpproc.readers.common.binary import parsing
 from chirpproc.readers.common.columns import Column, parse_heading, spelling
+from chirpproc.readers.common.datasets import table_dataset
 from chirpproc.readers.common.layout import ColumnSet, arrange
-from chirpproc.readers.common.networks import as_network
 from chirpproc.readers.common.settings import Settings, key_of
-from chirpproc.readers.common.traces import MAXIMUM_TRACES, Axis, Trace, Units, as_iq, assemble, check_count, cut_off
+from chirpproc.readers.common.traces import MAXIMUM_TRACES, Trace, Units, check_count
+from chirpproc.readers.scopes import keysight, tektronix
 
 _NETCDF_FILL = 9.969209968386869e36
 # Shorter arrays beside a record are its settings.
 _SHORTEST_RECORD = 16
-
-Facts = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +37,6 @@ class NamedArray:
     attributes: Facts
 
 
-@dataclass(frozen=True, eq=False)
-class _Array:
-    """``facts`` has the attributes and scalars of the array and of the groups around it, by lower-case name."""
-
-    name: str
-    values: NDArray[Any]
-    facts: Facts
-
-
 def from_entries(
     path: Path, format: str, entries: Sequence[NamedArray], units: Units, notes: Iterable[str] = ()
 ) -> xr.Dataset:
@@ -53,15 +45,14 @@ def from_entries(
         arrays = list(_arrays(entries))
         if not arrays:
             raise InputError(path, "the file holds no array of numbers", "Save the samples as plain arrays")
-        if timed := [array for array in arrays if {"xinc", "yinc"} <= array.facts.keys()]:
-            traces = [trace for array in sorted(timed, key=_natural_order) for trace in _keysight(path, array)]
+        if traces := keysight.from_arrays(path, arrays):
             format = "keysight-hdf5" if format == "hdf5" else format
         else:
-            traces = as_iq(_table(path, arrays, _labels(entries), units, notes))
-    return as_network(assemble(path, format, traces, units, notes), from_analyser=False)
+            traces = tektronix.from_arrays(path, arrays) or _table(path, arrays, _labels(entries), units, notes)
+    return table_dataset(path, format, traces, units, notes)
 
 
-def _arrays(entries: Sequence[NamedArray]) -> Iterator[_Array]:
+def _arrays(entries: Sequence[NamedArray]) -> Iterator[Array]:
     facts: dict[str, Facts] = defaultdict(dict)
     for entry in entries:
         facts[entry.name] |= {key.lower(): value for key, value in entry.attributes.items() if value is not None}
@@ -80,7 +71,7 @@ def _arrays(entries: Sequence[NamedArray]) -> Iterator[_Array]:
             values, fields = values["real"] + 1j * values["imag"], ()
         for name, array in [(field, values[field]) for field in fields] or [(entry.name, values)]:
             if array.dtype.kind in "fiuc":
-                yield _Array(name, array.squeeze(), known)
+                yield Array(name, array.squeeze(), known)
 
 
 def _labels(entries: Sequence[NamedArray]) -> dict[int, list[str]]:
@@ -99,29 +90,8 @@ def _labels(entries: Sequence[NamedArray]) -> dict[int, list[str]]:
     }
 
 
-def _natural_order(array: _Array) -> str:
-    return re.sub(r"\d+", lambda number: number[0].zfill(9), array.name)
-
-
-def _keysight(path: Path, array: _Array) -> Iterator[Trace]:
-    """Keysight's HDF5 and MATLAB files have a group for each channel. Integers are codes, and other numbers volts."""
-    facts = array.facts
-    *_, group, own = ("", *array.name.split("/"))
-    rows = np.atleast_2d(array.values.T if array.values.shape[0] > array.values.shape[-1] else array.values)
-    check_count(path, len(rows))
-    if rows.shape[1] < (promised := facts.get("numpoints", 0)) and rows.size < promised:
-        raise cut_off(path, promised, rows.size)
-    segment = re.search(r"Seg(\d+)Data", own)
-    start = facts["segmentedxorg"] if segment and "segmentedxorg" in facts else facts.get("xorg", 0.0)
-    axis = Axis.even(start, facts["xinc"], rows.shape[1], spelling(facts.get("xunits", "s")))
-    gain, offset = (facts["yinc"], facts.get("yorg", 0.0)) if rows.dtype.kind in "iu" else (1.0, 0.0)
-    for number, row in enumerate(rows, 1):
-        suffix = f" segment {segment[1] if segment else number}" if segment or len(rows) > 1 else ""
-        yield scaled_trace((group or own).replace("_", " ") + suffix, facts.get("yunits", ""), row, gain, offset, axis)
-
-
 def _table(
-    path: Path, arrays: list[_Array], labels: dict[int, list[str]], units: Units, notes: list[str]
+    path: Path, arrays: list[Array], labels: dict[int, list[str]], units: Units, notes: list[str]
 ) -> list[Trace]:
     """Take the arrays that are as long as the axis, or else as the longest, for the columns of a table."""
     axes = [array for array in arrays if array.values.ndim == 1 and _column(array).dimension]
@@ -152,13 +122,15 @@ def _table(
         facts += [array.facts] * len(rows)
     if not values:
         raise InputError(path, "its arrays have more than two dimensions", "Save one row or column for each trace")
-    # PicoScope's files state their timing in these words, and hold volts.
-    if "tinterval" in facts[0]:
+    # PicoScope, Tektronix SignalVu and Keysight 89600 files are known by these words, and hold volts.
+    if "tinterval" in facts[0] or {"xdelta", "inputcenter"} <= facts[0].keys():
         columns = [replace(column, unit=column.unit or "V") for column in columns]
     reals = [one.real if one.dtype.kind == "c" else one for one in values]
     section = ColumnSet(path, columns, reals, _settings(facts[0]))
     whole = {id(real): (one, own) for real, one, own in zip(reals, values, facts, strict=True)}
-    return [_described(trace, *whole[id(trace.values)]) for trace in arrange(section, units, notes)]
+    traces = arrange(section, units, notes)
+    check_header(section, traces, units, notes)
+    return [_described(trace, *whole[id(trace.values)]) for trace in traces]
 
 
 def _described(trace: Trace, values: NDArray[Any], facts: Facts) -> Trace:
@@ -174,7 +146,7 @@ def _described(trace: Trace, values: NDArray[Any], facts: Facts) -> Trace:
     )
 
 
-def _column(array: _Array) -> Column:
+def _column(array: Array) -> Column:
     name = array.name.rpartition("/")[2]
     # An array called `v` or `s` is a name, and says nothing of its unit.
     column = parse_heading(name) if len(name) > 2 else Column(name)
@@ -183,7 +155,7 @@ def _column(array: _Array) -> Column:
     return Column(name if name.startswith("S") or not column.name else column.name, spelling(unit) or column.unit)
 
 
-def _decoded(array: _Array) -> NDArray[Any]:
+def _decoded(array: Array) -> NDArray[Any]:
     """Apply netCDF's fill value, scale and offset."""
     stored, facts = array.values, array.facts
     values = stored.astype(complex if stored.dtype.kind == "c" else float)

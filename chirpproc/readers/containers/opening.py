@@ -23,7 +23,18 @@ _SLOWEST_READING = 2e6  # bytes a second
 
 
 def read_container(path: Path, format: str, units: Units) -> xr.Dataset:
-    """Read a netCDF, HDF5 or MATLAB file.
+    """Read the traces of a netCDF, HDF5, MATLAB or NumPy file."""
+    format, entries, notes = list_arrays(path, format)
+    return from_entries(path, format, entries, units, notes)
+
+
+def list_arrays(path: Path, format: str) -> tuple[str, list[NamedArray], list[str]]:
+    """Return a file's format, its arrays and groups, and notes on what is left out."""
+    return _list_numpy(path) if format == "numpy" else _list_by_process(path, format)
+
+
+def _list_by_process(path: Path, format: str) -> tuple[str, list[NamedArray], list[str]]:
+    """List a netCDF, HDF5 or MATLAB file.
 
     Their C libraries can crash or hang on a damaged file and are not safe in threads, so another process runs them.
     """
@@ -53,11 +64,11 @@ def read_container(path: Path, format: str, units: Units) -> xr.Dataset:
         raise InputError(path, "this is a chirpproc report, not a measurement", "Name the instrument's file")
     if format == "hdf5" and any("_NCProperties" in entry.attributes for entry in entries):
         format = "netcdf"
-    return from_entries(path, format, entries, units)
+    return format, entries, []
 
 
-def read_numpy(path: Path, units: Units) -> xr.Dataset:
-    """Read an .npy or .npz file. Arrays of Python objects are never loaded, as they could run code."""
+def _list_numpy(path: Path) -> tuple[str, list[NamedArray], list[str]]:
+    """List an .npy or .npz file. Arrays of Python objects are never loaded, as they could run code."""
     require_size(path)
     notes = []
     entries = []
@@ -76,4 +87,4 @@ def read_numpy(path: Path, units: Units) -> xr.Dataset:
                         member.seek(0)
                         array = np.lib.format.read_array(member, allow_pickle=False)
                     entries.append(NamedArray(name.removesuffix(".npy"), array, {}))
-    return from_entries(path, "numpy", entries, units, notes)
+    return "numpy", entries, notes

@@ -13,12 +13,14 @@ from typing import IO, Any
 import numpy as np
 
 from chirpproc.errors import InputError
+from chirpproc.readers.common.axes import agree, other_rate
 from chirpproc.readers.common.columns import parse_heading
 from chirpproc.readers.common.layout import is_ordered
 
 from .stream import IQ, Layout, Opener, check_length, file_opener
 
 _RATE_NAMES = ("sample_rate", "samp_rate", "sampling_rate", "fs")
+_INTERVAL_NAMES = ("sample_interval", "dt")
 _CENTER_NAMES = ("center_frequency", "centre_frequency", "center_freq", "fc")
 _FEWEST_SAMPLES = 16
 
@@ -50,7 +52,10 @@ def open_npz(path: Path, key: str | None, interleaved: bool) -> IQ:
     if key not in arrays:
         cause = f"the file has no array {key!r}" if key else "the file does not hold just one array of samples"
         raise InputError(path, cause, f"Set `channel` to one of {', '.join(map(repr, list(arrays)[:12]))}")
-    rate, center = (_scalar(arrays, wanted) for wanted in (_RATE_NAMES, _CENTER_NAMES))
+    rate, interval, center = (_scalar(arrays, wanted) for wanted in (_RATE_NAMES, _INTERVAL_NAMES, _CENTER_NAMES))
+    if rate and interval and not agree(1 / rate, interval):
+        raise other_rate(path, rate, interval, "Save only the one that is right")
+    rate = rate or (interval and 1 / interval)
     return replace(_capture(path, arrays[key], interleaved), sample_rate=rate, center_frequency=center)
 
 

@@ -79,6 +79,12 @@ def open_sigmf(path: Path) -> IQ:
     layout = replace(layout, count=count, offset=offset)
     if (last := max(_start(meta, one) for one in captures)) > count + (_number(meta, overall, "core:offset") or 0):
         raise cut_off(path, last, count)
+    # SDRangel appends captures to a recording, each with a rate of its own.
+    own = {_number(meta, one, key) for one in captures for key in one if key.endswith(":sample_rate")} - {None}
+    if len(own | ({rate} if rate else set())) > 1:
+        raise InputError(
+            meta, "the recording and its captures give several sample rates", "Save each capture on its own"
+        )
     gaps = _gaps(meta, document, rate, count)
     return IQ(path, "sigmf", layout, opener, rate, next(iter(centers), None), not gaps, gaps)
 

@@ -1,27 +1,24 @@
-"""Tektronix oscilloscope CSV, with its settings beside the samples (TDS, TBS, DPO) or above them (MSO, MDO)."""
+"""Tektronix oscilloscopes' MATLAB files and text, with settings beside the samples (TDS, DPO) or above them (MSO)."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
-
-import xarray as xr
+from pathlib import Path
 
 from chirpproc.errors import InputError
+from chirpproc.readers.common.arrays import Array
+from chirpproc.readers.common.axes import agree, other_rate
 from chirpproc.readers.common.cells import Row, is_number
+from chirpproc.readers.common.columns import Column, spelling
 from chirpproc.readers.common.layout import ColumnSet
-from chirpproc.readers.common.traces import Axis, Trace, Units, cut_off
+from chirpproc.readers.common.traces import Axis, Trace, cut_off
 from chirpproc.readers.text.delimited import Dialect
 from chirpproc.readers.text.table import Table
 
+from .channels import SECONDS_AND_VOLTS
+
 _BLOCK = 6  # columns for each channel where the settings stand beside the samples
 _ROWS_OF_SETTINGS = 40
-
-
-def recognises(table: Table) -> bool:
-    return TEKTRONIX.recognises(table)
-
-
-def read(table: Table, units: Units) -> xr.Dataset:
-    return TEKTRONIX.read(table, units)
 
 
 def lift_settings(table: Table) -> Table:
@@ -58,24 +55,48 @@ def _in_blocks(row: Row) -> bool:
     return not is_number(row.cell(5))
 
 
-def interleaved_iq(trace: Trace, center: float | None, span: float | None) -> Trace:
-    """Return the complex trace of a record that holds I and Q in turn.
-
-    The header's interval counts single values, unless the rate of pairs would then be under the span.
-    """
+def interleaved_iq(path: Path, trace: Trace, center: float | None, span: float | None, rate: float | None) -> Trace:
+    """Return the complex trace of a record that holds I and Q in turn. The frequencies are its header's, in Hz."""
     stamps = trace.axis.values
     pairs = trace.values.size // 2
     step = trace.axis.interval or float(stamps[-1] - stamps[0]) / max(stamps.size - 1, 1)
-    interval = step if span and 2 * step * span > 1.01 else 2 * step
     values = trace.values[0 : 2 * pairs : 2] + 1j * trace.values[1 : 2 * pairs : 2]
-    axis = Axis.even(stamps[0], interval, pairs, trace.axis.column.unit or "s")
+    axis = Axis.even(stamps[0], _pair_interval(path, step, span, rate), pairs, trace.axis.column.unit or "s")
     return replace(trace, values=values, axis=axis).having(center_frequency=center)
+
+
+def _pair_interval(path: Path, step: float, span: float | None, rate: float | None) -> float:
+    """The header's ``step`` counts I and Q apart, unless its ``rate`` of pairs or its span shows otherwise."""
+    if not rate:
+        return step if span and 2 * step * span > 1.01 else 2 * step
+    if not (agree(1 / rate, 2 * step) or agree(1 / rate, step)):
+        raise other_rate(path, rate, step, "Save it again")
+    return 1 / rate
 
 
 def _join_iq(section: ColumnSet, traces: list[Trace]) -> list[Trace]:
     if not any(re.match(r"IQ_", row.cells[0], re.IGNORECASE) for row in section.header):
         return traces
-    return [interleaved_iq(one, section.settings.number("center"), section.settings.number("span")) for one in traces]
+    center, span, rate = (section.settings.number(key) for key in ("center", "span", "pair rate"))
+    return [interleaved_iq(section.path, trace, center, span, rate) for trace in traces]
+
+
+def from_arrays(path: Path, arrays: Sequence[Array]) -> list[Trace]:
+    """Return the IQ record of a MATLAB file; none if it holds another kind.
+
+    Its rate is that of the complex samples, while its interval, length and zero index count I and Q apart.
+    """
+    records = [one for one in arrays if one.values.dtype.kind == "c" and one.values.ndim == 1]
+    if len(records) != 1 or not {"sampleinterval", "recordlength", "zeroindex"} <= records[0].facts.keys():
+        return []
+    name, values, facts = records[0].name, records[0].values, records[0].facts
+    step, length = facts["sampleinterval"], facts["recordlength"]
+    if length not in (values.size, 2 * values.size):
+        raise InputError(path, f"its recordLength is {length:.0f}, and it holds {values.size} pairs", "Save it again")
+    interval = _pair_interval(path, step, None, facts.get("samplerate") or values.size / length / step)
+    axis = Axis.even(-facts["zeroindex"] * step, interval, values.size)
+    trace = Trace(Column(name, spelling(facts.get("verticalunits", "")) or "1"), values.astype(complex), axis)
+    return [trace.having(center_frequency=facts.get("centerfreq"), sample_rate=1 / interval)]
 
 
 def _lift_scale(section: ColumnSet) -> ColumnSet:
@@ -91,14 +112,13 @@ def _lift_scale(section: ColumnSet) -> ColumnSet:
     return replace(section, values=[numbers[int(count) :]], settings=settings)
 
 
-_SI = Units(time_unit="s", voltage_unit="V")
-TEKTRONIX_MATHCAD = Dialect(
-    "tektronix-mathcad", (r"\A[1-9]\d{2,9}\W?\n[\d.,]+e-\d+\W?\n-?\d+\W?\n",), _SI, interpret=_lift_scale
+MATHCAD = Dialect(
+    "tektronix-mathcad", (r"\A[1-9]\d{2,9}\W?\n[\d.,]+e-\d+\W?\n-?\d+\W?\n",), SECONDS_AND_VOLTS, interpret=_lift_scale
 )
-TEKTRONIX = Dialect(
+CSV = Dialect(
     "tektronix-csv",
     (r"^Record Length", r"^Sample Interval"),
-    _SI,
+    SECONDS_AND_VOLTS,
     prepare=lift_settings,
     refine=_join_iq,
 )

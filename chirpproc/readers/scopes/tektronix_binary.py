@@ -1,6 +1,7 @@
 """Tektronix .wfm and .isf files."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,10 @@ from numpy.typing import NDArray
 
 from chirpproc.readers.common.binary import parser, parsing, scaled_trace, text_of
 from chirpproc.readers.common.files import read_bytes
-from chirpproc.readers.common.traces import Axis, Trace, check_count, cut_off
+from chirpproc.readers.common.traces import Axis, Trace, check_count, cut_off, surplus
 
-from .scope_binary import read_by_library
+from .channels import envelope
+from .library import read_by_library
 from .tektronix import interleaved_iq
 
 _WFM_TYPES = ("i2", "i4", "u4", "u8", "f4", "f8", "u1", "i1")
@@ -34,7 +36,9 @@ def read_wfm(path: Path) -> list[Trace]:
         file = getattr(module, f"TektronixWfm{version}{ending.title()}Wfm").from_bytes(content)
         header = file.wfm_header
         level, time, curve = header.exp_dim1, header.imp_dim1, header.curve
-        if header.data_type != _VECTOR or level.storage_type != 0 or level.format < 0:
+        is_iq = b"IQ_" in content[content.rfind(b"tekmeta!") :]
+        # IQ is stored as an envelope is, in pairs.
+        if not (is_iq or (header.data_type == _VECTOR and level.storage_type == 0)) or level.format < 0:
             raise ValueError("it holds digital lines, an envelope or a picture, not samples")
         check_count(path, file.n_frames)
         frames = np.frombuffer(file.curve_buffer, np.uint8).reshape(file.n_frames, -1)
@@ -44,18 +48,22 @@ def read_wfm(path: Path) -> list[Trace]:
         if dtype.itemsize != file.static_file_info.num_bytes_per_point:
             raise ValueError("its sample size is damaged")
         codes = frames[:, curve.data_start_offset : curve.postcharge_start_offset].copy().view(dtype)
-        axis = Axis.even(time.dim_offset, time.dim_scale, codes.shape[1], text_of(time.units) or "s")
+        # The trigger falls between two samples, and elsewhere in each frame.
+        fractions = [spec.tt_offset for spec in (header.update_spec, *file.frame_update_specs)]
+        starts = [time.dim_offset + time.dim_scale * (fraction if abs(fraction) <= 1 else 0) for fraction in fractions]
+        axes = {one: Axis.even(one, time.dim_scale, codes.shape[1], text_of(time.units) or "s") for one in set(starts)}
         names = [f"segment {number + 1}" for number in range(len(codes))]
         names = names if len(names) > 1 else [text_of(file.static_file_info.waveform_label)]
-        scale = level.dim_scale, level.dim_offset
         traces = [
-            scaled_trace(name, text_of(level.units), row, *scale, axis) for name, row in zip(names, codes, strict=True)
+            scaled_trace(name, text_of(level.units), row, level.dim_scale, level.dim_offset, axes[start])
+            for name, row, start in zip(names, codes, starts, strict=True)
         ]
-        if b"IQ_" in content[content.rfind(b"tekmeta!") :]:
+        if is_iq:
             from RigolWFM import tek
 
             extras = tek.from_file(str(path)).tekmeta
-            return [interleaved_iq(one, extras.get("IQ_centerFrequency"), extras.get("IQ_span")) for one in traces]
+            center, span, rate = (extras.get(f"IQ_{key}") for key in ("centerFrequency", "span", "sampleRate"))
+            return [interleaved_iq(path, trace, center, span, rate) for trace in traces]
     return traces
 
 
@@ -73,7 +81,8 @@ def read_isf(path: Path) -> list[Trace]:
             codes, place = _isf_codes(content, curve, settings)
             if codes.size < (promised := int(settings.get("NR_P", 0))):
                 raise cut_off(path, promised, codes.size)
-            traces += _isf_traces(codes, settings, auxiliary=bool(traces))
+            found = _isf_traces(codes, settings, auxiliary=bool(traces))
+            traces += [replace(trace, note=surplus(promised, found[0].values.size)) for trace in found]
             check_count(path, len(traces))
         if not traces or content[place:].strip(b"\r\n\0; "):
             raise ValueError("it ends in the settings of a curve")
@@ -99,14 +108,13 @@ def _isf_traces(codes: NDArray[Any], settings: dict[str, str], auxiliary: bool) 
     start = float(settings.get("XZE", 0)) - float(settings.get("PT_O", 0)) * interval
     offset = float(settings.get("YZE", 0)) - gain * float(settings.get("YOF", 0))
     name, unit = settings.get("WFI", "").partition(",")[0].upper(), settings.get("YUN", "")
-    if settings.get("PT_F", "").upper() != "ENV":
+    if settings.get("PT_F", "").upper()[:3] != "ENV":
         return [
             scaled_trace(
                 name, unit, codes, gain, offset, Axis.even(start, interval, codes.size, settings.get("XUN", "s"))
             )
         ]
-    pairs = codes[: codes.size // 2 * 2].reshape(-1, 2)
-    axis = Axis.even(start, 2 * interval, len(pairs), settings.get("XUN", "s"))
-    parts = {"maximum": pairs.max(axis=1), "minimum": pairs.min(axis=1)}
+    axis = Axis.even(start, 2 * interval, codes.size // 2, settings.get("XUN", "s"))
+    parts = envelope(codes)
     traces = [scaled_trace(f"{name} {part}".strip(), unit, one, gain, offset, axis) for part, one in parts.items()]
     return [trace.having(auxiliary=int(auxiliary)) for trace in traces]

@@ -1,10 +1,8 @@
 """Anritsu handheld analysers: the .spa file, and the CSV of the same form."""
 
 import re
-from dataclasses import replace
 
 from chirpproc.errors import InputError
-from chirpproc.readers.common.layout import ColumnSet
 from chirpproc.readers.text.delimited import Dialect
 from chirpproc.readers.text.table import Table
 
@@ -40,17 +38,10 @@ def _as_blocks(table: Table) -> Table:
 
 
 def _settings_row(name: str, setup: dict[str, str]) -> str:
-    # Units and detectors are codes, of which only 0 is known. A dash stands for one that is not.
-    unit, detector = (word if float(setup.get(key, 1)) == 0 else "-" for key, word in _CODES.items())
+    # Units and detectors are codes, of which only 0 is known.
+    unit, detector = (word if float(setup.get(key, 1)) == 0 else setup.get(key, "1") for key, word in _CODES.items())
     numbers = f"RBW;{setup.get('RBW', 0)} MHz;Points;{setup.get('UI_DATA_POINTS', 0)}"
     return f"Trace Name;Trace {name};Y Unit;{unit};Detector;{detector};{numbers}"
 
 
-def _drop_unknown(section: ColumnSet) -> ColumnSet:
-    unknown = {key: [""] for key in ("trace unit", "detector") if section.settings.text(key) == "-"}
-    return replace(section, settings=section.settings.replaced(**unknown))
-
-
-ANRITSU = Dialect(
-    "anritsu-spa", (r"Begin (SPA|TRACE \w) (Setup|Data)",), analyser=True, prepare=_as_blocks, interpret=_drop_unknown
-)
+SPA = Dialect("anritsu-spa", (r"Begin (SPA|TRACE \w) (Setup|Data)",), analyser=True, prepare=_as_blocks)

@@ -9,13 +9,14 @@ import xarray as xr
 
 from chirpproc.arrays import Real
 from chirpproc.errors import InputError
+from chirpproc.readers.common.agreement import check_header
 from chirpproc.readers.common.analyser_traces import finish_traces, is_list, trace_attributes
 from chirpproc.readers.common.cells import Row, is_comment, is_meant_as_number
 from chirpproc.readers.common.columns import Column, spelling
+from chirpproc.readers.common.datasets import table_dataset
 from chirpproc.readers.common.layout import ColumnSet, arrange
-from chirpproc.readers.common.networks import as_network
 from chirpproc.readers.common.settings import Settings, key_of
-from chirpproc.readers.common.traces import MAY_BE_CODES, Trace, Units, as_iq, assemble, check_count, cut_off
+from chirpproc.readers.common.traces import MAY_BE_CODES, Trace, Units, check_count, cut_off
 
 from .body import read_body
 from .headings import damaged_row, introduces, read_headings
@@ -32,13 +33,15 @@ class Dialect:
     """A maker's way of writing text.
 
     Every pattern of ``signs`` is found near the start of its files. ``units`` hold where neither the file nor the user
-    gives any. ``prepare`` mends the text, ``interpret`` the columns of each block, and ``refine`` their traces.
+    gives any. An ``analyser`` has settings and blank traces, and in its files or a ``vna``'s a lone S-parameter makes
+    a network. ``prepare`` mends the text, ``interpret`` the columns of each block, and ``refine`` their traces.
     """
 
     name: str
     signs: tuple[str, ...] = ()
     units: Units | None = None
     analyser: bool = False
+    vna: bool = False
     prepare: Callable[[Table], Table] | None = None
     interpret: Callable[[ColumnSet], ColumnSet] | None = None
     refine: Callable[[ColumnSet, list[Trace]], list[Trace]] | None = None
@@ -53,7 +56,9 @@ class Dialect:
         for whole in _sections(table, self, notes):
             parts = _segments(self.interpret(whole) if self.interpret else whole, notes)
             for number, section in enumerate(parts, 1):
+                notes += section.notes
                 found = _with_settings(section, arrange(section, units, notes), self, notes)
+                check_header(section, found, self._defaults(units, found), notes)
                 found = self.refine(section, found) if self.refine else found
                 prefixes = [f"{trace.column.name} " if len(found) > 1 else "" for trace in found]
                 segments = [one.named(f"{name}segment {number}") for one, name in zip(found, prefixes, strict=True)]
@@ -61,8 +66,8 @@ class Dialect:
                 check_count(table.path, len(traces))
         if self.analyser:
             traces = finish_traces(table.path, traces, notes)
-        dataset = assemble(table.path, self.name, as_iq(traces), self._defaults(units, traces), notes)
-        return as_network(dataset, self.analyser)
+        units = self._defaults(units, traces)
+        return table_dataset(table.path, self.name, traces, units, notes, self.analyser or self.vna)
 
     def _defaults(self, given: Units, traces: list[Trace]) -> Units:
         if self.units is None:
@@ -74,10 +79,7 @@ class Dialect:
 
 
 PLAIN = Dialect("delimited-text")
-
-
-def read(table: Table, units: Units) -> xr.Dataset:
-    return PLAIN.read(table, units)
+ANY_ANALYSER = Dialect("analyser-text", (r"\b(RBW|Res(olution)?\W?(BW|Bandwidth))\b[^\n\d]{0,12}\d",), analyser=True)
 
 
 def split_table(table: Table) -> tuple[list[Row], list[Column], Real]:
@@ -156,7 +158,7 @@ def _segments(section: ColumnSet, notes: list[str]) -> list[ColumnSet]:
     gated = re.search(r"\d", settings.text("gating")) and not re.match(r"0[.,]?0*%.*100", settings.text("gating"))
     if section.size < points and not gated:
         raise cut_off(section.path, points, section.size)
-    if settings.text("point format").upper() == "ENV":
+    if settings.text("point format").upper().startswith("ENV"):
         notes.append("the record is an envelope of lowest and highest values in turn, not of samples")
     if count < 2 or points < 2 or section.size == points:
         return [section]

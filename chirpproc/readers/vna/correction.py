@@ -4,17 +4,19 @@ import re
 
 import xarray as xr
 
+from chirpproc.readers.common.networks import UNMEASURED
+
 # PNA, ENA and FieldFox Touchstone: `!Correction: S11(Off)`, and then `!S21(Full 2 Port(1,2))` for each of the others.
 _EACH = re.compile(r"\bS(\d)_?(\d) ?\( ?([^()]*)", re.IGNORECASE)
 _GOES_ON = re.compile(r"\W*(S\d_?\d ?\(|Port\b)", re.IGNORECASE)
-# FieldFox CSV: `! CORRECTION1 ON U`. Anritsu VNA Master: `! CAL CORRECTION: ,Off`. CITIfile: `#NA CAL_STATE OFF`.
+# FieldFox CSV: `! CORRECTION1 ON U`. Anritsu VNA Master: `! CAL CORRECTION: ,Off`.
 _STATE = re.compile(
-    r"\W*(?:NA )?(?:(?:error|cal|user|vector)[ _])?(?:corr(?:ection)?|cal(?:ibration)?)\d*(?:[ _]?(?:state|status))?"
+    r"\W*(?:(?:error|cal|user|vector)[ _])?(?:corr(?:ection)?|cal(?:ibration)?)\d*(?:[ _]?(?:state|status))?"
     r"[\s:=,;]+(.*)",
     re.IGNORECASE,
 )
-# Anritsu VectorStar and ShockLine: `! CORRECTED.DATA` or `! RAW.DATA`.
-_DATA = re.compile(r"\W*(?:(corrected)|raw|uncorrected|uncalibrated)[ ._]data\W*", re.IGNORECASE)
+# Anritsu VectorStar and ShockLine: `! CORRECTED.DATA` or `! RAW.DATA`. CITIfile: `NAME RAW_DATA`.
+_DATA = re.compile(r"\W*(?:NAME )?(?:(corrected)|raw|uncorrected|uncalibrated)[ ._]data\W*", re.IGNORECASE)
 _OFF = re.compile(r"(off|none|no|false|disabled|uncal\w*|uncorrected|not (applied|calibrated))\b", re.IGNORECASE)
 _ON = re.compile(
     r"(on|yes|true|enabled|applied|full|enh|resp|(one|two|[1-4])\W?p|c\W? ?[1-4r]|solt|trl)", re.IGNORECASE
@@ -38,8 +40,8 @@ def with_correction(dataset: xr.Dataset, header: str) -> xr.Dataset:
             overall += filter(None, map(_state, re.split("[,;\t]", stated[1])))
         elif data := _DATA.fullmatch(line):
             overall.append("on" if data[1] else "off")
-    # A parameter that was not measured is saved as zeros, or as -200 dB, and as not corrected.
-    held = {name: one for name, one in dataset.variables.items() if name in each and abs(one.values).max() > 1e-9}
+    # A parameter that was not measured is listed as not corrected.
+    held = {name: one for name, one in dataset.variables.items() if name in each and abs(one.values).max() > UNMEASURED}
     for name, variable in held.items():
         variable.attrs["correction"] = each[str(name)]
     counted = [str(name) for name in held] or list(each)

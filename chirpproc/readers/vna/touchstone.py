@@ -1,162 +1,229 @@
-"""Touchstone 1 and 2 network files, parsed by scikit-rf."""
+"""Touchstone 1 and 2 network files.
 
-import io
+They are parsed here, since scikit-rf takes the rows after a fall in frequency for noise data, accepts rows of any
+length, and takes longer to import than a scan takes to read. It converts Z, Y, G and H parameters.
+"""
+
 import re
 import warnings
+from dataclasses import dataclass
+from itertools import accumulate, chain
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
+from chirpproc.arrays import Complex, Real
 from chirpproc.errors import InputError
+from chirpproc.readers.common.columns import Column
 from chirpproc.readers.common.files import as_utf8, read_start, read_text
-from chirpproc.readers.common.traces import check_rising, cut_off
+from chirpproc.readers.common.networks import impedance_note
+from chirpproc.readers.common.traces import check_rising, cut_off, surplus
 from chirpproc.readers.text.body import is_shortened
 
 from .correction import with_correction
+from .rows import plain_rows
 
 _MOST_PORTS = 64
+_NOISE_COLUMNS = 5
 _ENDING = re.compile(r"\.[szy](\d{1,6})p|\.ts")
-# The options in the order that scikit-rf needs, each with its default. A file may have any order, and leave some out.
-_OPTIONS = {"[kmg]?hz": "ghz", "[szygh]": "s", "ri|ma|db": "ma", r"r ?\d+(\.\d*)?(e[-+]?\d+)?": "r 50"}
-_OPTION = "|".join(_OPTIONS)
-_SIGN = re.compile(rf"\[version\] ?2.*|#(?=.*\b[szygh]\b)( ?({_OPTION})\b){{3,4}}( \d+)?")
-_NUMBERS = re.compile(r"[-+.\d][-+.,\deE]*[ ,][-+.\d]")
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+# Each option with its default. A file may have them in any order, and leave some out. Version 1.1 has a resistance for
+# each port, and scikit-rf may write one as `(50+0j)`.
+_OPTIONS = {"[kmg]?hz": "ghz", "[szygh]": "s", "ri|ma|db": "ma", rf"r(?: ?\(?{_NUMBER}(?:[-+]{_NUMBER}j\)?)?)+": "r 50"}
+_OPTION = re.compile(rf"(?<!\S)(?:{'|'.join(f'({option})' for option in _OPTIONS)})(?!\S)")
+_PORT_IMPEDANCE = re.compile(r"! ?Port Impedance([^\n]*(?:\n[\" ]*![-+.,;\deE \t\"]+(?=\n|$))*)", re.IGNORECASE)
 _MEND = "Save it again from the network analyser"
+
+_Rows = list[list[str]]
+
+
+@dataclass(frozen=True)
+class _Header:
+    """The four options, with the resistances in ohm, and the words after each keyword of version 2."""
+
+    unit: str
+    parameter: str
+    form: str
+    resistances: list[complex]
+    keywords: dict[str, list[str]]
+
+    def word(self, keyword: str) -> str:
+        return "".join(self.keywords.get(keyword, [])[:1])
 
 
 def recognises(path: Path) -> bool:
+    """Say whether a text is Touchstone: by its ending, its version or an option line."""
     if _ENDING.fullmatch(path.suffix.lower()):
         return True
     start = read_start(path, 2**16)
     if b"#" not in start and b"[" not in start:
         return False
-    lines = (_plain(line, " ").lower() for line in as_utf8(start).decode().splitlines() if "#" in line or "[" in line)
-    return any(_SIGN.fullmatch(line) for line in lines)
+    marked = "\n".join(line for line in as_utf8(start).decode().lower().splitlines() if "#" in line or "[" in line)
+    for line in map(" ".join, plain_rows(marked)):
+        options = _options(line[1:]) if line[0] == "#" else None
+        if re.match(r"\[version\] ?2", line) or (options and options[1] and options.count("") < 2):
+            return True
+    return False
 
 
 def read(path: Path) -> xr.Dataset:
     """Return complex variables ``S11``, ``S21`` and so on against frequency."""
-    # skrf.Network would first try to unpickle the file, which can run code.
-    from skrf.io.touchstone import Touchstone
-
     text = read_text(path)
     notes: list[str] = []
-    lines, resistance = _with_full_options(path, _plain_lines(text), notes)
-    ports = _ports(path, lines)
-    _check_end(path, text, lines)
-    stream = io.StringIO("\n".join([*_rising(lines), ""]))
-    stream.name = f"network.s{ports}p"
     try:
-        with warnings.catch_warnings(action="ignore"):
-            parsed = Touchstone(stream)
-            frequency, parameters = parsed.get_sparameter_arrays()
-            noise_width = 5 if parsed.noise is None else np.shape(parsed.noise)[1]
-    except Exception as error:  # the parser raises whatever its arithmetic happens to
+        header, rows = _parted(path, text, notes)
+        ports = _ports(path, header, rows, notes)
+        table = _table(path, header, _without_noise(rows, ports), ports, notes)
+        if "version" not in header.keywords and not text[-1].isspace():
+            _check_end(path, rows)
+        frequency, parameters = (
+            table[:, 0] * (Column(unit=header.unit).factor("frequency") or 1),
+            _matrices(header, table[:, 1:], ports),
+        )
+        notes += filter(None, [impedance_note(_port_impedances(text, ports) or header.resistances)])
+    except InputError:
+        raise
+    except ValueError as error:
         raise InputError(path, f"this is not a whole Touchstone file ({str(error).strip()[:100]})", _MEND) from error
-    if len(frequency) < (promised := _keyword(lines, "number of frequencies") or 0):
-        raise cut_off(path, promised, len(frequency))
-    if len(frequency) < 2:
-        raise InputError(path, "the file holds fewer than two frequencies", _MEND)
-    if noise_width != 5:
-        raise InputError(path, f"the frequency turns back after data row {len(frequency)}", "Keep one sweep in it")
     if not (np.isfinite(frequency).all() and np.isfinite(parameters).all()):
         raise InputError(path, "the file holds NaN or infinite values", _MEND)
-    check_rising(path, frequency)
+    order = -1 if frequency[0] > frequency[-1] and (np.diff(frequency) < 0).all() else 1
+    check_rising(path, frequency[::order])
     joint = "_" if ports > 9 else ""
     traces = {
-        f"S{row + 1}{joint}{column + 1}": ("frequency", parameters[:, row, column], {"units": "1"})
+        f"S{row + 1}{joint}{column + 1}": ("frequency", parameters[::order, row, column], {"units": "1"})
         for column in range(ports)
         for row in range(ports)
     }
-    if not np.allclose(parsed.z0 if _is_version_2(lines) else resistance, 50):
-        notes.append("its reference impedance is not 50 ohm, and is not converted")
     attributes = {"format": "touchstone", "kind": "network", "notes": notes}
-    dataset = xr.Dataset(traces, {"frequency": ("frequency", frequency, {"units": "Hz"})}, attributes)
-    return with_correction(dataset, "\n".join(line for line in text[:20000].split("\n") if "!" in line[:3]))
+    dataset = xr.Dataset(traces, {"frequency": ("frequency", frequency[::order], {"units": "Hz"})}, attributes)
+    return with_correction(dataset, "\n".join(re.findall(r"![^\n]*", text[:20000])))
 
 
-def _plain_lines(text: str) -> list[str]:
-    """Return the lines that count, with spaces and decimal points whatever a spreadsheet made of them."""
-    text = re.sub(r"(?is)\[begin information\].{0,100000}?\[end information\]", "", text, count=1)
-    lines = text.split("\n")
-    numbers = "\n".join(line for one in lines[:5000] if _NUMBERS.match(line := _plain(one, ",")))
-    comma = "." if "." not in numbers and re.search(r"\d [-+\d]", numbers) else " "
-    plain = [line for one in lines if (line := _plain(one, comma))]
-    # Titles and headings that were typed without their `!` stand above the first numbers.
-    first = next((place for place, line in enumerate(plain) if _NUMBERS.match(line)), 0)
-    plain = [line for line in plain[:first] if line[0] in "#[" or line[0].isdigit()] + plain[first:]
-    if any(re.match(r"(?i)\[matrix format\] ?(upper|lower)", line) for line in plain[:100]):
-        # Half a matrix has no order, but with the other one scikit-rf returns the half that it never filled.
-        plain[:100] = [line.replace("21_12", "12_21") for line in plain[:100]]
-    return plain
+def _options(line: str) -> list[str] | None:
+    """Return the four options of a line, each empty where it is left out; None if it holds anything else."""
+    if _OPTION.sub("", line).strip(" .0"):
+        return None
+    found = _OPTION.findall(line)
+    return [next((one[place] for one in found if one[place]), "") for place in range(len(_OPTIONS))]
 
 
-def _plain(line: str, comma: str) -> str:
-    kept = line.partition("!")[0].replace('"', "").strip(" \t;,")
-    return " ".join(kept.replace(",", comma).replace(";", " ").replace("−", "-").split())
-
-
-def _with_full_options(path: Path, lines: list[str], notes: list[str]) -> tuple[list[str], float]:
-    """Return the lines with one option line that states everything, and its reference resistance."""
-    written = [line[1:].lower() for line in lines[:1000] if line[0] == "#"]
-    stated = next((line for line in written if not re.sub(rf"\b({_OPTION})\b", "", line).strip(" .0")), None)
-    if stated is None and written:
-        raise InputError(
-            path, f"the option line '#{written[0][:40]}' is not understood", "Write it as `# GHz S DB R 50`"
-        )
-    if stated is None:
+def _parted(path: Path, text: str, notes: list[str]) -> tuple[_Header, _Rows]:
+    """Return the header, and the rows of the network's numbers."""
+    text = re.sub(r"(?s)\[begin information\].{0,100000}?\[end information\]", "", text.lower(), count=1)
+    written: list[str] = []
+    keywords: dict[str, list[str]] = {}
+    rows: _Rows = []
+    keyword = ""
+    for row in plain_rows(text):
+        if row[0][0] == "#":
+            written.append(" ".join(row)[1:])
+        elif row[0][0] == "[":
+            keyword, _, rest = " ".join(row)[1:].partition("]")
+            keywords[keyword] = rest.split()
+        elif keyword == "reference" and len(keywords[keyword]) < int("".join(keywords.get("number of ports", "0"))):
+            keywords[keyword] += row
+        # Titles and headings that were typed without their `!` stand above the first numbers.
+        elif keyword not in ("noise data", "end") and (rows or re.fullmatch(rf"[-+]?{_NUMBER}", row[0])):
+            rows.append(row)
+    options = next(filter(None, map(_options, written)), None)
+    if options is None and written:
+        cause = f"the option line '#{written[0][:40]}' is not understood"
+        raise InputError(path, cause, "Write it as `# GHz S DB R 50`")
+    if options is None:
         notes.append("it has no option line such as `# GHz S DB R 50`, so GHz, magnitude and angle are assumed")
-    found = [re.search(rf"\b({option})\b", stated or "") for option in _OPTIONS]
-    *words, reference = (one[0] if one else default for one, default in zip(found, _OPTIONS.values(), strict=True))
-    # Version 1 holds Z, Y, G and H for 1 ohm, and scikit-rf scales them all as it should scale Z.
-    resistance, second = float(reference[1:]), _is_version_2(lines)
-    others = [line for line in lines if line[0] != "#"]
-    return [*others[:second], f"# {' '.join(words)} r {resistance if second else 1}", *others[second:]], resistance
+    unit, parameter, form, reference = (
+        one or usual for one, usual in zip(options or [""] * 4, _OPTIONS.values(), strict=True)
+    )
+    resistances = [complex(word) for word in keywords.get("reference") or reference[1:].split()]
+    return _Header(unit, parameter, form, resistances, keywords), rows
 
 
-def _is_version_2(lines: list[str]) -> bool:
-    return bool(lines) and lines[0].lower().startswith("[version")
-
-
-def _keyword(lines: list[str], name: str) -> int | None:
-    matches = (re.match(rf"\[{name}\] ?(\d{{1,9}})", line, re.IGNORECASE) for line in lines[:100])
-    return next((int(match[1]) for match in matches if match), None)
-
-
-def _ports(path: Path, lines: list[str]) -> int:
+def _ports(path: Path, header: _Header, rows: _Rows, notes: list[str]) -> int:
     """Return the number of ports: as stated, else as the numbers of the first frequency show, else by the ending."""
-    if any(line.lower().startswith("[mixed-mode") for line in lines[:100]):
+    if any(keyword.startswith("mixed-mode") for keyword in header.keywords):
         raise InputError(path, "the file holds mixed-mode parameters", "Save single-ended S-parameters")
     # Only the first line of a frequency has an odd count of numbers.
-    counts = [len(line.split()) for line in lines[:5000] if line[0] not in "#["]
+    counts = [len(row) for row in rows[:5000]]
     end = next((place for place, count in enumerate(counts[1:], 1) if count % 2), len(counts))
     counted = (max(sum(counts[:end]) - 1, 0) / 2) ** 0.5
     ending = _ENDING.fullmatch(path.suffix.lower())
     named = int(ending[1]) if ending and ending[1] else 0
-    ports = _keyword(lines, "number of ports") or (int(counted) if counted % 1 == 0 else 0) or named
-    if not 0 < ports <= _MOST_PORTS:
+    ports = int(header.word("number of ports") or 0) or (int(counted) if counted % 1 == 0 else 0) or named
+    if not 0 < ports <= _MOST_PORTS or not rows:
         raise InputError(path, f"this is not a whole Touchstone file of 1 to {_MOST_PORTS} ports", _MEND)
+    if named not in (0, ports):
+        if len(rows) == end and ports < named:
+            raise InputError(path, "the file is cut off in its first row", "Save or copy it again")
+        notes.append(f"its name is that of {named} ports, and it is read by its columns as having {ports}")
     return ports
 
 
-def _check_end(path: Path, text: str, lines: list[str]) -> None:
-    if _is_version_2(lines) or text[-1].isspace():
-        return
-    *above, last = (line.split()[-1] for line in lines[-50:])
+def _without_noise(rows: _Rows, ports: int) -> _Rows:
+    """A two-port's noise parameters follow in shorter rows, from a frequency that is not above the last."""
+    end = len(rows)
+    while ports == 2 and end > 1 and len(rows[end - 1]) == _NOISE_COLUMNS:
+        end -= 1
+    last = next((row for row in rows[end - 1 :: -1] if len(row) % 2), rows[0])
+    return rows[:end] if end < len(rows) and float(rows[end][0]) <= float(last[0]) else rows
+
+
+def _table(path: Path, header: _Header, rows: _Rows, ports: int, notes: list[str]) -> Real:
+    """Return a row of numbers for each frequency, each of which must start a line."""
+    width = 1 + (ports * (ports + 1) if header.word("matrix format") in ("upper", "lower") else 2 * ports**2)
+    ends = {*accumulate(map(len, rows))}
+    count, rest = divmod(max(ends), width)
+    if (broken := next((row for row in range(1, count + 1) if row * width not in ends), count + 1)) <= count:
+        raise InputError(path, f"data row {broken} does not have the {width} numbers of {ports} ports", _MEND)
+    if count < (promised := int(header.word("number of frequencies") or 0)) or rest:
+        raise cut_off(path, max(promised, count + 1), count)
+    notes += filter(None, [surplus(promised, count)])
+    return np.array([*map(float, chain.from_iterable(rows))]).reshape(count, width)
+
+
+def _check_end(path: Path, rows: _Rows) -> None:
+    *above, last = (row[-1] for row in rows[-50:])
     if is_shortened(last, above):
         raise InputError(path, "the file is cut off in its last line", "Save or copy it again")
 
 
-def _rising(lines: list[str]) -> list[str]:
-    """Reverse a falling sweep, of which scikit-rf would take all but the first row for noise data."""
-    rows = [place for place, line in enumerate(lines) if line[0] not in "#["]
-    starts = [place for place in rows if len(lines[place].split()) % 2]
-    try:
-        falls = len(starts) > 1 and (np.diff([float(lines[place].split()[0]) for place in starts]) < 0).all()
-    except ValueError:
-        return lines
-    if not falls or rows[-1] - starts[0] >= len(rows):
-        return lines
-    records = [lines[start:stop] for start, stop in zip(starts, [*starts[1:], rows[-1] + 1], strict=True)]
-    return [*lines[: starts[0]], *(line for record in records[::-1] for line in record), *lines[rows[-1] + 1 :]]
+def _matrices(header: _Header, pairs: Real, ports: int) -> Complex:
+    """Return the scattering matrix at each frequency."""
+    first, second = pairs[:, ::2], pairs[:, 1::2]
+    magnitude = 10 ** (first / 20) if header.form == "db" else first
+    values: NDArray[Any] = first + 1j * second if header.form == "ri" else magnitude * np.exp(1j * np.radians(second))
+    matrices: Complex
+    if values.shape[1] == ports**2:
+        matrices = values.reshape(-1, ports, ports)
+        by_column = ports == 2 and header.word("two-port data order") != "12_21"
+        matrices = matrices.transpose(0, 2, 1) if by_column else matrices
+    else:
+        rows, columns = (np.triu_indices if header.word("matrix format") == "upper" else np.tril_indices)(ports)
+        matrices = np.empty((len(values), ports, ports), complex)
+        matrices[:, rows, columns] = matrices[:, columns, rows] = values
+    if header.parameter == "s":
+        return matrices
+    import skrf.network
+
+    convert: Any = getattr(skrf.network, f"{header.parameter}2s")
+    # Version 1 holds them for 1 ohm.
+    reference = header.resistances if "version" in header.keywords else 1
+    with warnings.catch_warnings(action="ignore"):
+        return np.asarray(convert(matrices, np.broadcast_to(reference, matrices.shape[:2]).astype(complex)))
+
+
+def _port_impedances(text: str, ports: int) -> list[complex]:
+    """Return the impedances that HFSS writes in a comment after each frequency, unless it renormalized its data."""
+    if "mpedance" not in text.lower() or re.search(r"(?i)! ?Data is renormalized", text):
+        return []
+    found: list[complex] = []
+    for comment in _PORT_IMPEDANCE.findall(text):
+        words = [word for row in plain_rows(comment.lower().replace("!", "")) for word in row]
+        if len(words) in (2 * ports, 2 * ports**2) and all(re.fullmatch(rf"[-+]?{_NUMBER}", word) for word in words):
+            values = np.array(words, float).view(complex)
+            # For terminals it writes the whole matrix.
+            found += values[:: 1 if values.size == ports else ports + 1].tolist()
+    return found

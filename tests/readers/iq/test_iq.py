@@ -93,6 +93,8 @@ def test_what_the_sigmf_package_writes(tmp_path):
         ({"datatype": "complex"}, {}, "format 'complex' is not known"),
         ({"sample_rate": "fast"}, {}, "not a number"),
         ({"captures": [{"core:frequency": 1e9}, {"core:frequency": 2e9}]}, {}, "retuned"),
+        ({"captures": [{"sdrangel:sample_rate": 1e6}]}, {}, "several sample rates"),
+        ({"captures": [{}, {"core:sample_start": 90}]}, {}, "cut off"),
         ({"captures": [1]}, {}, "not SigMF metadata"),
         ({}, {"sample_rate": 3e6}, "gives its sample_rate as 2000000 Hz"),
         ({}, {"sample_format": "ci16_le"}, "another sample format"),

@@ -1,3 +1,4 @@
+import gzip
 import json
 
 import h5py
@@ -9,7 +10,8 @@ from chirpproc import InputError
 from chirpproc.readers import read
 from chirpproc.readers.iq.stream import Gap
 from chirpproc.readers.recordings import open_recording
-from tests.exports.captures import iq_tar
+from exports import save
+from exports.captures import iq_tar
 
 SAMPLES = np.arange(-20, 20) + 1j * np.arange(40, 0, -1)
 PAIRS = np.column_stack([SAMPLES.real, SAMPLES.imag])
@@ -81,6 +83,20 @@ def test_iq_tar_is_in_rms_volts(tmp_path, stored, form):
     np.testing.assert_allclose(trace, 0.25 * SAMPLES)
     assert (trace.attrs["units"], trace.attrs["center_frequency"], trace.time[1]) == ("V", 9.4e9, 1 / 32e6)
     assert open_recording(path, channel="2").peak_volts == pytest.approx(0.25 * 2**0.5)
+
+
+def test_an_iq_tar_is_known_by_its_content_and_refused_if_it_is_not_whole(tmp_path):
+    content = iq_tar(PAIRS.astype("<f4")[:, None], 32e6, 1)
+    for name, saved in {"a.bin": content, "a.iq.tar.gz": gzip.compress(content)}.items():
+        np.testing.assert_array_equal(read(save(tmp_path, saved, name))["samples"], SAMPLES)
+    for damaged, message in [
+        (content[:1700], "cannot be read"),
+        (content[:1024], "lacks its file of samples"),
+        (content.replace(b">40<", b">41<"), "promises 41 samples"),
+        (content.replace(b">40<", b">39<"), "states 39 samples"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            read(save(tmp_path, damaged, "a.iq.tar"))
 
 
 def test_a_sample_rate_serves_matlab_and_hdf5(tmp_path):

@@ -214,64 +214,6 @@ def test_a_long_file_is_read_in_parts_and_its_fault_is_named(tmp_path, monkeypat
             read(save(tmp_path, replaced(content, 2000, line)))
 
 
-VERSION_2 = (
-    "[Version] 2.0\n# MHz S RI R 50\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n[Number of Frequencies] 3\n"
-    "[Network Data]\n" + "".join(f"{one} 0 0 0.1 0 0 0.{one} 0 0\n" for one in (1, 2, 3)) + "[End]\n"
-)
-VERSION_1 = "! 20 °C\n# MHz S RI R 50\n" + "".join(f"{one} 0 0 0 0.{one} 0.1 0 0 0\n" for one in (1, 2, 3))
-
-
-@pytest.mark.parametrize(
-    ("content", "name"),
-    [
-        (VERSION_2, "pair.ts"),
-        (VERSION_2.upper(), "pair.s2p"),
-        (VERSION_1.encode("utf-16"), "pair.txt"),
-        (VERSION_1.replace(".", ","), "pair.s2p"),
-        (VERSION_1.replace(" 0", ",0"), "pair.csv"),
-        ("\n".join(VERSION_1.splitlines()[:2] + VERSION_1.splitlines()[:1:-1]), "falling.s2p"),
-        (VERSION_1.replace("MHz S RI R 50", "RI R50 S MHZ"), "pair.txt"),
-        (VERSION_1.replace("MHz S RI R 50", "MHz RI"), "pair.s2p"),
-        ("Cable 3\n" + VERSION_1.replace("R 50\n", "R 50\nFreq S11 S21 S12 S22\n"), "pair.s2p"),
-        (VERSION_2.replace("[Network", "[Begin Information]\n1 2\n[End Information]\n[Network"), "pair.ts"),
-    ],
-    ids=range(10),
-)
-def test_touchstone(tmp_path, content, name):
-    network = read(save(tmp_path, content, name))
-    np.testing.assert_allclose(network["frequency"], [1e6, 2e6, 3e6])
-    np.testing.assert_allclose([network["S21"], network["S12"]], [[0.1j, 0.2j, 0.3j], [0.1] * 3])
-
-
-@pytest.mark.parametrize("order", ["12_21", "21_12"])
-@pytest.mark.parametrize("half", ["Upper", "Lower"])
-def test_half_a_touchstone_matrix_is_symmetric(tmp_path, order, half):
-    header = VERSION_2.partition("[Network")[0].replace("12_21", order) + f"[Matrix Format] {half}\n[Network Data]\n"
-    network = read(save(tmp_path, header + "".join(f"{one} 0.1 0 0 0.5 0.2 0\n" for one in (1, 2, 3)), "pair.ts"))
-    np.testing.assert_allclose(network.to_dataarray()[:, 0], [0.1, 0.5j, 0.5j, 0.2])
-
-
-@pytest.mark.parametrize(("kind", "row", "sign"), [("Y", "1 0 -1 0 -1 0 1 0", 1), ("Z", "1 0 1 0 1 0 1 0", -1)])
-def test_touchstone_1_is_normalised(tmp_path, kind, row, sign):
-    """A resistor of 50 ohm passes 2/3, and reflects 1/3 in series and -1/3 across the line."""
-    network = read(save(tmp_path, f"# GHz {kind} RI R 50\n1 {row}\n2 {row}\n", "pair.s2p"))
-    np.testing.assert_allclose([network["S11"][0], network["S21"][0]], [sign / 3, 2 / 3])
-
-
-def test_touchstone_without_options(tmp_path):
-    network = read(save(tmp_path, "1 0.5 90\n2 0.5 0\n", "load.s1p"))
-    assert (network["frequency"][0], network["S11"][0]) == (1e9, pytest.approx(0.5j))
-    assert "no option line" in network.attrs["notes"][0]
-    with pytest.raises(InputError, match="option line '# thz s ri' is not understood"):
-        read(save(tmp_path, "# THz S RI\n1 0.5 90\n2 0.5 0\n", "load.s1p"))
-
-
-def test_touchstone_that_is_short_or_not_for_50_ohm(tmp_path):
-    with pytest.raises(InputError, match="promises 3 samples and it holds 2"):
-        read(save(tmp_path, VERSION_2.partition("3 0 0")[0], "pair.ts"))
-    assert "not 50 ohm" in read(save(tmp_path, VERSION_1.replace("R 50", "R 75"), "pair.s2p")).attrs["notes"][0]
-
-
 MANIFEST = """kind: antenna
 name: pair
 description: {}

@@ -1,13 +1,8 @@
-import csv
-import pickle
-
 import numpy as np
 import pytest
 
 from chirpproc import InputError
-from chirpproc.inspection import describe
 from chirpproc.readers import read, select_gain, select_waveform
-from support import SHARED, needs_shared
 
 TIME = -2e-9 + 0.25e-9 * np.arange(60)
 VOLTS = np.round(np.sin(np.arange(60) / 5), 4)
@@ -169,77 +164,3 @@ def test_gain_tables(saved):
         read(saved("frequency,gain\n100,3\n200,4\n"))
     with pytest.raises(InputError, match="gain is in 'dBm'"):
         select_gain(read(saved("f (MHz),level (dBm)\n100,3\n200,4\n")), path)
-
-
-def touchstone(frequencies=(1, 2, 3), level="-6"):
-    return "# GHz S DB R 50\n" + "".join(f"{one} -40 0 {level} 90 -20 0 -40 0\n" for one in frequencies)
-
-
-def test_touchstone_keeps_s21_apart_from_s12(saved):
-    network = read(saved(touchstone(), "cable.S2P"))
-    np.testing.assert_allclose(network["frequency"], [1e9, 2e9, 3e9])
-    np.testing.assert_allclose(network["S21"], 0.501187j, atol=1e-6)
-    np.testing.assert_allclose(network["S12"], 0.1)
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        touchstone(()),
-        touchstone((1, 2, 2)),
-        touchstone((1, 2, 3, 1, 2)),
-        touchstone(level="nan"),
-        touchstone()[:-9],
-        pickle.dumps([1]),
-    ],
-    ids=range(6),
-)
-def test_a_bad_touchstone_file_is_refused(saved, content):
-    with pytest.raises(InputError, match=r"cable\.s2p"):
-        read(saved(content, "cable.s2p"))
-
-
-REAL_EXPORTS = SHARED / "instruments" / "expected.csv"
-
-
-@needs_shared
-@pytest.mark.parametrize(
-    "expected",
-    list(csv.DictReader(REAL_EXPORTS.read_text().splitlines())) if REAL_EXPORTS.exists() else [],
-    ids=lambda row: row["file"],
-)
-def test_a_real_export_is_read_rightly(expected):
-    description = describe(REAL_EXPORTS.with_name(expected["file"]))
-    assert (description["kind"], description["notes"]) == (expected["kind"], [])
-    assert description["traces"][0]["points"] == int(expected["points"])
-    for key, tolerance in {"x_first": 1e-7, "x_last": 1e-7, "y_min": 1e-5, "y_max": 1e-5}.items():
-        assert description["traces"][0][key] == pytest.approx(float(expected[key]), rel=tolerance, abs=0)
-
-
-@needs_shared
-@pytest.mark.parametrize(
-    ("file", "unit", "bandwidth", "detectors"),
-    [
-        ("agilent-n9340b.csv", "dBm", 10e3, [None]),
-        ("anritsu.spa", "dBm", 300e3, ["peak"]),
-        ("keysight-fieldfox.csv", "dBm", None, [None]),
-        ("keysight-x-all-traces.csv", "dBuV", 120e3, ["peak"] * 4),
-        ("keysight-x-one-trace.csv", "dBuV", 10e3, ["peak"]),
-        ("rigol-dsa.csv", "dBm", None, [None]),
-        ("rohde-schwarz-esrp.dat", "dBuV", 9e3, ["peak", "average", "quasi-peak"]),
-        ("rohde-schwarz-zvl.dat", "dBm", 300, ["peak", "negative peak"]),
-        ("siglent-ssa.csv.bz2", "dBm", 10e3, ["peak"]),
-        ("tektronix-rsa.csv", "dBuV/m", 9e3, ["peak"]),
-    ],
-)
-def test_a_real_analysers_header_is_understood(file, unit, bandwidth, detectors):
-    traces = describe(REAL_EXPORTS.with_name(file))["traces"]
-    assert [trace.get("detector") for trace in traces] == detectors
-    assert {(trace["unit"], trace.get("resolution_bandwidth")) for trace in traces} == {(unit, bandwidth)}
-
-
-@needs_shared
-def test_real_network_files_of_one_part_each():
-    magnitude, phase = (read(SHARED / "vna-pair" / f"HPOL_2.7PF-100NH_S21_{part}.csv") for part in ("LOGMAG", "PHASE"))
-    assert (magnitude.attrs["kind"], magnitude["S21"].units, phase["S21"].units) == ("network", "dB", "degree")
-    assert (float(magnitude["S21"][-1]), float(phase["S21"][-1])) == pytest.approx((-62.05982354, -10931.45289))

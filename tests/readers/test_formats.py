@@ -1,0 +1,57 @@
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from chirpproc import InputError
+from chirpproc.readers import FORMATS, read
+from exports import binary, save
+from exports.text import TRACE
+from support import ROOT
+
+
+def test_the_format_can_be_named(tmp_path):
+    path = save(tmp_path, "RBW,30 kHz\nFrequency (Hz),Level (dBm)\n" + TRACE)
+    assert read(path)["Level"].resolution_bandwidth == 3e4
+    assert read(path, format="Delimited-Text")["Level"].attrs == {"units": "dBm"}
+    with pytest.raises(InputError, match="not a known format; use one of"):
+        read(path, format="csv2")
+    with pytest.raises(InputError, match="not a whole LeCroy"):
+        read(path, format="lecroy-trc")
+
+
+def test_the_manual_lists_every_format():
+    page = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
+    assert [name for name in FORMATS if f"`{name}`" not in page] == []
+
+
+class Trap:
+    def __init__(self, path):
+        self.path = path
+
+    def __reduce__(self):
+        return open, (str(self.path), "w")
+
+
+def test_no_file_can_run_code(tmp_path):
+    trap = Trap(tmp_path / "sprung")
+    np.save(tmp_path / "a.npy", np.array([trap] * 20))
+    np.savez(tmp_path / "a.npz", time=np.array([trap] * 20))
+    for path in (
+        tmp_path / "a.npy",
+        tmp_path / "a.npz",
+        *(save(tmp_path, pickle.dumps(trap), f"a.{end}") for end in ("mat", "s2p")),
+    ):
+        with pytest.raises(InputError):
+            read(path)
+    assert not trap.path.exists()
+
+
+def test_common_files_load_without_heavy_libraries(tmp_path):
+    paths = [save(tmp_path, binary.SCOPES[name][1], name) for name in ("isf", "wfm", "keysight", "lecroy")]
+    paths.append(save(tmp_path, "t (s),v (V)\n0,1\n1,2\n"))
+    program = "import sys, chirpproc.inspection as i; [*map(i.describe, sys.argv[1:])]; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program, *paths], capture_output=True, text=True, check=True).stdout
+    assert {"matplotlib", "RigolWFM", "skrf", "h5py", "openpyxl", "scipy.signal"}.isdisjoint(loaded.split())
