@@ -1,4 +1,4 @@
-"""A limit against frequency, and what a measurement must be to be held against it."""
+"""A limit against frequency, and what a measurement must be to be compared with it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -8,6 +8,8 @@ from typing import Literal
 import numpy as np
 
 from chirpproc.arrays import Real
+
+from .occupancy import Occupancy
 
 Band = tuple[float, float]
 Detector = Literal["peak", "quasi-peak", "rms", "average", "sample"]
@@ -20,10 +22,31 @@ INTO_OPEN_BAND = 1.1
 
 @dataclass(frozen=True)
 class Limit:
-    """``level`` maps Hz to the highest level allowed, and to NaN where there is no limit.
+    """The highest level allowed at each frequency, and the terms on which it is set.
 
-    A pass needs data over all of the ``needed`` bands, and no ``reservations``. An absolute limit may be set for a
-    ``bandwidth`` (Hz) and a ``detector``, and a field for a ``distance`` (m).
+    Parameters
+    ----------
+    name, source : str
+        As a report gives them.
+    level : callable
+        From an array of Hz to the limit in dB of the ``quantity``; NaN where there is none.
+    needed : tuple of (float, float)
+        The bands in Hz that the data must cover for a pass.
+    quantity : {"relative", "power", "eirp", "field"}
+        dB from the spectrum's peak, dBm wherever it is measured, dBm of EIRP, or dBuV/m.
+    bandwidth : float, optional
+        The resolution bandwidth in Hz for which an absolute limit is set.
+    detector : {"peak", "quasi-peak", "rms", "average", "sample"}, optional
+        Likewise.
+    distance : float, optional
+        In m, of a limit on field strength.
+    reservations : tuple of str
+        Caveats, any of which rules out a pass.
+    scaling : {"rule", "impulses"}, optional
+        Why a peak read in a narrower bandwidth scales as 20 log10: because the rule says so whatever the signal, or
+        because the limit is for devices whose pulses are impulses.
+    occupancy : Occupancy, optional
+        What a relative limit asks of the width and place of the occupied band.
     """
 
     name: str
@@ -35,9 +58,11 @@ class Limit:
     detector: Detector | None = None
     distance: float | None = None
     reservations: tuple[str, ...] = ()
+    scaling: Literal["rule", "impulses"] | None = None
+    occupancy: Occupancy | None = None
 
     def within(self, low: float, high: float) -> "Limit":
-        """Return the part of the limit from ``low`` to ``high``."""
+        """Return the part of the limit from ``low`` to ``high`` (Hz)."""
 
         def level(frequency: Real) -> Real:
             return np.where((frequency >= low) & (frequency <= high), self.level(frequency), np.nan)
@@ -48,9 +73,23 @@ class Limit:
 
 @dataclass(frozen=True)
 class Piecewise:
-    """Straight pieces between points of rising ``frequency``. A frequency given twice is a step.
+    """A limit of straight pieces. Called with an array of Hz, it gives their levels, and NaN outside them.
 
-    On a step the tighter level holds, unless each piece ``owns_upper_edge``. A NaN level leaves its pieces out.
+    Parameters
+    ----------
+    frequency : sequence of float
+        The corners in Hz, rising. One given twice is a step, and a flat piece may reach to infinity.
+    level : sequence of float
+        In dB at each corner. A NaN leaves its pieces out.
+    logarithmic : bool
+        Whether the pieces are straight over the logarithm of frequency.
+    owns_upper_edge : bool
+        Whether the piece below a step holds on it. Otherwise the tighter does.
+
+    Raises
+    ------
+    ValueError
+        If there are under two corners, they fall, or a logarithmic slope reaches zero frequency.
     """
 
     frequency: Sequence[float]

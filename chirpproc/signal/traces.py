@@ -1,4 +1,4 @@
-"""A spectrum analyser's trace: its noise, bandwidths, roll-off and spurs. Levels are in dB, frequencies in Hz."""
+"""A spectrum analyser's trace: its bandwidths, roll-off and spurs. Levels are in dB, frequencies in Hz."""
 
 from dataclasses import dataclass
 
@@ -10,10 +10,6 @@ from chirpproc.arrays import Mask, Real
 
 _SPUR = 6.0
 _BINS_PER_DECADE = 20
-
-_CHUNK_POINTS, _MOST_CHUNKS = 25, 40
-# How far the two ends of a floor can differ, and how far its middle can lie above them.
-_TILT, _BOW = 8.0, 2.0
 
 
 @dataclass(frozen=True)
@@ -105,55 +101,30 @@ def _highest_in_bins(labels: Real, level: Real) -> tuple[NDArray[np.intp], NDArr
     return bins, order[np.flatnonzero(np.diff(bins[order], append=bins.size))]
 
 
-@dataclass(frozen=True)
-class TraceNoise:
-    """The usual level of the noise at each point, and one that it stays under all along the trace."""
-
-    floor: Real
-    ceiling: Real
-
-
-def trace_noise(frequency: Real, level: Real) -> TraceNoise:
-    """Take the lowest broad stretches of a trace for noise. A trace of under 16 points is taken to have none.
-
-    Nothing in a trace tells noise from a broad flat emission, so this errs towards noise.
-    """
-    if level.size < 16:
-        return TraceNoise(np.full(level.size, -np.inf), np.full(level.size, -np.inf))
-    count = int(np.clip(level.size // _CHUNK_POINTS, min(8, level.size // 4), _MOST_CHUNKS))
-    chunks = np.array_split(level, count)
-    medians = np.array([np.median(chunk) for chunk in chunks])
-    # An opening keeps tilts and steps, and removes humps narrower than a quarter of the trace.
-    broad = _windows(_windows(running_median(medians, 3), count // 4).min(axis=1), count // 4).max(axis=1)
-    outer = max(count // 8, 1)
-    ends = float(np.median(medians[:outer])), float(np.median(medians[-outer:]))
-    broad = np.minimum(broad, min(max(ends), min(ends) + _TILT) + _BOW)
-    scatter = np.concatenate([chunks[index] - medians[index] for index in np.flatnonzero(medians <= broad + 3)])
-    # In voltage, five such gaps beyond the 95th percentile hold Rayleigh noise and its averages to 1 in 10^6.
-    upper, top = 10 ** (np.percentile(scatter, [75, 95]) / 20)
-    floor = np.repeat(broad, [chunk.size for chunk in chunks])
-    ceiling = _highest_nearby(broad, [chunk.size for chunk in chunks]) + 20 * np.log10(top + 5 * (top - upper)) + 1
-
-    # A skirt that is still falling at the end of the trace scatters by its lobes, and the noise lies under it.
-    peak = frequency[np.argmax(level)]
-    for side, end in ((frequency < peak, ends[0]), (frequency > peak, ends[1])):
-        distance = np.abs(frequency[side] - peak)
-        parts = [level[side][distance > share * distance.max(initial=0)] for share in (0.4, 0.6, 0.8)]
-        if parts[2].size >= _CHUNK_POINTS and np.diff([np.percentile(part, 97) for part in parts]).max() < -1.5:
-            ceiling = np.minimum(ceiling, np.percentile(parts[2], 97) + 4 + np.where(side, 0, max(ends) - end))
-    return TraceNoise(floor, ceiling)
-
-
 def running_median(values: Real, width: int) -> Real:
     """Return the centred median over an odd number of about ``width`` values."""
-    medians: Real = np.median(_windows(values, width), axis=1)
+    from scipy.ndimage import median_filter
+
+    medians: Real = median_filter(values, min(width, 2 * values.size) // 2 * 2 + 1, mode="nearest")
     return medians
 
 
-def _windows(values: Real, width: int) -> Real:
-    return sliding_window_view(np.pad(values, width // 2, mode="edge"), width // 2 * 2 + 1)
+def highest_within(frequency: Real, level: Real, at: Real, reach: Real | float) -> Real:
+    """Return the highest level within ``reach`` of each frequency ``at``, or of the two points around it."""
+    first = np.clip(np.searchsorted(frequency, at - reach, "right") - 1, 0, level.size - 1)
+    last = np.clip(np.searchsorted(frequency, at + reach), 0, level.size - 1)
+    return np.maximum.reduceat(np.append(level, -np.inf), np.column_stack([first, last + 1]).ravel())[::2]
 
 
-def _highest_nearby(values: Real, sizes: list[int]) -> Real:
-    """Spread each chunk's value over its neighbours, since a step in the floor lies anywhere inside a chunk."""
-    return np.repeat(_windows(values, 3).max(axis=1), sizes)
+def summed_lines(frequency: Real, level: Real, signal: Mask, bandwidth: float, decade: int) -> Real:
+    """Return the dB by which the lines within a ``bandwidth`` about each point exceed the strongest of them.
+
+    Powers add with a ``decade`` of 10 dB, and voltages with 20.
+    """
+    padded = np.pad(level, 1, constant_values=-np.inf)
+    lines = np.where(signal & (level > padded[:-2]) & (level >= padded[2:]), 10 ** ((level - level.max()) / decade), 0)
+    first, end = (np.searchsorted(frequency, frequency + side * bandwidth / 2) for side in (-1, 1))
+    edges = np.column_stack([first, np.maximum(end, first + 1)]).ravel()
+    total, strongest = (how.reduceat(np.append(lines, 0), edges)[::2] for how in (np.add, np.maximum))
+    excess: Real = decade * np.log10(np.divide(total, strongest, out=np.ones(level.size), where=strongest > 0))
+    return excess

@@ -1,4 +1,4 @@
-"""The variables of any report that is held against masks."""
+"""The variables of any report that is compared with masks."""
 
 from .variables import Variable
 

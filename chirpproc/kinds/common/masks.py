@@ -52,13 +52,22 @@ class Subject:
     radar: Radar | None = None
     waveforms: tuple[rsec.Transmission, ...] = ()
 
+    @property
+    def transmissions(self) -> tuple[rsec.Transmission, ...]:
+        return self.waveforms or ((self.radar,) if self.radar else ())
+
 
 @dataclass(frozen=True)
 class Requirement:
-    """A limit, and the radar mask that it stands for, if it is one."""
+    """A limit, and the radar mask that it stands for, if it is one.
+
+    The ``carrier`` (Hz; 0 for an ultra-wideband rule) and the ``waveforms`` are those of its subject.
+    """
 
     limit: Limit
     radar_mask: RadarMask | None = None
+    carrier: float = 0.0
+    waveforms: tuple[rsec.Transmission, ...] = ()
 
 
 class _Mask(Choice):
@@ -124,8 +133,7 @@ class RsecEntry(_CentredMask):
     floor: Depth | None = None
 
     def build(self, subject: Subject, manifest: Manifest, warnings: Warnings) -> list[Requirement]:
-        waveforms = subject.waveforms or ((subject.radar,) if subject.radar else ())
-        limit, mask, notes = rsec.rsec_limit(waveforms, self.criterion, self.edition, self.use, self.floor)
+        limit, mask, notes = rsec.rsec_limit(subject.transmissions, self.criterion, self.edition, self.use, self.floor)
         for note in notes:
             warnings.add(note, limit.name)
         return [Requirement(limit, mask)]
@@ -168,7 +176,7 @@ class TableEntry(_BandedMask):
     def build(self, subject: Subject, manifest: Manifest, warnings: Warnings) -> list[Requirement]:
         name = self.file
         table = read_mask(manifest.locate(name), self.frequency_unit, self.unit)
-        pieces = Piecewise(table.frequency.tolist(), table.level.tolist(), self.interpolation == "log")
+        pieces = Piecewise(np.round(table.frequency, 3).tolist(), table.level.tolist(), self.interpolation == "log")
         offsets = table.offsets if self.offset is None else self.offset
         if offsets and not subject.carrier:
             raise ValueError("its frequencies are offsets, and an impulse has no carrier to count them from")
@@ -178,7 +186,9 @@ class TableEntry(_BandedMask):
         bands = [origin + side for side in ([-ends[::-1], ends] if mirrored else [ends])]
 
         def level(frequency: Real) -> Real:
-            return pieces(np.abs(frequency - origin) if mirrored else frequency - origin)
+            # Rounding puts a point on a step, in whatever units the two were written.
+            offset = np.round(frequency - origin, 3)
+            return pieces(np.abs(offset) if mirrored else offset)
 
         quantity = table.unit.quantity
         if quantity == "relative" and (table.level.min() >= 0 or self.rbw or self.detector or table.unit.bandwidth):
@@ -226,11 +236,16 @@ class _UltraWidebandMask(_BandedMask):
         return [Requirement(limits[name]) for name in dict.fromkeys(self.limits or limits) if name in limits]
 
 
+def _spelled_section(written: object) -> str:
+    """Accept ``15.510d``, and the ``15.51`` that a program makes of the number."""
+    return re.sub(r"^15\.510? ?\(?([cd])\)?$", r"15.510(\1)", re.sub(r"^15\.51$", "15.510", str(written).lower()))
+
+
 class FccEntry(_UltraWidebandMask):
     """One section of 47 CFR part 15, subpart F."""
 
     type: Literal["fcc-uwb"]
-    section: FccSection
+    section: Annotated[FccSection, BeforeValidator(_spelled_section)]
 
     def build(self, subject: Subject, manifest: Manifest, warnings: Warnings) -> list[Requirement]:
         return self._picked(fcc_limits(self.section, subject.strongest))
@@ -277,7 +292,9 @@ def requirements(
         if not parts:
             cause = f"`masks[{number}]` sets no limit for this emitter and `band`"
             raise InputError(manifest.path, cause, "Choose other `limits`, or a wider `band`")
+        carrier = 0.0 if isinstance(entry, _UltraWidebandMask) else subject.carrier
         for part in parts:
             name = part.limit.name if len(parts) > 1 or not entry.name else ""
-            found.append(replace(part, limit=replace(part.limit, name=": ".join(filter(None, (entry.name, name))))))
+            limit = replace(part.limit, name=": ".join(filter(None, (entry.name, name))))
+            found.append(Requirement(limit, part.radar_mask, carrier, subject.transmissions))
     return found

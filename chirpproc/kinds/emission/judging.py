@@ -1,58 +1,144 @@
-"""Holding a reading against a limit, with every conversion and doubt made explicit."""
+"""Comparing a reading with a limit, with every conversion and guard band made explicit."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chirpproc.arrays import Real
+from chirpproc.arrays import Mask, Real
 from chirpproc.errors import InputError
 from chirpproc.kinds.common.masks import Requirement
 from chirpproc.kinds.common.warnings import Warnings
-from chirpproc.masks import (
-    Allowance,
-    Judgement,
-    Limit,
-    Radar,
-    RadarMask,
-    bandwidth_range,
-    detector_range,
-    field_to_eirp,
-    judge,
-)
-from chirpproc.masks.verdict import inside
-from chirpproc.units import format_quantity
+from chirpproc.masks import Allowance, Judgement, Limit, Radar, field_to_eirp, judge
+from chirpproc.masks.verdict import inside, joined_bands
+from chirpproc.units import format_bands, format_quantity
 
 from .manifest import EmissionManifest
-from .reading import Reading
+from .reading import Part, Reading
+from .reference import reference_of
+from .rescaling import Terms, rescale, same_bandwidth
+from .stitching import FILTER_REACH
 
 _NAMES = {"relative": "relative", "power": "a power at the analyser", "eirp": "an EIRP", "field": "a field strength"}
+_NOISE = "the noise floor is at or above the limit"
+
+
+@dataclass(frozen=True)
+class _Prepared:
+    """One trace in the limit's terms. Only its ``judged`` points count; other traces have settled the rest."""
+
+    level: Real
+    guard_bands: list[Allowance]
+    caveats: list[str]
+    judged: Mask
 
 
 def judge_reading(
     requirement: Requirement, reading: Reading, radar: Radar | None, manifest: EmissionManifest, warnings: Warnings
 ) -> Judgement:
-    limit = requirement.limit
-    noise = "the noise floor is at or above the limit"
-    noise += "" if reading.origin == "iq" else ", or a flat emission cannot be told from it"
-    allowances = [Allowance(noise, reading.level - reading.least), *reading.allowances]
-    level = reading.level + _unit_shift(limit, reading, manifest, warnings)
-    if reading.origin == "trace":
-        low, high = _settings_range(limit, reading, manifest, warnings)
-        shift = np.clip(0, low, high)
-        level = level + shift
-        reason = "the trace's detector or bandwidth is not the limit's, and the result depends on the signal"
-        allowances.append(Allowance(reason, shift - low, high - shift))
-        if radar and limit.quantity == "relative":
-            allowances.append(Allowance("the resolution bandwidth is too wide", smearing(reading, radar)))
-        if requirement.radar_mask:
-            allowances.append(_coarse_steps(requirement.radar_mask, reading.frequency))
-        limit = replace(limit, reservations=(*limit.reservations, *_skipped(requirement, reading)))
-    guard = manifest.uncertainty
-    allowances.append(Allowance(f"the margin is within the uncertainty of {guard:g} dB", guard, guard))
-    limit = replace(limit, reservations=(*limit.reservations, *reading.reservations))
+    """Return the judgement, with its margin at the reading's frequencies."""
+    limit, guard = requirement.limit, manifest.uncertainty
+    uncertainty = Allowance(f"the margin is within the uncertainty of {guard:g} dB", guard, guard)
     # The lobes of one skirt are one violation.
     join = 3 / radar.pulse.width if radar else 0.0
-    return judge(limit, reading.frequency, level, reading.covered, allowances, join)
+    if reading.parts:
+        result = _judge_traces(requirement, reading, radar, uncertainty, join, manifest, warnings)
+    else:
+        relative = limit.quantity == "relative"
+        peak = 0.0 if reading.origin == "theory" else float(reading.level[reading.peak])
+        level = reading.level + (-peak if relative else _unit_shift(limit, reading, manifest, warnings))
+        guard_bands = [Allowance(_NOISE, reading.level - reading.least), *reading.allowances, uncertainty]
+        limit = replace(limit, reservations=(*limit.reservations, *reading.reservations))
+        result = judge(limit, reading.frequency, level, reading.covered, guard_bands, join)
+    harmonic = 2 * requirement.carrier
+    measured = reading.origin == "theory" or inside(harmonic, reading.covered)
+    if result.verdict == "pass" and harmonic and not measured:
+        short = f"the data stop short of the harmonics (the second is at {format_quantity(harmonic, 'Hz')})"
+        return replace(result, reason=f"{result.reason}; {short}, so this says nothing of them")
+    return result
+
+
+def _judge_traces(
+    requirement: Requirement,
+    reading: Reading,
+    radar: Radar | None,
+    uncertainty: Allowance,
+    join: float,
+    manifest: EmissionManifest,
+    warnings: Warnings,
+) -> Judgement:
+    """Judge the points of all traces together, so that a violation in one stands whatever overlaps it."""
+    parts = reading.parts
+    prepared = [_prepare(requirement, part, reading, radar, manifest, warnings) for part in parts]
+    judged = np.concatenate([one.judged for one in prepared])
+    frequency = np.concatenate([part.reading.frequency for part in parts])[judged]
+    level = np.concatenate([one.level for one in prepared])[judged]
+    guard_bands = [
+        Allowance(reason, *(_gathered(prepared, reason, side)[judged] for side in ("below", "above")))
+        for reason in dict.fromkeys(band.reason for one in prepared for band in one.guard_bands)
+    ]
+    caveats = dict.fromkeys(caveat for one in prepared for caveat in one.caveats)
+    limit = replace(requirement.limit, reservations=(*requirement.limit.reservations, *caveats, *reading.reservations))
+    # Where the points of several traces alternate, one violation would fall apart.
+    overlapping = [1.5 * float(np.median(part.reading.steps)) for part in parts if not part.kept.all()]
+    resolution = float(np.nan_to_num(reading.rbw[reading.peak]))
+    result = judge(
+        limit, frequency, level, reading.covered, [*guard_bands, uncertainty], max([join, *overlapping]), resolution
+    )
+
+    kept = np.concatenate([part.kept for part in parts])[judged]
+    nearest = np.rint(np.interp(frequency, reading.frequency, np.arange(reading.frequency.size))).astype(int)
+    margin, doubtful = np.full(reading.level.size, np.nan), np.zeros(reading.level.size, bool)
+    margin[nearest[kept]] = result.margin[kept]
+    # A point that is not shown lends its margin to the nearest that is, if it decides anything.
+    decisive = ~kept & (np.isin(frequency, [one.frequency for one in result.violations]))
+    decisive |= ~kept & (result.margin == result.worst_margin)
+    np.fmin.at(margin, nearest[decisive], result.margin[decisive])
+    doubtful[nearest[result.doubtful]] = True
+    return replace(result, margin=margin, doubtful=doubtful)
+
+
+def _gathered(prepared: list[_Prepared], reason: str, side: str) -> Real:
+    sizes = [[getattr(band, side) for band in one.guard_bands if band.reason == reason] for one in prepared]
+    return np.concatenate([np.zeros(one.level.size) + sum(size) for one, size in zip(prepared, sizes, strict=True)])
+
+
+def _prepare(
+    requirement: Requirement,
+    part: Part,
+    whole: Reading,
+    radar: Radar | None,
+    manifest: EmissionManifest,
+    warnings: Warnings,
+) -> _Prepared:
+    limit, trace = requirement.limit, part.reading
+    allowed = limit.level(trace.frequency)
+    terms = Terms(limit.bandwidth, limit.detector or "", limit.scaling, manifest.signal, requirement.waveforms)
+    guard_bands = [*trace.allowances]
+    blur = [_coarse_steps(requirement, trace)]
+    if limit.quantity == "relative":
+        # A relative limit wants the settings with which the peak was read.
+        source, peak = reference_of(trace, whole, requirement)
+        shift = -float(source.level[peak])
+        terms = replace(terms, bandwidth=source.density or float(source.rbw[peak]), detector=str(source.detector[peak]))
+        if source.over_range or _shares_carrier(source, requirement):
+            guard_bands.append(Allowance("the peak is over range or another station's, so 0 dB is not known", np.inf))
+        if radar:
+            blur.append(Allowance("the resolution bandwidth is too wide", smearing(trace, radar)))
+    else:
+        shift = _unit_shift(limit, trace, manifest, warnings)
+        if not np.isnan(allowed).all():
+            _check_settings(limit, trace, manifest)
+    rescaled = rescale(trace, terms)
+    if rescaled.note and not np.isnan(allowed).all():
+        warnings.add(rescaled.note, limit.name)
+    level = trace.level + shift + rescaled.shift
+    noise = Allowance(f"{_NOISE}, or a flat emission cannot be told from it", trace.level - trace.least)
+    guard_bands += [noise, rescaled.guard_band, *blur]
+
+    broken = level - sum(band.below for band in guard_bands) > allowed
+    blurred = part.explained & (sum(band.below for band in blur) > 0) & ~broken
+    caveats = [*trace.reservations, *_between_points(requirement, part), *_uncorrected(limit, trace, whole)]
+    return _Prepared(level, guard_bands, caveats, part.kept | ~(part.drowned | blurred))
 
 
 def smearing(reading: Reading, radar: Radar) -> Real:
@@ -70,19 +156,20 @@ def warn_of_settings(reading: Reading, radar: Radar, warnings: Warnings) -> None
 
 
 def _unit_shift(limit: Limit, reading: Reading, manifest: EmissionManifest, warnings: Warnings) -> float:
-    """Return the dB that bring the reading to the limit's quantity."""
-    pair = reading.quantity, limit.quantity
-    if limit.quantity == "relative":
-        return 0.0 if reading.origin == "theory" else -float(reading.level[reading.peak])
+    """Return the dB that bring the reading to an absolute limit's quantity."""
+    pair, measured_at = (reading.quantity, limit.quantity), reading.distance or manifest.distance
     if pair in (("power", "power"), ("eirp", "power"), ("eirp", "eirp")) or (
         pair == ("field", "field") and not limit.distance
     ):
         return 0.0
-    if pair == ("eirp", "field") and (distance := limit.distance or manifest.distance):
-        shift = -field_to_eirp(distance)
-        if manifest.distance and distance != manifest.distance:
-            warnings.add(f"the field is scaled from {manifest.distance:g} m to {distance:g} m as 1/r", limit.name)
-        return shift
+    to_eirp = 0.0 if reading.quantity == "eirp" else field_to_eirp(measured_at) if measured_at else None
+    if reading.quantity in ("eirp", "field") and to_eirp is not None:
+        if limit.quantity != "field":
+            return to_eirp
+        if distance := limit.distance or measured_at:
+            if measured_at and distance != measured_at:
+                warnings.add(f"the field is scaled from {measured_at:g} m to {distance:g} m as 1/r", limit.name)
+            return to_eirp - field_to_eirp(distance)
     mend = {
         "relative": "Use a relative mask, or an analyser trace with a `unit` such as dBm; for a capture, give "
         "`iq.full_scale` or `iq.voltage_unit`",
@@ -92,50 +179,45 @@ def _unit_shift(limit: Limit, reading: Reading, manifest: EmissionManifest, warn
     raise InputError(manifest.path, f"the level is {_NAMES[reading.quantity]}, and {limit.name} limits {wanted}", mend)
 
 
-def _settings_range(limit: Limit, reading: Reading, manifest: EmissionManifest, warnings: Warnings) -> Real:
-    """Return the least and most dB to add at each point for its bandwidth and detector.
-
-    A relative limit wants those with which the peak was read.
-    """
-    bandwidth, detector = limit.bandwidth, str(limit.detector or "")
-    if limit.quantity == "relative":
-        bandwidth, detector = float(reading.rbw[reading.peak]), str(reading.detector[reading.peak])
-    elif (bandwidth and np.isnan(reading.rbw).any()) or (detector and "" in reading.detector):
+def _check_settings(limit: Limit, trace: Reading, manifest: EmissionManifest) -> None:
+    # A density is itself a level in a bandwidth, which is all that noise needs.
+    enough = trace.density and (manifest.signal == "noise" or same_bandwidth(trace.density, limit.bandwidth or 1))
+    if (limit.bandwidth and np.isnan(trace.rbw[0]) and not enough) or (limit.detector and not trace.detector[0]):
         cause = f"{limit.name} is set for a bandwidth and detector, and the trace does not give its own"
         raise InputError(manifest.path, cause, "Set `rbw` and `detector` under `spectrum`")
-    result = np.zeros((2, reading.level.size))
-    applies = ~np.isnan(limit.level(reading.frequency))
-    for used in np.unique(reading.detector[applies]).tolist():
-        for rbw in np.unique(np.nan_to_num(reading.rbw[applies & (reading.detector == used)])):
-            low = high = 0.0
-            if bandwidth and rbw and np.isfinite(bandwidth) and abs(np.log(rbw / bandwidth)) > 0.01:
-                low, high = bandwidth_range(rbw, bandwidth, detector or used, manifest.signal)
-                ends = " to ".join(format_quantity(one, "Hz", 3) for one in (rbw, bandwidth))
-                size = f"{low:+.1f} dB" if low == high else f"{low:+.1f} to {high:+.1f} dB; `signal` would settle it"
-                warnings.add(f"converting the bandwidth from {ends} adds {size}", limit.name)
-            below, above = detector_range(used, detector) if used and detector else (0, 0)
-            here = (reading.detector == used) & (np.nan_to_num(reading.rbw) == rbw)
-            result[:, here] = [[low + below], [high + above]]
-    return result
 
 
-def _coarse_steps(mask: RadarMask, frequency: Real) -> Allowance:
-    """A point shows the highest level within half a step, where the limit may be higher."""
-    step = _steps(frequency)
-    inward = frequency - np.sign(frequency - mask.carrier) * np.where(step > mask.bandwidth / 20, step / 2, 0)
-    return Allowance("the trace's steps are too coarse", np.maximum(mask.level(inward) - mask.level(frequency), 0))
+def _shares_carrier(trace: Reading, requirement: Requirement) -> bool:
+    nearest = np.argmin(np.abs(trace.frequency - requirement.carrier))
+    return bool(requirement.carrier and trace.ambient is not None and trace.ambient[nearest])
 
 
-def _skipped(requirement: Requirement, reading: Reading) -> list[str]:
+def _coarse_steps(requirement: Requirement, trace: Reading) -> Allowance:
+    """A point shows the highest level within half a step and its filter's skirts, where the limit may be higher."""
+    reason, mask = "the trace's steps are too coarse, or its filter too wide, for the mask", requirement.radar_mask
+    if mask is None:
+        return Allowance(reason)
+    fine, frequency, level = mask.bandwidth / 20, trace.frequency, requirement.limit.level
+    reach = np.where(trace.steps > fine, trace.steps / 2, 0) + np.where(trace.rbw > fine, FILTER_REACH * trace.rbw, 0)
+    inward = frequency - np.clip(frequency - mask.carrier, -reach, reach)
+    return Allowance(reason, np.maximum(level(inward) - level(frequency), 0))
+
+
+def _between_points(requirement: Requirement, part: Part) -> list[str]:
     """Only a peak detector reports what lies between the points."""
-    step, mask = _steps(reading.frequency), requirement.radar_mask
-    needed = inside(reading.frequency, requirement.limit.needed)
-    wide = ((step > 2 * reading.rbw) & (reading.detector != "")) | (step > (mask.bandwidth / 4 if mask else np.inf))
-    if (needed & wide & (reading.detector != "peak")).any():
+    trace, mask = part.reading, requirement.radar_mask
+    needed = part.kept & inside(trace.frequency, requirement.limit.needed)
+    wide = (trace.steps > 2 * trace.rbw) & (trace.detector != "")
+    wide |= trace.steps > (mask.bandwidth / 4 if mask else np.inf)
+    if (needed & wide & (trace.detector != "peak")).any():
         return ["without a peak detector, what lies between such widely spaced points is not measured"]
     return []
 
 
-def _steps(frequency: Real) -> Real:
-    steps = np.pad(np.diff(frequency), 1, mode="edge")
-    return np.minimum(steps[1:], steps[:-1])
+def _uncorrected(limit: Limit, trace: Reading, whole: Reading) -> list[str]:
+    frequency = np.array(trace.uncorrected)
+    lost = ~np.isnan(limit.level(frequency)) & ~inside(frequency, whole.covered)
+    if not lost.any():
+        return []
+    bands = format_bands(joined_bands(frequency, lost, 0.02 * float(np.ptp(trace.frequency))))
+    return [f"there is an emission where the antenna or the correction is not known ({bands})"]

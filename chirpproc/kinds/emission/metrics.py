@@ -52,7 +52,8 @@ def spectrum_values(reading: Reading, theory: Theory | None, uncertainty: float)
         values[{"field": "peak_field", "eirp": "peak_eirp", "power": "peak_level"}[reading.quantity]] = peak
     sound = inside(frequency, reading.covered)
     sound = sound if sound[reading.peak] else np.ones_like(sound)
-    return values | _occupancy(frequency[sound], level[sound], ceiling[sound], certain[sound], allowed[sound])
+    own = reading.own_level - peak
+    return values | _occupancy(frequency[sound], own[sound], ceiling[sound], certain[sound], allowed[sound])
 
 
 def _allowed(reading: Reading, theory: Theory) -> Real:

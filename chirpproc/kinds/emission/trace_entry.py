@@ -1,13 +1,16 @@
 """An analyser's trace and a receiving antenna in a manifest."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, WrapValidator, model_validator
 
 from chirpproc.kinds.common.manifest.fields import (
     FileName,
     Frequency,
+    FrequencyUnit,
     Level,
+    Section,
+    read_quantity,
     reads,
     writes,
 )
@@ -38,6 +41,38 @@ class ReceivingAntenna(InstrumentFile):
         return self
 
 
+class SteppedAttenuation(Section):
+    """Attenuation point by point, in the trace's own file or another. The levels may have it ``included``."""
+
+    file: FileName | None = None
+    channel: str | None = None
+    frequency_unit: FrequencyUnit | None = None
+    included: bool = False
+
+
+def _as_bands(written: Any) -> Any:
+    """One band may stand without a list around it."""
+    return [written] if isinstance(written, list) and written and isinstance(written[0], str) else written
+
+
+def _check_band(band: tuple[float, float]) -> tuple[float, float]:
+    if band[0] >= band[1]:
+        raise ValueError("a band is a low frequency and then a higher one")
+    return band
+
+
+def _one_or_stepped(written: Any, _: Any) -> float | SteppedAttenuation:
+    """Choose by the form, so that a fault is not reported for both."""
+    stepped = isinstance(written, dict | SteppedAttenuation)
+    return SteppedAttenuation.model_validate(written) if stepped else read_quantity(written, "level")
+
+
+_Attenuation = Annotated[Level | SteppedAttenuation, WrapValidator(_one_or_stepped)]
+_Bands = Annotated[
+    list[Annotated[tuple[Frequency, Frequency], AfterValidator(_check_band)]], BeforeValidator(_as_bands)
+]
+
+
 class Span(InstrumentFile):
     """One analyser trace. The file's header fills ``unit``, ``rbw`` and ``detector`` where it can."""
 
@@ -45,16 +80,18 @@ class Span(InstrumentFile):
     unit: str | None = None
     rbw: Frequency | None = None
     detector: DetectorName | None = None
-    attenuation: Level = 0.0
+    attenuation: _Attenuation = 0.0
     correction: FileName | None = None
     antenna: ReceivingAntenna | None = None
     noise_floor: Annotated[str, AfterValidator(_check_level)] | None = None
     background: FileName | None = None
+    ambient: _Bands | None = None
 
     @property
     def names(self) -> list[str]:
         """The files that it reads, apart from its antenna's."""
-        return [name for name in (self.file, self.correction, self.background) if name]
+        steps = self.attenuation.file if isinstance(self.attenuation, SteppedAttenuation) else None
+        return [name for name in (self.file, self.correction, self.background, steps) if name]
 
     @model_validator(mode="after")
     def _one_noise(self) -> Self:

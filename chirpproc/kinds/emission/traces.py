@@ -1,24 +1,27 @@
 """Reading and correcting an analyser's traces."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
-from chirpproc.arrays import Real
+from chirpproc.arrays import Mask, Real
 from chirpproc.errors import InputError
+from chirpproc.kinds.common.inputs import read_file
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.masks import Allowance, field_to_eirp
 from chirpproc.masks.conversions import DBM_TO_DBUV
 from chirpproc.masks.limit import Quantity
-from chirpproc.masks.verdict import known_bands
-from chirpproc.readers import read, select_trace
-from chirpproc.readers.common.levels import LevelUnit, level_unit, parse_level
+from chirpproc.masks.verdict import inside, known_bands
+from chirpproc.readers import select_trace
+from chirpproc.readers.common.levels import LevelUnit, parse_level
+from chirpproc.readers.common.quantities import meaning_of
 from chirpproc.readers.selection import require_kind
-from chirpproc.signal.traces import TraceNoise, trace_noise
+from chirpproc.signal.trace_noise import TraceNoise, trace_noise, with_attenuator_steps
+from chirpproc.signal.traces import highest_within
 from chirpproc.units import format_bands, format_quantity
 
+from .attenuation import UNPLACED, Attenuation, attenuation_columns, attenuation_of
 from .corrections import antenna_factor, cable_loss, tabulated_loss
 from .manifest import EmissionManifest
 from .reading import Reading
@@ -27,25 +30,64 @@ from .trace_entry import Span
 
 # How far noise peaks are taken to rise above a stated floor, at least and at most, and above a background sweep.
 _LEAST_SCATTER, _MOST_SCATTER = 3.0, 12.0
+# Another station may be this many dB stronger than it was during the background sweep.
+_FADING = 6.0
+_AMBIENT = "another station is on the air there"
+_TERRACED = "the noise seems raised by stepped attenuation, which `attenuation` can give point by point"
 
 
 def read_spectrum(spans: list[Span], manifest: EmissionManifest, warnings: Warnings) -> Reading:
     readings = [_read_span(span, manifest, warnings) for span in spans]
-    stitched = stitch(readings, [span.file for span in spans], manifest.path, warnings)
-    if any(span.noise_floor for span in spans):
-        hidden = np.maximum(stitched.floor - stitched.level, 0)
-        return replace(stitched, allowances=(Allowance("the noise floor is above the limit", above=hidden),))
-    return stitched
+    return stitch(readings, [span.file for span in spans], manifest.path, warnings)
 
 
 def _read_span(span: Span, manifest: EmissionManifest, warnings: Warnings) -> Reading:
-    trace, unit = _read_trace(span.file, span, manifest, warnings)
-    frequency, level = trace["frequency"].values, unit.decibels(trace.values)
-    noise = _noise(frequency, level, unit, span, manifest, warnings)
+    dataset, trace, unit = _read_trace(span.file, span, manifest, warnings)
+    # Rounding makes a frequency the same number in whatever unit it was written.
+    frequency, shown = np.round(trace["frequency"].values, 3), unit.decibels(trace.values)
+    attenuation = attenuation_of(frequency, dataset, span, manifest, warnings)
+    level = shown - attenuation.included
+    noise, ambient = _noise(frequency, level, unit, attenuation, span, manifest, warnings)
+    stated = span.noise_floor or span.background or attenuation.stepped
+    ceiling = noise.ceiling if stated else with_attenuator_steps(level, noise).ceiling
     with np.errstate(divide="ignore"):  # powers add, so this is what is left without the noise
-        least = level + 10 * np.log10(np.maximum(1 - 10 ** (np.minimum(noise.ceiling - level, 0) / 10), 0))
-    correction, quantity = _correction(frequency, unit.quantity, span, manifest, warnings)
-    known = np.isfinite(correction)
+        least = level + 10 * np.log10(np.maximum(1 - 10 ** (np.minimum(ceiling - level, 0) / 10), 0))
+    correction, quantity = _correction(frequency, unit, span, manifest, warnings)
+    correction = correction + attenuation.total
+    known = _known(frequency, correction, span, manifest, warnings)
+    over_range = "over_range" in trace.attrs and np.count_nonzero(shown == shown.max()) > 1
+    guard_bands = [
+        Allowance(_AMBIENT, np.where(ambient, np.inf, 0)[known]),
+        Allowance(_TERRACED, np.where((level > noise.ceiling) & (level <= ceiling), np.inf, 0)[known]),
+        Allowance("the trace is over range", above=np.where(over_range & (shown == shown.max()), np.inf, 0)[known]),
+        Allowance(UNPLACED, above=attenuation.unplaced[known]),
+    ]
+    if span.noise_floor:
+        guard_bands.append(Allowance("the noise floor is above the limit", above=(noise.floor - level)[known]))
+    rbw, detector = _settings(trace, span, warnings)
+    corrected = [(one + correction)[known] for one in (level, noise.floor, noise.ceiling, least)]
+    return Reading(
+        origin="trace",
+        quantity=quantity,
+        frequency=frequency[known],
+        level=corrected[0],
+        floor=corrected[1],
+        ceiling=corrected[2],
+        least=corrected[3],
+        rbw=np.full(known.sum(), rbw),
+        detector=np.full(known.sum(), detector),
+        covered=known_bands(frequency, known),
+        allowances=tuple(guard_bands),
+        ambient=ambient[known],
+        density=unit.bandwidth,
+        distance=unit.distance,
+        over_range=bool(over_range),
+        uncorrected=tuple(frequency[~known & (level > noise.ceiling)].tolist()),
+    )
+
+
+def _known(frequency: Real, correction: Real, span: Span, manifest: EmissionManifest, warnings: Warnings) -> Mask:
+    known: Mask = np.isfinite(correction)
     if known.sum() < 2:
         cause = f"the antenna or the correction is not known over {format_bands([(frequency[0], frequency[-1])])}"
         raise InputError(manifest.locate(span.file), cause, "Give a table or report that covers the trace")
@@ -53,33 +95,29 @@ def _read_span(span: Span, manifest: EmissionManifest, warnings: Warnings) -> Re
         lost = [(max(low, frequency[0]), min(high, frequency[-1])) for low, high in known_bands(frequency, ~known)]
         where = format_bands(lost) if lost else "single points"
         warnings.add(f"the antenna or the correction is not known at {where}, which is left out", span.file)
-    rbw, detector = _settings(trace, span, warnings)
-    level, floor, ceiling, least = ((one + correction)[known] for one in (level, noise.floor, noise.ceiling, least))
-    settings = np.full(known.sum(), unit.bandwidth or rbw), np.full(known.sum(), detector)
-    covered = known_bands(frequency, known)
-    return Reading("trace", quantity, frequency[known], level, floor, ceiling, least, *settings, covered)
+    return known
 
 
 def _read_trace(
     name: str, span: Span, manifest: EmissionManifest, warnings: Warnings
-) -> tuple[xr.DataArray, LevelUnit]:
+) -> tuple[xr.Dataset, xr.DataArray, LevelUnit]:
     path = manifest.locate(name)
-    dataset = read(path, **span.read_options)
+    dataset = read_file(name, manifest, warnings, **span.read_options)
     require_kind(dataset, path, "spectrum", "Name a trace of level against frequency, or give a record under `iq`")
-    for note in dataset.attrs["notes"]:
-        warnings.add(note, name)
-    trace = select_trace(dataset, path, span.channel)
-    written = trace.attrs["units"]
-    unit = level_unit(written or span.unit or "")
-    if unit is None:
-        raise InputError(path, f"{written or span.unit!r} is not a unit of level", "Give dBm, dBuV, dBuV/m or dB")
-    if written and span.unit and level_unit(span.unit) != unit:
-        raise InputError(path, f"the file gives {written}, but `unit` is {span.unit}", "Remove `unit`")
-    if not (written or span.unit):
+    beside = [] if span.channel else attenuation_columns(dataset, span)
+    trace = select_trace(dataset.drop_vars(beside) if len(beside) < len(dataset) else dataset, path, span.channel)
+    meaning = meaning_of(path, str(trace.name), trace.attrs["units"])
+    stated = meaning_of(path, str(trace.name), span.unit) if span.unit else meaning
+    if meaning.level is None or stated.level is None:
+        written = trace.attrs["units"] if meaning.level is None else span.unit
+        raise InputError(path, f"{written!r} is not a unit of level", "Give dBm, dBuV, dBuV/m or dB")
+    if meaning.unit and stated.level != meaning.level:
+        raise InputError(path, f"the file gives {trace.attrs['units']}, but `unit` is {span.unit}", "Remove `unit`")
+    if not stated.unit:
         if trace.min() >= 0:
             raise InputError(path, "the levels have no unit, and may not be in dB", "Set `unit`, such as dBuV")
         warnings.add("the levels have no unit and are read as relative dB; set `unit` to confirm", name)
-    return trace, unit
+    return dataset, trace, stated.level
 
 
 def _settings(trace: xr.DataArray, span: Span, warnings: Warnings) -> tuple[float, str]:
@@ -93,47 +131,77 @@ def _settings(trace: xr.DataArray, span: Span, warnings: Warnings) -> tuple[floa
 
 
 def _noise(
-    frequency: Real, level: Real, unit: LevelUnit, span: Span, manifest: EmissionManifest, warnings: Warnings
-) -> TraceNoise:
-    own = trace_noise(frequency, level)
+    frequency: Real,
+    level: Real,
+    unit: LevelUnit,
+    attenuation: Attenuation,
+    span: Span,
+    manifest: EmissionManifest,
+    warnings: Warnings,
+) -> tuple[TraceNoise, Mask]:
+    """Return the noise, with other stations as a part of it, and the points that are theirs."""
+    noise, ambient = trace_noise(frequency, level), np.zeros(level.size, bool)
     if span.noise_floor:
         stated, its_unit = parse_level(span.noise_floor)
-        if its_unit.quantity != unit.quantity and unit.quantity != "relative":
+        alike = its_unit.quantity == unit.quantity or (its_unit.quantity, unit.quantity) == ("power", "eirp")
+        if unit.quantity != "relative" and not (alike and its_unit.bandwidth in (None, unit.bandwidth)):
             cause = f"`noise_floor` ({span.noise_floor}) is not the kind of level that the trace holds"
             raise InputError(manifest.locate(span.file), cause, "Give it in the trace's unit, as the analyser shows it")
-        scatter = np.clip(
-            np.median(np.nan_to_num(own.ceiling) - np.nan_to_num(own.floor)), _LEAST_SCATTER, _MOST_SCATTER
-        )
-        return TraceNoise(np.full(level.size, stated), np.full(level.size, stated + scatter))
-    if not span.background:
-        return own
-    trace, its_unit = _read_trace(span.background, span, manifest, warnings)
-    axis, background = trace["frequency"].values, its_unit.decibels(trace.values)
+        scatter = np.median(np.nan_to_num(noise.ceiling) - np.nan_to_num(noise.floor))
+        floor = np.full(level.size, stated)
+        noise = TraceNoise(floor, floor + np.clip(scatter, _LEAST_SCATTER, _MOST_SCATTER))
+    elif span.background:
+        noise, ambient = _background(frequency, level, unit, attenuation, span, manifest, warnings)
+    ambient = ambient | inside(frequency, span.ambient or ())
+    return TraceNoise(noise.floor, np.where(ambient, np.maximum(noise.ceiling, level), noise.ceiling)), ambient
+
+
+def _background(
+    frequency: Real,
+    level: Real,
+    unit: LevelUnit,
+    attenuation: Attenuation,
+    span: Span,
+    manifest: EmissionManifest,
+    warnings: Warnings,
+) -> tuple[TraceNoise, Mask]:
+    name = span.background or ""
+    _, trace, its_unit = _read_trace(name, span, manifest, warnings)
+    axis = trace["frequency"].values
+    background = its_unit.decibels(trace.values) - np.interp(axis, frequency, attenuation.included)
     slack = (axis[-1] - axis[0]) / axis.size
-    if its_unit.quantity != unit.quantity or axis[0] > frequency[0] + slack or axis[-1] < frequency[-1] - slack:
+    alike = (its_unit.quantity, its_unit.bandwidth) == (unit.quantity, unit.bandwidth)
+    if not alike or axis[0] > frequency[0] + slack or axis[-1] < frequency[-1] - slack:
         cause = f"the background has another unit or a narrower span than {span.file}"
-        raise InputError(manifest.locate(span.background), cause, "Record both with the same settings")
+        raise InputError(manifest.locate(name), cause, "Record both with the same settings")
     noise = trace_noise(axis, background)
-    # Other transmitters in the background count as noise, and drift by a point between sweeps.
-    ambient = np.max([np.pad(background, 1, mode="edge")[shift:][: axis.size] for shift in range(3)], axis=0)
-    curves = (np.fmax(noise.floor, background.min()), np.maximum(noise.ceiling, ambient + _LEAST_SCATTER))
-    return TraceNoise(*(np.interp(frequency, axis, curve) for curve in curves))
+    floor, ceiling = (
+        np.interp(frequency, axis, np.fmax(one, background.min())) for one in (noise.floor, noise.ceiling)
+    )
+    # A station drifts by a point between sweeps.
+    heard = highest_within(axis, background, frequency, 0.99 * np.maximum(np.gradient(frequency), slack))
+    station = (heard > ceiling) & np.isfinite(noise.ceiling).all()
+    ceiling = np.maximum(ceiling, heard + np.where(station, _FADING, _LEAST_SCATTER))
+    return TraceNoise(floor, ceiling), station & (level <= ceiling)
 
 
 def _correction(
-    frequency: Real, quantity: Quantity, span: Span, manifest: EmissionManifest, warnings: Warnings
+    frequency: Real, unit: LevelUnit, span: Span, manifest: EmissionManifest, warnings: Warnings
 ) -> tuple[Real, Quantity]:
-    """Return the dB to add at each frequency, and the quantity that results."""
-    correction = span.attenuation + cable_loss(frequency, manifest, warnings)
+    """Return the dB to add at each frequency for cables, the table and the antenna, and the quantity that results."""
+    path, quantity = manifest.locate(span.file), unit.quantity
+    correction = cable_loss(frequency, manifest, warnings)
     if span.correction:
         correction = correction + tabulated_loss(frequency, span.correction, span.frequency_unit, manifest, warnings)
     if antenna := span.antenna or manifest.antenna:
-        if quantity == "field":
-            cause = "the trace is a field strength, so the antenna is already corrected for"
-            raise InputError(manifest.locate(span.file), cause, "Remove `antenna`")
+        if quantity in ("field", "eirp"):
+            held = "a field strength" if quantity == "field" else "an EIRP"
+            raise InputError(path, f"the trace is {held}, so the antenna is already corrected for", "Remove `antenna`")
         correction = correction + antenna_factor(frequency, antenna, manifest, warnings)
         if quantity == "power":
             correction, quantity = correction + DBM_TO_DBUV, "field"
+    if unit.distance and manifest.distance and not math.isclose(unit.distance, manifest.distance, rel_tol=0.01):
+        raise InputError(path, f"its heading gives the field at {unit.distance:g} m", "Correct or remove `distance`")
     if quantity == "field" and manifest.distance:
         return correction + field_to_eirp(manifest.distance), "eirp"
     return correction, "eirp" if manifest.eirp and quantity == "power" else quantity

@@ -1,4 +1,4 @@
-"""Holding a train of impulses against a limit, as read with that limit's own bandwidth and detector."""
+"""Comparing a train of impulses with a limit, as read with that limit's own bandwidth and detector."""
 
 from dataclasses import replace
 
@@ -47,29 +47,29 @@ def judge_train(
         raise InputError(manifest.path, cause, f"Give the mask its `rbw`, and a `detector` of {', '.join(_READINGS)}")
     least, most = _READINGS[detector]
     level = eirp(spectrum, rate, bandwidth, most)
-    allowances = _measurement_allowances(spectrum, level, is_relative, manifest.uncertainty)
+    guard_bands = _measurement_guard_bands(spectrum, level, is_relative, manifest.uncertainty)
     shift = field_to_eirp(limit.distance or manifest.distance) if limit.quantity == "field" else 0.0
     shift = float(np.nanmax(level)) if is_relative else shift
     presumed = eirp(replace(spectrum, field=spectrum.presumed + 0j, valid=~spectrum.valid), rate, bandwidth, most)
     if (suspect := presumed - shift > limit.level(spectrum.frequency)).any():
         bands = format_bands(joined_bands(spectrum.frequency, suspect, 0.02 * spectrum.frequency[-1]))
-        doubt = f"the pulser is strong enough to break the limit where the antenna is not valid ({bands})"
-        limit = replace(limit, reservations=(*limit.reservations, doubt))
+        caveat = f"the pulser is strong enough to break the limit where the antenna is not valid ({bands})"
+        limit = replace(limit, reservations=(*limit.reservations, caveat))
     if not is_relative:
         ideal = power_factor(rate, bandwidth, most)
         lower = 10 * np.log10(ideal / power_factor(rate, bandwidth, least))
         rounded = 10 * np.log10(max(power_factor(rate, bandwidth, most, gaussian=True) / ideal, 1))
         resolved = 20 * np.log10(max(duration * bandwidth, 1)) if most == "peak" else 0
-        allowances += [
+        guard_bands += [
             Allowance("a quasi-peak reading lies between the average and the peak, and has to be measured", lower),
             Allowance(f"an analyser's Gaussian filter reads {rounded:.1f} dB more than an ideal one", above=rounded),
             Allowance("the pulse outlasts the filter's response, so its peak may read lower", resolved),
         ]
     covered = known_bands(spectrum.frequency, spectrum.valid)
-    return level - shift, judge(limit, spectrum.frequency, level - shift, covered, allowances, join=1.5 * rate)
+    return level - shift, judge(limit, spectrum.frequency, level - shift, covered, guard_bands, join=1.5 * rate)
 
 
-def _measurement_allowances(spectrum: Spectrum, level: Real, is_relative: bool, stated: float) -> list[Allowance]:
+def _measurement_guard_bands(spectrum: Spectrum, level: Real, is_relative: bool, stated: float) -> list[Allowance]:
     """Allow for two standard uncertainties of the gain, and for three times the noise of the pulser's record."""
     gain = 2 * np.nan_to_num(spectrum.uncertainty)
     share = np.nan_to_num(3 * spectrum.noise / np.maximum(np.abs(spectrum.field), 1e-300)) * (level > _NOTHING)

@@ -48,5 +48,5 @@ class RadiatedEmissionManifest(Manifest):
         inner = self._measurement.input_files() if self._measurement else []
         names = [self.antenna, *((Path(self.antenna).parent / name).as_posix() for name in inner)]
         names += self.pulser.names
-        others = [entry.file for entry in self.cables] + mask_files(self.masks)
+        others = [name for entry in self.cables for name in entry.names] + mask_files(self.masks)
         return list(dict.fromkeys([*names, *filter(None, others)]))

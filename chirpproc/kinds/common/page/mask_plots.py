@@ -1,4 +1,4 @@
-"""Drawing limits and margins, for any report that is held against masks."""
+"""Drawing limits and margins, for any report that is compared with masks."""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,4 @@
-"""The tables of any report that is held against masks."""
+"""The tables of any report that is compared with masks."""
 
 import numpy as np
 import xarray as xr
