@@ -109,7 +109,7 @@ def with_attenuator_steps(level: Real, noise: TraceNoise) -> TraceNoise:
     rising = _terraces(level, smooth, noise.floor, roughness, width)
     falling = _terraces(level[::-1], smooth[::-1], noise.floor[::-1], roughness, width)[::-1]
     floor = np.maximum(rising, falling)
-    scatter = float(np.median(noise.ceiling - noise.floor))
+    scatter = min(max(float(np.median(noise.ceiling - noise.floor)), 4 * roughness + 1), _ROUGHEST)
     return TraceNoise(floor, np.where(floor > noise.floor, np.maximum(noise.ceiling, floor + scatter), noise.ceiling))
 
 

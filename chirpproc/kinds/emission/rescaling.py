@@ -46,7 +46,8 @@ def rescale(trace: Reading, terms: Terms) -> Rescaled:
     """Return the conversion of one trace, whose points share their bandwidth and detector."""
     used, detector, wanted = float(trace.rbw[0]), str(trace.detector[0]), terms.bandwidth
     # The least, the likeliest and the most dB to add.
-    change, note, mend = np.zeros((3, trace.level.size)), "", ""
+    change: Real = np.zeros((3, trace.level.size))
+    note = ""
     used = trace.density if trace.density and np.isnan(used) else used
     if wanted and np.isfinite(wanted * used) and not same_bandwidth(trace.density or used, wanted):
         if not same_bandwidth(used, wanted):
