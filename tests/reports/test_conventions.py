@@ -10,14 +10,15 @@ import pytest
 from chirpproc.reports import open_report, write_report
 from support import script
 
-DEPARTURES = re.compile(r'"dB[^"]*" are not recognized by UDUNITS')
+DECIBELS = re.compile(r'"dB[^"]*" are not recognized by UDUNITS')
+# The one exception. An antenna's `time` is a delay, and CF allows that; the checker takes the name for a date's.
+TIME_AS_A_DATE = "Coordinate variable 'time' should have standard_name='time', found: 'None'"
 
 
-def test_every_report_follows_cf_apart_from_decibels(processed, tmp_path):
-    # The checker passes over what describes an instrument, so that is checked too, on an axis of another name.
+def test_every_report_follows_cf_apart_from_decibels_and_the_name_of_a_delay(processed, tmp_path):
+    # Under another name the same axis needs no exception.
     renamed = open_report(processed / "out" / "lens-pair.nc").rename(time="delay")
-    for variable in renamed.variables.values():
-        variable.attrs.pop("instrument", None)
+    assert not any("instrument" in variable.attrs for variable in renamed.variables.values())
     write_report(renamed, tmp_path / "renamed.nc")
     reports = [*sorted((processed / "out").glob("*.nc")), tmp_path / "renamed.nc"]
     command = [script("compliance-checker"), "-t", "cf:1.11", "-f", "json_new", "-o", tmp_path / "cf.json", *reports]
@@ -30,7 +31,7 @@ def test_every_report_follows_cf_apart_from_decibels(processed, tmp_path):
         for path, result in results.items()
         for check in (*result["cf:1.11"]["high_priorities"], *result["cf:1.11"]["medium_priorities"])
         for message in check["msgs"]
-        if not DEPARTURES.search(message)
+        if not DECIBELS.search(message) and (message != TIME_AS_A_DATE or path.endswith("renamed.nc"))
     ]
     assert faults == []
 

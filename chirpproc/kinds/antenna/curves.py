@@ -11,11 +11,22 @@ def leading_captures(report: xr.Dataset) -> list[int]:
     return list(range(report.sizes["capture"])) if "antenna" in report.coords else [int(report.attrs["main_capture"])]
 
 
+def coverage_factor(report: xr.Dataset) -> float:
+    """Return the factor k of the report's expanded uncertainty, which is 2 where it states none."""
+    return float(report["coverage_factor"]) if "coverage_factor" in report else COVERAGE_FACTOR
+
+
 def expanded_uncertainty(report: xr.Dataset) -> xr.DataArray:
-    """Return the gain's expanded uncertainty in dB, which is twice the standard one where the report states none."""
-    if "realized_gain_expanded_uncertainty" in report:
-        return report["realized_gain_expanded_uncertainty"]
-    return COVERAGE_FACTOR * report["realized_gain_uncertainty"]
+    """Return the gain's expanded uncertainty in dB."""
+    return coverage_factor(report) * report["realized_gain_uncertainty"]
+
+
+def capture_name(capture: xr.Dataset) -> str:
+    """Return the direction of one capture, and its polarization if that is cross."""
+    angle = capture["angle"].item()
+    # Boresight is the same direction in every cut.
+    name = "boresight" if angle == 0 else f"{capture['plane'].item()} {angle:g} deg"
+    return name + (", cross-polar" if capture["polarization"].item() == "cross" else "")
 
 
 def gain_curves(report: xr.Dataset) -> dict[str, Curve]:

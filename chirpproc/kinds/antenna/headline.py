@@ -8,7 +8,7 @@ from chirpproc.kinds.common.page.rounding import rounded
 from chirpproc.signal.runs import runs
 from chirpproc.units import format_quantity
 
-from .curves import expanded_uncertainty, leading_captures
+from .curves import coverage_factor, expanded_uncertainty, leading_captures
 
 _MOST_CUTS = 2
 
@@ -20,12 +20,12 @@ def headline(report: xr.Dataset) -> Headline:
     if not valid[captures[0]].any():
         return {"Valid band": "none"}
     peaks = {index: int(np.argmax(np.where(valid[index], gain[index], -np.inf))) for index in captures}
-    found, expanded = {}, expanded_uncertainty(report).values
+    found, expanded, factor = {}, expanded_uncertainty(report).values, coverage_factor(report)
     for index, peak in peaks.items():
         if valid[index, peak]:
             value, uncertainty = rounded(gain[index, peak], expanded[index, peak])
             of = f" of {report['antenna'].values[index]}" if "antenna" in report.coords else ""
-            found[f"Highest gain{of}"] = f"{value} ± {uncertainty} dBi at {_hertz(frequency[peak])}"
+            found[f"Highest gain{of}"] = f"{value} ± {uncertainty} dBi (k = {factor:g}) at {_hertz(frequency[peak])}"
     ends = " to ".join(dict.fromkeys(map(_hertz, frequency[valid[captures[0]]][[0, -1]])))
     found["Valid band"] = ends + (", with gaps" if len(runs(valid[captures[0]])) > 1 else "")
     if "beamwidth" in report:

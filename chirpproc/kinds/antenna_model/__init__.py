@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from chirpproc.kinds.common.kind import Analysis, Kind, Plots, Tables
+from chirpproc.kinds.common.page.exploration import Exploration
 from chirpproc.kinds.common.page.headline import Headline, scalars
+from chirpproc.kinds.common.page.statement import Statement
 
 from .variables import VARIABLES
 
@@ -43,4 +45,20 @@ def _headline(report: xr.Dataset) -> Headline:
     return field | scalars(report, band | {"effective_height": "Effective height"})
 
 
-KIND = Kind("antenna-model", _manifest, _analysis, _tables, _plots, VARIABLES, _headline)
+def _statement(report: xr.Dataset) -> Statement:
+    return Statement(
+        "The antenna's response is computed from the theory of its aperture and feed. Nothing is measured."
+    )
+
+
+KIND = Kind(
+    "antenna-model",
+    _manifest,
+    _analysis,
+    _tables,
+    _plots,
+    VARIABLES,
+    _headline,
+    _statement,
+    Exploration(leading=("realized_gain", "radiated_field", "impulse_response")),
+)

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from chirpproc.kinds.common.kind import Analysis, Kind, Plots, Tables
+from chirpproc.kinds.common.page.exploration import Exploration
 from chirpproc.kinds.common.page.headline import Headline, scalars
+from chirpproc.kinds.common.page.statement import Statement
 
 from .variables import VARIABLES
 
@@ -42,4 +44,18 @@ def _headline(report: xr.Dataset) -> Headline:
     return scalars(report, angles | {"shortest_pulse": "Shortest pulse", "fill_time": "Fill time"})
 
 
-KIND = Kind("aperture", _manifest, _analysis, _tables, _plots, VARIABLES, _headline)
+def _statement(report: xr.Dataset) -> Statement:
+    return Statement("The far field is computed as the delayed sum over the aperture. Nothing is measured.")
+
+
+KIND = Kind(
+    "aperture",
+    _manifest,
+    _analysis,
+    _tables,
+    _plots,
+    VARIABLES,
+    _headline,
+    _statement,
+    Exploration(leading=("envelope", "field"), overlays={"peak_pattern": ("steady_pattern", "energy_pattern")}),
+)

@@ -1,15 +1,18 @@
 """The record by which a kind of manifest is known to the rest of the program."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
 import xarray as xr
 
 from .curves import Curve, curves_of_variables
+from .drafting import Draft, Seen
 from .manifest.base import Manifest
+from .page.exploration import Exploration
 from .page.headline import Headline
 from .page.plot import Plot
+from .page.statement import Statement
 from .page.table import Table
 from .variables import Variable
 
@@ -36,14 +39,21 @@ class Plots(Protocol):
     def draw(self, report: xr.Dataset, /) -> list[Plot]: ...
 
 
+class Drafting(Protocol):
+    """A kind's module ``draft``."""
+
+    def draft(self, files: Sequence[Seen], /) -> Draft | None: ...
+
+
 @dataclass(frozen=True)
 class Kind(Generic[OwnManifest]):
     """Everything about one ``kind:`` of manifest.
 
     ``manifest``, ``analysis``, ``tables`` and ``plots`` import their part when they are called, so that no run pays
-    for libraries that it does not use.
+    for libraries that it does not use. So does ``drafting``, in the kinds that ``new`` can draft from raw files.
 
-    ``headline`` gives the few numbers that open the page and stand in the index.
+    ``headline`` gives the few numbers that open the page and stand in the index, ``statement`` what a signed page
+    says of method and uncertainty, and ``exploration`` the hints for its interactive view.
 
     ``exported`` names the variables that ``export`` writes by default, and ``curves`` gives what ``compare`` compares,
     the main curve first.
@@ -63,9 +73,12 @@ class Kind(Generic[OwnManifest]):
     plots: Callable[[], Plots]
     variables: Mapping[str, Variable]
     headline: Callable[[xr.Dataset], Headline]
+    statement: Callable[[xr.Dataset], Statement]
+    exploration: Exploration = field(default_factory=Exploration)
     exported: tuple[str, ...] = ()
     curves: Callable[[xr.Dataset], dict[str, Curve]] = curves_of_variables
     site_keys: Mapping[str, Callable[[Document], bool]] = field(default_factory=dict)
+    drafting: Callable[[], Drafting] | None = None
     spreads_itself: bool = False
     names_manifests: bool = False
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import xarray as xr
+import yaml
 
 FORMAT_VERSION = 1
 
@@ -34,7 +35,25 @@ def build_report(
     return report.set_coords([name for name in variables if schema[name].is_coordinate])
 
 
+def manifest_of(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the resolved manifest in a report's attributes, as dictionaries, lists and text."""
+    # A scan's has thousands of lines, and the parser in C is ten times as fast.
+    document: dict[str, Any] = yaml.load(attributes["manifest"], getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    return document
+
+
 def warnings_of(attributes: Mapping[str, Any]) -> list[str]:
-    """Return the warnings in a report's attributes."""
+    """Return the warnings of a report.
+
+    Parameters
+    ----------
+    attributes
+        The report's global attributes, ``report.attrs``.
+
+    Returns
+    -------
+    list of str
+        One sentence or more for each warning; empty for a clean measurement.
+    """
     warnings: list[str] = json.loads(attributes["warnings"])
     return warnings

@@ -6,13 +6,21 @@ import numpy as np
 import xarray as xr
 
 from chirpproc.kinds.common.curves import Curve, curve_of
-from chirpproc.kinds.common.kind import Analysis, Document, Kind, Plots, Tables, always
+from chirpproc.kinds.common.kind import Analysis, Document, Drafting, Kind, Plots, Tables, always
+from chirpproc.kinds.common.page.exploration import Exploration
 from chirpproc.kinds.common.page.headline import Headline, scalars
+from chirpproc.kinds.common.page.statement import Statement, mask_statement
 
 from .variables import VARIABLES
 
 if TYPE_CHECKING:
     from .manifest import EmissionManifest
+
+_METHODS = {
+    "trace": "A spectrum analyser's traces are corrected for their path, and compared with each limit.",
+    "iq": "The spectrum is computed from a capture of the signal in time, and compared with each limit.",
+    "theory": "The spectrum is computed for an ideal pulse. Nothing is measured.",
+}
 
 
 def _manifest() -> "type[EmissionManifest]":
@@ -60,6 +68,19 @@ def _headline(report: xr.Dataset) -> Headline:
     return peak | level | dict(list(widths.items())[-1:]) | scalars(report, {"pulse_width": "Pulse width"})
 
 
+def _drafting() -> Drafting:
+    from . import draft
+
+    return draft
+
+
+def _statement(report: xr.Dataset) -> Statement:
+    origin = report.attrs["origin"]
+    further = "what noise, the resolution bandwidth and any conversion of bandwidth leave open at each frequency"
+    stated = mask_statement(report, _METHODS[origin], further)
+    return Statement(stated.method, decision_rule=stated.decision_rule) if origin == "theory" else stated
+
+
 KIND = Kind(
     "emission",
     _manifest,
@@ -68,7 +89,10 @@ KIND = Kind(
     _plots,
     VARIABLES,
     _headline,
+    _statement,
+    Exploration(leading=("level", "margin"), overlays={"level": ("limit", "bound", "noise_floor")}),
     exported=("level", "bound", "limit", "margin", "doubtful"),
     curves=_curves,
+    drafting=_drafting,
     site_keys={"cables": _has_cables, "masks": always, "uncertainty": _is_measured},
 )

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from chirpproc.kinds.common.kind import Analysis, Kind, Plots, Tables
+from chirpproc.kinds.common.page.exploration import Exploration
 from chirpproc.kinds.common.page.headline import Headline, scalars
+from chirpproc.kinds.common.page.statement import Statement
 
 from .variables import VARIABLES
 
@@ -44,4 +46,18 @@ def _headline(report: xr.Dataset) -> Headline:
     return scalars(widest, labels)
 
 
-KIND = Kind("phased-array", _manifest, _analysis, _tables, _plots, VARIABLES, _headline)
+def _statement(report: xr.Dataset) -> Statement:
+    return Statement("The array's two-way echo is computed against angle and delay, through the pulse's compression.")
+
+
+KIND = Kind(
+    "phased-array",
+    _manifest,
+    _analysis,
+    _tables,
+    _plots,
+    VARIABLES,
+    _headline,
+    _statement,
+    Exploration(leading=("pattern",), overlays={"pattern": ("time_delay_pattern",)}),
+)

@@ -1,5 +1,6 @@
 """``kind: radiated-emission``: what a measured antenna radiates when a pulser drives it, against masks."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import xarray as xr
@@ -7,7 +8,9 @@ import xarray as xr
 from chirpproc.constants import COVERAGE_FACTOR
 from chirpproc.kinds.common.curves import Curve, curve_of
 from chirpproc.kinds.common.kind import Analysis, Kind, Plots, Tables, always
+from chirpproc.kinds.common.page.exploration import Exploration
 from chirpproc.kinds.common.page.headline import Headline, scalars
+from chirpproc.kinds.common.page.statement import Statement, mask_statement
 
 from .variables import VARIABLES
 
@@ -49,6 +52,14 @@ def _headline(report: xr.Dataset) -> Headline:
     return scalars(report, levels | {"peak_frequency": "Peak frequency", "peak_field": "Peak field"})
 
 
+def _statement(report: xr.Dataset) -> Statement:
+    method = "The field is computed from the antenna's measured response and the pulser's waveform. It is not measured."
+    further = "two standard uncertainties of the antenna's gain, the pulser's noise, and what the detector leaves open"
+    stated = mask_statement(report, method, further)
+    gain = "The antenna's gain has its own uncertainty at each frequency, which the guard band includes."
+    return replace(stated, uncertainty=f"{stated.uncertainty} {gain}")
+
+
 KIND = Kind(
     "radiated-emission",
     _manifest,
@@ -57,6 +68,12 @@ KIND = Kind(
     _plots,
     VARIABLES,
     _headline,
+    _statement,
+    Exploration(
+        leading=("average_eirp", "level", "peak_eirp", "margin", "field"),
+        overlays={"level": ("limit",)},
+        uncertainties=dict.fromkeys(("average_eirp", "peak_eirp"), ("eirp_uncertainty",)),
+    ),
     exported=("average_eirp", "peak_eirp", "valid", "mask_unit", "level", "limit", "margin", "doubtful"),
     curves=_curves,
     site_keys={"masks": always, "uncertainty": always},

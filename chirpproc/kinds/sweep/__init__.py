@@ -6,6 +6,7 @@ import xarray as xr
 
 from chirpproc.kinds.common.kind import Analysis, Kind, Plots, Tables
 from chirpproc.kinds.common.page.headline import Headline, scalars
+from chirpproc.kinds.common.page.statement import Statement
 
 from .variables import VARIABLES
 
@@ -48,6 +49,11 @@ def _headline(report: xr.Dataset) -> Headline:
     return (scalars(report.isel(best), numeric, 4) if best else {}) | {"Points": f"{report['failure'].size:,}"}
 
 
+def _statement(report: xr.Dataset) -> Statement:
+    method = f"The {report.attrs['model']} model is evaluated at every point of a grid of its settings."
+    return Statement(method, uncertainty="None is stated: the spread over the grid shows what each setting changes.")
+
+
 KIND = Kind(
     "sweep",
     _manifest,
@@ -56,6 +62,7 @@ KIND = Kind(
     _plots,
     VARIABLES,
     _headline,
+    _statement,
     spreads_itself=True,
     names_manifests=True,
 )

@@ -1,6 +1,9 @@
 """A table of text."""
 
+import re
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 
@@ -9,13 +12,23 @@ from chirpproc.signal.runs import runs
 from chirpproc.units import format_quantity
 
 _MOST_BANDS = 3
+_NUMBER = re.compile(r"[-+]?\d+\.?\d*")
 
 
 @dataclass(frozen=True)
 class Table:
+    """Rows of text under a ``title``, with any ``note`` that says how to read them."""
+
     title: str
     headings: list[str]
     rows: list[list[str]]
+    note: str = ""
+
+    @cached_property
+    def numeric(self) -> set[int]:
+        """The columns that hold bare numbers, which a page aligns on the right."""
+        columns = enumerate(zip_longest(*self.rows, fillvalue=""))
+        return {at for at, cells in columns if 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells)}
 
 
 def bands(frequency: Real, chosen: Mask) -> str:

@@ -30,7 +30,8 @@ def take_over(axes: Axes) -> str:
         if type(locator := axis.get_major_locator()) is AutoLocator:
             locator.set_params(nbins=int(np.clip(count, _FEWEST, _MOST)))
     # A colour bar, or any axes that a locator places, moves when it is drawn.
-    if axes.name != "rectilinear" or not axes.axison or axes.get_axes_locator() or axes.get_aspect() != "auto":
+    placer: object = axes.get_axes_locator()
+    if axes.name != "rectilinear" or not axes.axison or placer is not None or axes.get_aspect() != "auto":
         return ""
     texts, grid = [], []
     if (ticks := _plain_ticks(axes.xaxis, "bottom")) is not None:
