@@ -18,6 +18,8 @@ _SOON = 12  # periods
 _MOST_TRIED = 50
 _CLEAR = 5.0  # standard deviations of noise
 
+_LIKE_EDGE = 0.7  # of the best match, over which an earlier one is preferred
+
 _REACH = 1.5  # periods on each side of a peak
 _SIZES = 0.7, 2.8
 
@@ -45,7 +47,8 @@ class Arrival:
     """The direct pulse: the ``time`` of its peak and the ``gate`` that holds it, in seconds.
 
     ``lead`` is how long before the peak the pulse can begin. ``echo`` is the time of the echo that closed the
-    gate, and ``overlap`` that of a second pulse too close to be gated out.
+    gate, and ``overlap`` that of a second pulse too close to be gated out. An echo more than ``reach`` seconds late
+    would be clear of the pulse and its tail.
     """
 
     time: float
@@ -54,6 +57,7 @@ class Arrival:
     period: float
     echo: float | None = None
     overlap: float | None = None
+    reach: float = np.inf
 
 
 def find_bursts(record: Waveform, noise: Noise) -> Bursts:
@@ -84,7 +88,7 @@ def find_bursts(record: Waveform, noise: Noise) -> Bursts:
     return Bursts(record.with_values(level), float(_CLEAR * deviation), float(1 / middle), fast)
 
 
-def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float = np.inf) -> Arrival:
+def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float = np.inf, hold: float = 0.0) -> Arrival:
     """Locate the direct pulse in a record that has no offset, and choose its gate.
 
     No echo precedes the direct pulse, so the gate opens generously: before anything that stands out of the noise,
@@ -93,7 +97,8 @@ def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float =
     moment before the first echo begins.
 
     The ``flight`` time between the antennas (s) bounds both ends: pick-up from the pulser comes that much before
-    the pulse, and the bounce between the antennas twice that much after it.
+    the pulse, and the bounce between the antennas twice that much after it, unless the antennas still ring then.
+    A copy of the pulse that is up to ``hold`` seconds late stays in the gate.
     """
     if not bursts.found:
         raise ValueError("no pulse stands out of the noise")
@@ -110,24 +115,32 @@ def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float =
     visible = peak - _onset(active & (np.abs(record.values) > _FAINT * np.ptp(record.values)), peak, earliest, period)
     lead = max(2 * (peak - sharp), visible, period)
     start = peak - 1.2 * max(peak - onset, lead) - period
-    tail = _tail(active, peak, max(4 * period, lead)) - peak
-    stop = peak + max(1.5 * tail, 0.5 * lead) + 2 * period
+    held = peak + int(hold / record.interval)
+    tail = _tail(active, held, max(4 * period, lead)) - held
+    after = max(1.5 * tail, 0.5 * lead) + 2 * period
     # The postpulse of a pair lasts twice as long as one antenna's, and may be too low to show but for that edge.
     own = _postpulse_edge(bursts, peak, period)
-    stop = max(stop, peak + 2.3 * (own - peak))
+    after = max(after, 2.3 * (own - peak))
+    stop = held + after
     if 2 * flight / record.interval - lead > _SOON * period:
-        stop = min(stop, peak + 2 * flight / record.interval - lead)
+        stop = min(stop, max(2 * flight / record.interval - lead, _ring_down(record, noise, peak, period)) + held)
 
-    echoes = [index for index in peaks[peaks > peak] if abs(index - own) > 1 and _is_echo(level, peak, index, period)]
+    later = peaks[peaks > held + (own - peak + 2 * period if hold else 0)]
+    echoes = [index for index in later if abs(index - own) > 1 and _is_echo(level, peak, index, period)]
     echo = None
     if apart := [index for index in echoes if index - peak > visible]:
         # What shows first may be the echo's own prepulse.
         strongest = apart[0] + int(np.argmax(level[apart[0] : apart[0] + int(0.6 * lead) + 1]))
         if strongest - lead - period < stop:
             echo = strongest
-            stop = _quiet_moment(record.values[: apart[0] + 1], noise, peak, echo - lead, period)
+            stop = _quiet_moment(record.values[: apart[0] + 1], noise, held, echo - lead, period)
     close = [index for index in echoes if index < stop and level[index] > 0.1 * level[peak]]
-    if level[sharp] > 0.6 * level[peak] and peak - sharp > 2 * period and _is_echo(level, sharp, peak, period):
+    if (
+        level[sharp] > 0.6 * level[peak]
+        and peak - sharp > 2 * period
+        and not hold
+        and _is_echo(level, sharp, peak, period)
+    ):
         close.append(sharp)
 
     def seconds(index: float) -> float:
@@ -140,6 +153,7 @@ def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float =
         period=bursts.period,
         echo=None if echo is None else seconds(echo),
         overlap=seconds(close[0]) if close else None,
+        reach=float((after + lead) * record.interval),
     )
 
 
@@ -183,7 +197,22 @@ def source_delay(received: Waveform, source: Waveform) -> float:
     grid = Grid.covering(received.stop - received.start + source.stop - source.start + interval, interval)
     product = spectrum(received, grid) * spectrum(source.differences(), grid).conj()
     correlation = envelope(product, grid, received.start - source.stop)
-    return float(correlation.time[_peaks(correlation.values, 0.7 * correlation.values.max())[-1]])
+    return float(correlation.time[_peaks(correlation.values, _LIKE_EDGE * correlation.values.max())[-1]])
+
+
+def record_delay(record: Waveform, pulse: Waveform) -> float:
+    """Return how much later a gated ``pulse`` comes in another record, in s. Of two like copies the first is taken."""
+    interval = max(record.interval, pulse.interval)
+    grid = Grid.covering(record.stop - record.start + pulse.stop - pulse.start + interval, interval)
+    product = spectrum(record, grid) * spectrum(pulse, grid).conj() * grid.frequency
+    correlation = envelope(product, grid, record.start - pulse.stop)
+    return float(correlation.time[_peaks(correlation.values, _LIKE_EDGE * correlation.values.max())[0]])
+
+
+def _ring_down(record: Waveform, noise: Noise, peak: int, period: float) -> float:
+    """Return how many samples after the peak a gate may close without cutting into the antennas' ringing."""
+    level = moving_rms(record.values[peak:], 2 * period)
+    return 1.5 * float(np.argmax(np.append(level, 0) < max(_FAINT * level.max(), 1.5 * noise.deviation)))
 
 
 def _peaks(level: Real, least: float) -> NDArray[np.intp]:
@@ -260,7 +289,7 @@ def _tail(active: Mask, peak: int, gap: float) -> int:
 
 def _quiet_moment(values: Real, noise: Noise, peak: int, latest: float, period: float) -> int:
     """Return the last quiet sample from the peak to ``latest`` or, if there is none, the first one after it."""
-    level = moving_rms(values, period)[peak:]
+    level = moving_rms(values, period)[min(peak, values.size - 1) :]
     quiet = peak + np.flatnonzero(level <= 1.5 * max(level.min(), noise.deviation))
     before = quiet[quiet <= latest]
     return max(int(before[-1] if before.size else quiet[0]), peak + 2)

@@ -19,11 +19,13 @@ class Average:
     """The mean ``waveform`` on the first capture's time base, and for each capture its ``delay`` (s) and ``misfit``.
 
     The misfit is the rms difference from the first capture beyond what noise explains, relative to the signal.
+    ``aligned`` are the captures on the mean's time base, if there are several.
     """
 
     waveform: Waveform
     delay: Real
     misfit: Real
+    aligned: tuple[Waveform, ...] = ()
 
 
 def average(records: Sequence[Waveform]) -> Average:
@@ -56,7 +58,8 @@ def average(records: Sequence[Waveform]) -> Average:
     if count < MINIMUM_SAMPLES:
         raise ValueError("the captures do not overlap once they are aligned")
     aligned = [_resample(record, start + delay, count, grid) for record, delay in zip(records, delays, strict=True)]
-    return Average(Waveform(np.mean(aligned, axis=0), interval, start), np.array(delays), np.array(misfits))
+    mean = Waveform(np.mean(aligned, axis=0), interval, start)
+    return Average(mean, np.array(delays), np.array(misfits), tuple(map(mean.with_values, aligned)))
 
 
 def _slope(record: Waveform, grid: Grid) -> tuple[Complex, Real, Real]:

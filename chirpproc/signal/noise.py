@@ -32,6 +32,10 @@ class Noise:
     def at(self, frequency: Real) -> Real:
         return np.interp(frequency, self.frequency, self.power)
 
+    def plus(self, other: "Noise") -> "Noise":
+        frequency = np.union1d(self.frequency, other.frequency)
+        return Noise(frequency, self.at(frequency) + other.at(frequency))
+
     @property
     def deviation(self) -> float:
         """The standard deviation of one sample."""

@@ -21,12 +21,16 @@ _EXTENDED_CELLS = 12
 
 def frequency_step(frequency: Real) -> float:
     """Return the step of an even sweep, and the usual step of another."""
+    if frequency.size == 1:
+        return float(frequency[0])
     mean = float(frequency[-1] - frequency[0]) / (frequency.size - 1)
     return mean if is_even(frequency) else float(np.median(np.diff(frequency)))
 
 
 def is_even(frequency: Real) -> bool:
     """Say whether the steps are equal but for rounding."""
+    if frequency.size < 3:
+        return True
     even, step = np.linspace(frequency[0], frequency[-1], frequency.size, retstep=True)
     return bool(np.abs(frequency - even).max() < 0.02 * step)
 

@@ -16,11 +16,14 @@ from .steps.band_checks import check_band
 from .steps.budget import uncertainty_results
 from .steps.clutter import check_clutter
 from .steps.comparison import compare
-from .steps.gates import choose_gates
+from .steps.concluding import conclude
+from .steps.plausibility import plausible
+from .steps.range_gates import gate_captures
+from .steps.range_results import budget_excludes, gate_statement, range_results
 from .steps.response import find_normalizations, solve
 from .steps.results import frequency_results, pattern_results, record_results, summary, time_results
-from .steps.vna_gates import choose_network_gates
-from .transmission import TRANSMISSION_VARIABLES, transmission_results
+from .steps.stated import completed_budget
+from .transmission import transmission_results
 from .variables import VARIABLES
 
 
@@ -33,19 +36,19 @@ def process(manifest: AntennaManifest, measurement: Measurement) -> xr.Dataset:
     warnings, captures = Warnings(measurement.warnings), measurement.captures
     cables = model_cables(manifest.cables, manifest, warnings, measurement.cables)
     main, normalizations = find_normalizations(manifest, captures)
-    if measurement.source:
-        gating = choose_gates(manifest, measurement.source, captures, main, warnings)
-    else:
-        gating = choose_network_gates(manifest, captures, main, warnings)
-    response = solve(manifest, gating, cables.cable, main, normalizations, warnings, measurement.reference)
+    gating = gate_captures(manifest, measurement.source, captures, main, warnings)
+    response = solve(manifest, gating, cables.cable, main, normalizations, warnings, measurement)
+    response = plausible(manifest, response, measurement.uncorrected, warnings)
     check_band(manifest, response, captures, cables, warnings)
 
     variables = frequency_results(response) | time_results(response, gating, main)
     variables |= transmission_results(response, gating, cables.cable, manifest.distance)
     variables |= uncertainty_results(manifest, response, cables.cable, variables)
+    variables |= completed_budget(manifest, measurement.terms, response, variables, warnings)
+    variables |= range_results(response, gating, variables, main)
     check_clutter(variables, captures, main, warnings)
     variables |= pattern_results(variables, captures, normalizations) | record_results(gating, captures)
-    variables |= {"cable_loss": cables.cable.loss(variables["frequency"]), "distance": manifest.distance}
+    variables |= {"cable_loss": cables.cable.loss(variables["frequency"]), "distance": manifest.distance or np.nan}
     if manifest.antennas:
         variables |= {"antenna": manifest.antennas, "pairing": [" to ".join(one.pair or ()) for one in captures]}
     mismatch = mismatch_loss(manifest, measurement.reflections, captures, normalizations, variables["frequency"])
@@ -55,16 +58,18 @@ def process(manifest: AntennaManifest, measurement: Measurement) -> xr.Dataset:
     settings = manifest.deconvolution
     attributes = {
         "verdict": "none",
-        "summary": summary(variables, main),
+        "summary": summary(variables, main) + gate_statement(gating, main),
+        "budget_excludes": budget_excludes(manifest, response, gating, main),
         "method": manifest.method,
         "phase": "antenna" if response.has_phase else "pair",
         "main_capture": np.int32(main),
         "filter": settings.filter,
         "strength_choice": "automatic" if settings.strength == "auto" and not settings.cutoff else "manifest",
     }
-    if manifest.model:
-        compared, judged = compare(manifest.model, response, variables, captures, normalizations, main, warnings)
+    if manifest.theory:
+        compared, judged = compare(manifest.theory, response, variables, captures, normalizations, main, warnings)
         variables |= compared
         attributes |= judged | {"summary": f"{judged['summary']} {attributes['summary']}"}
+    variables, attributes = conclude(manifest, measurement, response, variables, attributes, warnings)
     attributes["warnings"] = json.dumps(warnings.messages(), ensure_ascii=False)
-    return build_report(VARIABLES | TRANSMISSION_VARIABLES, variables, attributes)
+    return build_report(VARIABLES, variables, attributes)

@@ -121,7 +121,7 @@ def test_what_the_model_does_not_describe_is_left_out(tmp_path):
     assert report.attrs["verdict"] == "pass"
 
 
-LENS_RANGE = Range(lens, path=echoes((0.2, 7e-9)), signal_to_noise=70, sampling=Sampling(10e-9, count=4000))
+LENS_RANGE = Range(lens, path=echoes((0.2, 7e-9)), signal_to_noise=70, sampling=Sampling(10e-9, count=6000))
 
 
 @pytest.mark.parametrize(

@@ -73,8 +73,9 @@ def test_what_the_gate_takes_from_the_antenna_is_in_the_uncertainty(tmp_path, se
         report = analyse(setup.but(seed=seed).write(tmp_path)).isel(capture=0)
         error = report["realized_gain"] - gain_of(report["frequency"].values, lens(report["frequency"].values))
         covered += list((abs(error) < 2 * report["realized_gain_uncertainty"]).values[report["valid"].values])
-    assert report["cause_name"][-1] == "gate"
-    assert 0.90 <= np.mean(covered) <= 0.99
+    assert "gate" in report["cause_name"]
+    assert np.mean(covered) >= 0.90
+    assert report["realized_gain_uncertainty"].where(report["valid"]).median() < 0.05
 
 
 @pytest.mark.parametrize("known", [False, True])
@@ -121,7 +122,7 @@ def test_the_budget_tells_which_record_is_noisy(tmp_path):
 @pytest.mark.parametrize(
     ("stated", "message"),
     [
-        ({"distance": "-1 cm"}, "greater than or equal to 0"),
+        ({"distance": "-1 cm"}, "at least 0"),
         ({"distance": "2 m"}, "under a third"),
         ({"cable": "0.1"}, "such as 0.1 dB, or a part"),
         ({"cable": "5 %"}, "there are none"),

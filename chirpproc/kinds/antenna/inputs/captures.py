@@ -1,7 +1,7 @@
 """Reading a measurement's waveforms: scaled for their pads, checked for clipping, and averaged over repeats."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,7 @@ from chirpproc.readers import select_waveform
 from chirpproc.signal.averaging import average
 from chirpproc.signal.faults import clipped_samples
 from chirpproc.signal.noise import MINIMUM_SAMPLES, Noise, estimate_noise
+from chirpproc.signal.positions import ground_delay
 from chirpproc.signal.waveform import Waveform
 from chirpproc.units import format_quantity
 
@@ -24,12 +25,15 @@ _DOUBTFUL_REPEAT = 0.1
 _FALSE_REPEAT = 0.5
 # Sample intervals this many times apart mean that one file's time unit is wrong.
 _WRONG_UNIT = 200
-_SEPARATE = "Give each its own `angle`, `plane`, `polarization` or `attenuation`, or remove the stray one"
+_SEPARATE = "Give each its own `angle`, `plane`, `polarization`, `height` or `attenuation`, or remove the stray one"
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """The mean of ``repeats`` files, in volts ahead of any pad. ``name`` and ``path`` are the first file's."""
+    """The mean of ``repeats`` files, in volts ahead of any pad. ``name`` and ``path`` are the first file's.
+
+    ``singles`` are the repeats, aligned with the mean. ``interference`` is the doubt left by radio signals taken out.
+    """
 
     name: str
     path: Path
@@ -37,21 +41,42 @@ class Record:
     noise: Noise
     repeats: int
     clipped: bool
+    singles: tuple[Waveform, ...] = field(default=(), kw_only=True)
+    interference: Noise | None = field(default=None, kw_only=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Position:
+    """A ``record`` made with the antennas ``distance`` apart and at two ``heights`` (m), with an rms ``jitter`` (s)."""
+
+    record: Record
+    distance: float | None
+    heights: tuple[float, float] | None
+    jitter: float
+
+    @property
+    def ground_delay(self) -> float:
+        """How many seconds after the direct wave the ground's echo is expected, and zero without heights."""
+        return ground_delay(self.distance, self.heights) if self.distance and self.heights else 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Capture:
-    """What was received in one plane, at one angle (degrees), in one polarization, or by one ``pair``."""
+    """What was received in one plane, at one angle (degrees), in one polarization, or by one ``pair``.
+
+    ``record`` is that of the first of its ``positions``.
+    """
 
     record: Record
     plane: str
     angle: float
     polarization: str
     pair: tuple[str, str] | None = None
+    positions: tuple[Position, ...] = field(default=(), kw_only=True)
 
     @property
     def is_boresight(self) -> bool:
-        return self.angle == 0 and self.polarization == "co"
+        return self.angle % 360 == 0 and self.polarization == "co"
 
 
 def load_source(manifest: AntennaManifest, warnings: Warnings) -> Record:
@@ -73,9 +98,13 @@ def group_entries(manifest: AntennaManifest) -> list[list[Received]]:
     """Return each capture's entries in manifest order. Those of one place, or of one pair of antennas, are repeats."""
     groups: dict[object, list[Received]] = {}
     for entry in manifest.received:
-        place = frozenset(entry.pair) if entry.pair else (entry.plane, round(entry.angle, 9), entry.polarization)
-        groups.setdefault(place, []).append(entry)
+        groups.setdefault(place_of(entry), []).append(entry)
     return list(groups.values())
+
+
+def place_of(one: Received | Capture) -> object:
+    """Return what tells one capture from another."""
+    return frozenset(one.pair) if one.pair else (one.plane, round(one.angle, 9), one.polarization)
 
 
 def check_repeat(path: Path, name: str, first: str, misfit: float, warnings: Warnings) -> None:
@@ -139,7 +168,7 @@ def _load(entries: Sequence[Recording], manifest: Manifest, warnings: Warnings) 
     for name, misfit in zip(names, mean.misfit, strict=True):
         check_repeat(manifest.locate(name), name, names[0], misfit, warnings)
     noise = noises[0] if len(files) == 1 else estimate_noise(mean.waveform)
-    return Record(names[0], path, mean.waveform, noise, len(files), bool(clipped))
+    return Record(names[0], path, mean.waveform, noise, len(files), bool(clipped), singles=mean.aligned)
 
 
 def _read(name: str, entry: Recording, manifest: Manifest, warnings: Warnings) -> Waveform:

@@ -19,8 +19,9 @@ def gain_overlay(view: View) -> Plot:
     trace(gains, frequency, model, color=ORANGE, linestyle="--", label="model")
     if (fitted := view.get("fitted_gain")).size:
         trace(gains, frequency, fitted, valid, color=GREEN, linestyle=":", label="fitted model")
-    trace(gains, frequency, view.get("aperture_limit"), color=GREY, label="limit of the aperture")
-    fit_height(gains, np.concatenate([one[valid] for one in (gain, model, view.get("aperture_limit"))]), 6, 45)
+    if (limit := view.get("aperture_limit")).size:
+        trace(gains, frequency, limit, color=GREY, label="limit of the aperture")
+    fit_height(gains, np.concatenate([one[valid] for one in (gain, model, limit) if one.size]), 6, 45)
     gains.legend(loc="lower right")
     label(gains, view.name(index), view.frequency_label, "Realized gain (dBi)")
 

@@ -28,16 +28,17 @@ def uncertainty_results(manifest: AntennaManifest, response: Response, cable: Ca
     factors = [terms_of(row, response.received, response.source) for row in response.powers]
     budget = {"received noise": np.array([gain_errors(terms[:-1]).uncertainty for terms in factors])}
     if response.source.terms:
-        budget["source noise"] = np.array([gain_errors(terms[-1:]).uncertainty for terms in factors])
+        budget["standard noise" if manifest.standard else "source noise"] = np.array(
+            [gain_errors(terms[-1:]).uncertainty for terms in factors]
+        )
     budget |= _named_errors(response)
     time = results["time"]
     variance = np.array([_noise_variance(response, index, time) for index in range(len(factors))])
 
     share = response.powers.sum(axis=1, keepdims=True)
     for name, nepers in stated_errors(manifest, cable, axis.frequency).items():
-        budget[name] = DECIBELS_PER_NEPER * np.broadcast_to(
-            share * np.abs(np.asarray(nepers).real), response.plain.shape
-        )
+        stated = DECIBELS_PER_NEPER * share * np.abs(np.asarray(nepers).real)
+        budget[name] = np.hypot(budget.get(name, np.zeros(response.plain.shape)), stated)
         if isinstance(nepers, float):
             variance += (share * nepers * results["impulse_response"]) ** 2
         else:

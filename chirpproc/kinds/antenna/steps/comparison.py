@@ -1,6 +1,6 @@
 """The measurement beside its model: overlays in frequency, time and angle, and the figures that compare them."""
 
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -9,16 +9,16 @@ from chirpproc.constants import SPEED_OF_LIGHT
 from chirpproc.kinds.antenna.inputs.captures import Capture
 from chirpproc.kinds.antenna.theory import ComparedModel
 from chirpproc.kinds.common.warnings import Warnings
-from chirpproc.models.impulse_antenna import ImpulseAntenna, Plane
+from chirpproc.models.impulse_antenna import ImpulseAntenna
 from chirpproc.signal.antenna import decibels, realized_gain
 from chirpproc.signal.fourier import Grid, inverse
 from chirpproc.signal.metrics import fidelity
 from chirpproc.units import format_quantity
 
+from .deviation import compared_band, judge_gain
 from .model_fit import fit_results
 from .response import Response, centring
 from .results import Variables, to_time
-from .verdict import allowance, judge
 
 _ANGLES = 61
 _CLEAR = 3  # standard uncertainties by which a gain must exceed the physical limit
@@ -34,11 +34,30 @@ def compare(
     warnings: Warnings,
 ) -> tuple[Variables, dict[str, Any]]:
     """Return the comparison's variables, and the report's attributes that it decides."""
-    antenna, axis, frequency = model.build(), response.axis, results["frequency"]
-    modelled = np.array([one.polarization == "co" and abs(_wrapped(one.angle)) <= 90 for one in captures])
+    antenna = model.build()
+    modelled = own = np.ones(len(captures), bool)
     if "antenna" in results:
         main = results["antenna"].index(model.antenna) if model.antenna else main
-        modelled = np.arange(len(captures)) == main
+        modelled = own = np.arange(len(captures)) == main
+    modelled = modelled & [one.polarization == "co" and _is_modelled(one.angle, one.plane) for one in captures]
+    gain, in_time = _modelled(antenna, response, results, captures, modelled)
+    variables, verdict = judge_gain(model, gain, response, results, captures, main)
+    shown = int(verdict["model_capture"])
+    used, on_boresight = compared_band(model, gain, results)[shown], captures[shown].is_boresight
+    variables |= in_time | _sizes(antenna, variables["mean_deviation"][shown] if on_boresight else np.nan)
+    variables |= _against_aperture(antenna, results, own, warnings)
+    if "cut_plane" in results:
+        variables |= _patterns(antenna, response, results, captures, normalizations, used)
+    if model.fit:
+        variables |= fit_results(model, response, results, shown, used & on_boresight, warnings)
+    return variables, verdict | {"model": model.type}
+
+
+def _modelled(
+    antenna: ImpulseAntenna, response: Response, results: Variables, captures: list[Capture], modelled: Mask
+) -> tuple[Real, Variables]:
+    """Return the model's gain for each capture, and its pulse through the measurement's filter with its fidelity."""
+    axis = response.axis
     theory = np.full(response.plain.shape, np.nan, complex)
     pulses, likeness = np.full(results["impulse_response"].shape, np.nan), np.full(len(captures), np.nan)
     # Within a limited band the plateau pulls the peak aside, in the model as in the measurement.
@@ -49,43 +68,25 @@ def compare(
         if response.has_phase and response.valid[index].any():
             pair = response.filtered[index], theory[index] * shaping
             likeness[index] = fidelity(*(axis.on_grid(one * response.valid[index]) for one in pair))
-    gain = realized_gain(frequency, theory[:, axis.reported])
-    deviation = results["realized_gain"] - gain
+    gain = realized_gain(results["frequency"], theory[:, axis.reported])
+    return gain, {"model_impulse_response": pulses, "fidelity": likeness}
 
-    judged = [index for index, one in enumerate(captures) if modelled[index] and one.is_boresight]
-    judged = judged or [main] * bool(modelled[main])
-    shown = main if main in judged or not judged else judged[0]
-    low, high = model.band or (0, np.inf)
-    used = results["valid"] & (frequency >= low) & (frequency <= high) & modelled[:, None]
-    variables: Variables = {
-        "model_gain": gain,
-        "gain_deviation": deviation,
-        "mean_deviation": _mean(deviation, used),
-        "rms_deviation": np.sqrt(_mean(deviation**2, used)),
-        "model_impulse_response": pulses,
-        "fidelity": likeness,
+
+def _sizes(antenna: ImpulseAntenna, mean_deviation: float) -> Variables:
+    """Return the model's effective height and impulse area, and those that give the mean measured gain."""
+    scale = 10 ** (mean_deviation / 20)
+    return {
         "model_effective_height": antenna.effective_height,
         "model_impulse_area": antenna.impulse_area,
         "model_aperture_efficiency": antenna.aperture_efficiency,
+        "effective_height": scale * antenna.effective_height,
+        "impulse_area": scale * antenna.impulse_area,
     }
-    scale = 10 ** (variables["mean_deviation"][shown] / 20) if captures[shown].is_boresight else np.nan
-    variables |= {"effective_height": scale * antenna.effective_height, "impulse_area": scale * antenna.impulse_area}
-    own = modelled if "antenna" in results else np.ones(len(captures), bool)
-    variables |= _against_aperture(antenna, results, own, warnings)
-    if "cut_plane" in results:
-        variables |= _patterns(antenna, response, results, captures, normalizations, used[shown])
-    if model.fit:
-        variables |= fit_results(model, response, results, shown, used[shown] & captures[shown].is_boresight, warnings)
-    if model.band:
-        variables |= {"band_start": low, "band_stop": high}
-    if model.tolerance:
-        variables["tolerance"] = model.tolerance
-    uncertainty = results["realized_gain_uncertainty"][judged]
-    noise, bias = (one[judged][:, axis.reported] for one in (response.uncertainty, response.bias))
-    independent = used[judged].sum() * min(response.received[shown].duration / axis.period, 1)
-    allowed = allowance(uncertainty, noise, bias, independent)
-    verdict = judge(model, frequency, deviation[judged], results["valid"][judged], 2 * uncertainty, allowed)
-    return variables, verdict | {"model": model.type, "model_capture": np.int32(shown)}
+
+
+def _is_modelled(angle: float, plane: str) -> bool:
+    """The models hold in front of the antenna, in its two principal planes."""
+    return _wrapped(angle) == 0 or (abs(_wrapped(angle)) <= 90 and plane in ("E", "H"))
 
 
 def _wrapped(angle: float) -> float:
@@ -94,12 +95,7 @@ def _wrapped(angle: float) -> float:
 
 
 def _response(antenna: ImpulseAntenna, frequency: Real, angle: float, plane: str) -> Complex:
-    return antenna.response(frequency, np.radians(_wrapped(angle)), cast(Plane, plane))
-
-
-def _mean(values: Real, used: Mask) -> Real:
-    count = used.sum(axis=1)
-    return np.where(count > 0, np.sum(values, axis=1, where=used) / np.maximum(count, 1), np.nan)
+    return antenna.response(frequency, np.radians(_wrapped(angle)), "H" if plane == "H" else "E")
 
 
 def _against_aperture(antenna: ImpulseAntenna, results: Variables, own: Mask, warnings: Warnings) -> Variables:
@@ -143,7 +139,7 @@ def _patterns(
     shaping = np.interp(grid.frequency, axis.frequency, response.shaping, left=0, right=0)
 
     def levels(angle: float, plane: str) -> Real:
-        if abs(_wrapped(angle)) > 90:
+        if not _is_modelled(angle, plane):
             return np.full(chosen.size + 1, np.nan)
         values = _response(antenna, np.concatenate([chosen, grid.frequency]), angle, plane)
         pulse = inverse(values[chosen.size :] * shaping, grid, 0.0, oversampling=8).values

@@ -60,7 +60,7 @@ def design_filter(
         input_noise=source.noise_power * np.abs(path / scale) ** 2,
         oversampling=grid.period / duration,
         # A root has the right sign only as far as the phase can be followed.
-        usable=reliable if manifest.method != "reference" and reliable.any() else True,
+        usable=reliable if not manifest.has_reference and reliable.any() else True,
     )
     if settings.cutoff:
         strength = butterworth_strength(settings.cutoff, grid.interval, order)

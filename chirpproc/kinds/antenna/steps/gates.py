@@ -2,19 +2,50 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import Enum
 
 import numpy as np
 
-from chirpproc.constants import SPEED_OF_LIGHT
 from chirpproc.errors import InputError
-from chirpproc.kinds.antenna.inputs.captures import Capture, Record
+from chirpproc.kinds.antenna.inputs.captures import Capture, Position, Record
+from chirpproc.kinds.antenna.inputs.vna import VnaSweep
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.arrival import Arrival, Bursts, find_arrival, find_bursts, follow_arrival, source_delay
+from chirpproc.signal.echoes import LatePulse
 from chirpproc.signal.faults import cut_ends
 from chirpproc.signal.gating import Gate, remove_offset
+from chirpproc.signal.noise import Noise
 from chirpproc.signal.waveform import Waveform
 from chirpproc.units import format_quantity
+
+
+class Origin(Enum):
+    """Whose a dropped pulse is, and how that is known."""
+
+    UNKNOWN = "it may be the antenna's own, so it is in the budget"
+    ANTENNAS = "a reflection inside the antennas, so it is in the budget"
+    GROUND = "the ground's, by its delay"
+    BOUNCE = "the bounce between the antennas, by its delay"
+    MOVES = "the range's, as it changes with the position"
+    SINGLE = "the range's, as like antennas would repeat it at twice the delay"
+    SHARED = "the range's, as three unlike antennas would not share it"
+    STATED = "taken as the range's, by the manifest's gate or reflectivity"
+
+    @property
+    def is_range(self) -> bool:
+        return self not in (Origin.UNKNOWN, Origin.ANTENNAS)
+
+
+@dataclass(frozen=True, eq=False)
+class Dropped(LatePulse):
+    """A pulse after the gate, and its ``origin``."""
+
+    origin: Origin
+
+    @property
+    def description(self) -> str:
+        return f"a pulse of {self.size:.0%}, {format_quantity(self.delay, 's', 3)} after the direct one"
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +53,8 @@ class Gated:
     """A record without offset, its ``gate``, and the time of its pulse (s).
 
     The spectrum should hardly change under the ``trial`` gate. A record is not ``whole`` if it lacks a part of
-    the pulse whose size cannot be judged. ``shift`` is the error of its time base (s).
+    the pulse whose size cannot be judged. ``shift`` is the error of its time base (s). An echo more than ``reach``
+    seconds late is clear of the pulse. ``others`` are the further positions of its capture.
     """
 
     record: Record
@@ -32,18 +64,29 @@ class Gated:
     arrival: float
     whole: bool
     shift: float = 0.0
+    reach: float = np.inf
+    position: Position | None = None
+    others: tuple["Gated", ...] = ()
+    dropped: tuple[Dropped, ...] = ()
+
+    @property
+    def noise(self) -> Noise:
+        """The record's noise, with what interference has left in it."""
+        extra = self.record.interference
+        return self.record.noise if extra is None else self.record.noise.plus(extra)
 
 
 @dataclass(frozen=True)
 class Gating:
     """The gated source and captures, and the ``delay`` from one to the other (s), to about a pulse width.
 
-    A network analyser has no source.
+    A VNA has no source. ``own_reflection`` is one inside the antennas, for which the gates were made longer.
     """
 
     source: Gated | None
     received: list[Gated]
     delay: float
+    own_reflection: Dropped | None = None
 
 
 @dataclass(frozen=True)
@@ -56,11 +99,16 @@ class Placed:
 
 
 def choose_gates(
-    manifest: AntennaManifest, source: Record, captures: list[Capture], main: int, warnings: Warnings
+    manifest: AntennaManifest, source: Record, captures: list[Capture], main: int, warnings: Warnings, hold: float = 0.0
 ) -> Gating:
-    """Find the pulse in the ``main`` capture, and gate every other record to match."""
+    """Find the pulse in the ``main`` capture, and gate every other record to match.
+
+    An automatic gate also holds any copy of the pulse that is up to ``hold`` seconds late.
+    """
     records = [capture.record for capture in captures]
-    placed = place_gates(manifest, records, [remove_offset(record.waveform) for record in records], main, warnings)
+    placed = place_gates(
+        manifest, records, [remove_offset(record.waveform) for record in records], main, warnings, hold
+    )
     received = [_gate_received(record, one, warnings) for record, one in zip(records, placed, strict=True)]
     direct = placed[main].arrival
     delay = source_delay(direct.gate.apply(received[main].waveform), source.waveform)
@@ -72,15 +120,20 @@ def choose_gates(
 
 
 def place_gates(
-    manifest: AntennaManifest, records: Sequence[Record], levelled: list[Waveform], main: int, warnings: Warnings
+    manifest: AntennaManifest,
+    records: Sequence[Record],
+    levelled: list[Waveform],
+    main: int,
+    warnings: Warnings,
+    hold: float,
 ) -> list[Placed]:
     """Return the gate of each record, whose waveform without offset is in ``levelled``."""
     bursts = [find_bursts(waveform, record.noise) for waveform, record in zip(levelled, records, strict=True)]
     if manifest.antennas:
-        pairings = _alike([_direct(manifest, *one) for one in zip(records, levelled, bursts, strict=True)])
+        pairings = _alike([_direct(manifest, *one, hold) for one in zip(records, levelled, bursts, strict=True)])
         direct, arrivals = pairings[main], [(arrival, False) for arrival in pairings]
     else:
-        direct = _direct(manifest, records[main], levelled[main], bursts[main])
+        direct = _direct(manifest, records[main], levelled[main], bursts[main], hold)
         arrivals = [(direct, False) if one is bursts[main] else follow_arrival(one, direct) for one in bursts]
     manual, from_peak = _manual_gate(manifest, records[main], direct, warnings)
 
@@ -105,11 +158,11 @@ def place_gates(
     return placed
 
 
-def _direct(manifest: AntennaManifest, record: Record, levelled: Waveform, bursts: Bursts) -> Arrival:
+def _direct(manifest: AntennaManifest, record: Record, levelled: Waveform, bursts: Bursts, hold: float) -> Arrival:
     if not bursts.found:
         cause = "no pulse stands out of the noise"
         raise InputError(record.path, cause, "Check the channel and the trigger delay, or average more captures")
-    return find_arrival(levelled, record.noise, bursts, manifest.distance / SPEED_OF_LIGHT)
+    return find_arrival(levelled, record.noise, bursts, manifest.flight, hold)
 
 
 def _alike(arrivals: list[Arrival]) -> list[Arrival]:
@@ -160,7 +213,16 @@ def _gate_received(record: Record, placed: Placed, warnings: Warnings) -> Gated:
     opens_late = gate.start > max(arrival.time - arrival.lead, waveform.start)
     trial = narrowed(gate, arrival.time, arrival.gate.start if opens_late else None)
     # The trial gate measures what a missing tail costs, but not a missing start.
-    return Gated(record, waveform, gate, trial, arrival.time, not record.clipped and "start" not in cut, shift)
+    whole = not record.clipped and "start" not in cut
+    return Gated(record, waveform, gate, trial, arrival.time, whole, shift, arrival.reach)
+
+
+def moved_gate(first: Gated, record: Record, delay: float, warnings: Warnings) -> Gated:
+    """Return a record under the gate of the ``first``, whose pulse comes ``delay`` seconds earlier."""
+    gate, time, shift = first.gate.shifted(delay), first.arrival + delay, first.shift + delay
+    if isinstance(record, VnaSweep):
+        return Gated(record, record.waveform, gate, first.trial.shifted(delay), time, True, shift)
+    return _gate_received(record, Placed(gate, Arrival(time, gate, 0.0, 0.0), shift), warnings)
 
 
 def _gate_source(record: Record, gate: Gate, edge: float, warnings: Warnings) -> Gated:

@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from chirpproc.arrays import Complex, Mask, Real
+from chirpproc.kinds.antenna.inputs.captures import Position
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.faults import alias_error, nyquist_level
 from chirpproc.signal.fourier import Grid, delay_factor
 from chirpproc.signal.gating import gated_noise, gated_slope_spectrum, gated_spectrum
+from chirpproc.signal.positions import PositionFit
 from chirpproc.signal.runs import moving_mean, moving_rms
 from chirpproc.signal.uncertainty import NoiseTerm, noise_terms
 from chirpproc.signal.vna import interpolate
@@ -80,6 +82,17 @@ class MeasuredSpectrum:
         """Return the spectrum with an error of this rms ``size`` and any phase, so half its power is in magnitude."""
         return self.with_error(cause, self.relative(size) / np.sqrt(2))
 
+    def scaled(self, factor: Complex | Real | float) -> "MeasuredSpectrum":
+        """Return the spectrum times an exact factor, with its errors."""
+        terms, size = [replace(term, shape=term.shape * factor) for term in self.terms], np.abs(factor)
+        return replace(
+            self,
+            values=self.values * factor,
+            noise_power=self.noise_power * size**2,
+            bias=self.bias * size,
+            terms=terms,
+        )
+
     @cached_property
     def relative_noise(self) -> Real:
         return self.relative(np.sqrt(self.noise_power))
@@ -95,12 +108,32 @@ class MeasuredSpectrum:
 
 
 @dataclass(frozen=True, eq=False)
+class Combination:
+    """The ``fit`` to a capture's ``positions``, and each one's size over their mean, ``before`` and ``after`` it."""
+
+    positions: list[Position]
+    fit: PositionFit
+    before: Real
+    after: Real
+
+    @property
+    def has_distances(self) -> bool:
+        return len({one.distance for one in self.positions}) > 1
+
+
+@dataclass(frozen=True, eq=False)
 class Spectra:
-    """j w V_src and each V_rec on one ``axis``."""
+    """j w V_src and each V_rec on one ``axis``, and by its index each capture that is made of several positions.
+
+    The antennas' ``own_reflection`` (s) and the range's stated ``reflectivity`` say which echoes cannot be the range's.
+    """
 
     axis: FrequencyAxis
     source: MeasuredSpectrum
     received: list[MeasuredSpectrum]
+    combinations: Mapping[int, Combination] = field(default_factory=dict)
+    own_reflection: float = 0.0
+    reflectivity: float | None = None
 
 
 def record_spectra(gating: Gating, source: Gated, warnings: Warnings) -> Spectra:
@@ -121,23 +154,33 @@ def common_grid(gating: Gating) -> Grid:
 def measure_received(gated: Gated, delay: float, grid: Grid, warnings: Warnings) -> MeasuredSpectrum:
     """Return V_rec(f) in V/Hz, advanced by the ``delay`` from the source."""
     values, trial = (gated_spectrum(gated.waveform, gate, grid) for gate in (gated.gate, gated.trial))
-    noise_power = gated_noise(gated.waveform, gated.record.noise, gated.gate, grid)
+    noise_power = gated_noise(gated.waveform, gated.noise, gated.gate, grid)
     bias = np.hypot(np.abs(values - trial), _aliasing(gated, grid, warnings, slope=False))
-    terms = noise_terms(gated.waveform, gated.record.noise, gated.gate, grid.frequency, advance=delay + gated.shift)
+    terms = noise_terms(gated.waveform, gated.noise, gated.gate, grid.frequency, advance=delay + gated.shift)
     advanced = values * delay_factor(grid.frequency, -delay - gated.shift)
     steeper = gated_spectrum(gated.waveform, gated.gate.steeper(), grid)
-    gate_error = moving_rms(np.abs(steeper - values), 2 * grid.period / gated.gate.duration)
+    gate_error = edge_and_cut(values, steeper, trial, noise_power, grid.period / gated.gate.duration)
     measured = MeasuredSpectrum(advanced, noise_power, bias, terms, gated.whole, gated.gate.duration)
     return measured.with_complex_error("gate", gate_error)
+
+
+def edge_and_cut(values: Complex, steeper: Complex, trial: Complex, noise_power: Real, cell: float) -> Real:
+    """Return what a gate may have taken: the change with ``steeper`` edges, and under the shorter ``trial`` gate.
+
+    What the last quarter of a gate holds beyond its share of the noise is taken to go on after it. ``cell`` is the
+    number of frequencies in the gate's resolution.
+    """
+    cut = moving_mean(np.abs(values - trial) ** 2 - noise_power / 4, 4 * cell)
+    return np.hypot(moving_rms(np.abs(steeper - values), 2 * cell), np.sqrt(np.maximum(cut, 0)))
 
 
 def measure_source(gated: Gated, grid: Grid, warnings: Warnings) -> MeasuredSpectrum:
     """Return j w V_src(f) in V."""
     values, trial = (gated_slope_spectrum(gated.waveform, gate, grid) for gate in (gated.gate, gated.trial))
-    noise_power = gated_noise(gated.waveform, gated.record.noise, gated.gate, grid, slope=True)
+    noise_power = gated_noise(gated.waveform, gated.noise, gated.gate, grid, slope=True)
     step = gated.waveform.is_step()
     aliasing = _aliasing(gated, grid, warnings, slope=step) * (1 if step else 2 * np.pi * grid.frequency)
-    terms = noise_terms(gated.waveform, gated.record.noise, gated.gate, grid.frequency, slope=True)
+    terms = noise_terms(gated.waveform, gated.noise, gated.gate, grid.frequency, slope=True)
     return MeasuredSpectrum(values, noise_power, np.hypot(np.abs(values - trial), aliasing), terms, gated.whole)
 
 
@@ -146,7 +189,7 @@ def _aliasing(gated: Gated, grid: Grid, warnings: Warnings, *, slope: bool) -> R
     own = Grid.covering(2 * gated.gate.duration, gated.waveform.interval)
     transform = gated_slope_spectrum if slope else gated_spectrum
     power = np.abs(transform(gated.waveform, gated.gate, own)) ** 2
-    level = nyquist_level(power, gated_noise(gated.waveform, gated.record.noise, gated.gate, own, slope=slope))
+    level = nyquist_level(power, gated_noise(gated.waveform, gated.noise, gated.gate, own, slope=slope))
     if level > _UNDERSAMPLED:
         message = (
             "the waveform is undersampled: its spectrum is under 26 dB down at half the sample rate; sample faster"

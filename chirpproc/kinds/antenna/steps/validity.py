@@ -12,6 +12,7 @@ from chirpproc.signal.runs import without_short_runs
 from .spectra import MeasuredSpectrum
 
 _LARGEST_UNCERTAINTY = 0.4  # dB, standard
+LARGEST_UNCERTAINTY_NEPERS = _LARGEST_UNCERTAINTY / DECIBELS_PER_NEPER
 _LARGEST_BIAS = 1.0  # dB
 HALF_POWER_AMPLITUDE = 0.5**0.5
 
@@ -70,7 +71,7 @@ def valid_band(errors: Errors, allowed: Mask, frequency: Real, duration: float) 
     A stretch narrower than that resolution is luck, and is dropped.
     """
     resolution = 1 / duration
-    shortest = 2 * resolution / (frequency[1] - frequency[0])
+    shortest = 2 * resolution / (frequency[1] - frequency[0]) if resolution else 0
     return without_short_runs(errors.small & allowed & (frequency >= resolution), shortest)
 
 

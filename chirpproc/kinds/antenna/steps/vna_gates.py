@@ -20,7 +20,7 @@ from chirpproc.signal.vna import band_window, frequency_step, gate_sweep, is_eve
 from chirpproc.units import format_quantity
 
 from .gates import Gated, Gating, Placed, narrowed, place_gates, warn_of_overlap
-from .spectra import FrequencyAxis, MeasuredSpectrum, Spectra
+from .spectra import FrequencyAxis, MeasuredSpectrum, Spectra, edge_and_cut
 
 _FEWEST_GATED = 32  # points
 _LEAST_REACH = 6  # of a gate on each side of the pulse, over the bandwidth
@@ -29,16 +29,18 @@ _EDGE_ERROR = 0.012  # of S21, which is 0.1 dB
 _MOST_CYCLES = 2**13  # of the highest frequency in the response in time
 
 
-def choose_network_gates(manifest: AntennaManifest, captures: list[Capture], main: int, warnings: Warnings) -> Gating:
+def choose_network_gates(
+    manifest: AntennaManifest, captures: list[Capture], main: int, warnings: Warnings, hold: float = 0.0
+) -> Gating:
     """Gate the sweeps as oscilloscope records are gated or, where an automatic gate cannot be had, say why."""
     sweeps = [capture.record for capture in captures if isinstance(capture.record, VnaSweep)]
     frequency, automatic = sweeps[main].frequency, manifest.gate.mode == "auto"
-    if manifest.gate.mode == "none":
+    if manifest.gate.mode == "none" or sweeps[main].obstacle:
         return _ungated(manifest, sweeps, main)
     obstacle = f"a gate needs {_FEWEST_GATED} or more evenly spaced frequencies"
     if is_even(frequency) and frequency.size >= _FEWEST_GATED:
-        placed = place_gates(manifest, sweeps, [sweep.waveform for sweep in sweeps], main, warnings)
-        period, flight = 1 / frequency_step(frequency), manifest.distance / SPEED_OF_LIGHT
+        placed = place_gates(manifest, sweeps, [sweep.waveform for sweep in sweeps], main, warnings, hold)
+        period, flight = 1 / frequency_step(frequency), manifest.flight
         if all(one.gate.duration < (0.6 if automatic else 0.95) * period for one in placed):
             _check_echoes(manifest, sweeps[main], placed[main].arrival, warnings)
             placed = [_widened(one, frequency, flight) for one in placed] if automatic else placed
@@ -53,8 +55,8 @@ def choose_network_gates(manifest: AntennaManifest, captures: list[Capture], mai
 
 def _check_echoes(manifest: AntennaManifest, sweep: VnaSweep, direct: Arrival, warnings: Warnings) -> None:
     """Warn of echoes that a gate lets through: folded in by a coarse step, or too near for the band to part them."""
-    period, flight = 1 / frequency_step(sweep.frequency), manifest.distance / SPEED_OF_LIGHT
-    if period < flight:
+    period, flight = 1 / frequency_step(sweep.frequency), manifest.flight
+    if period < flight < np.inf:
         message = f"the frequency step shows only {format_quantity(period, 's')} of delay"
         warnings.add(f"{message}, and a later echo may fold into the gate; sweep in finer steps", sweep.name)
     if manifest.gate.mode != "auto":
@@ -112,7 +114,7 @@ def _gated(sweep: VnaSweep, placed: Placed) -> Gated:
     time = placed.arrival.time
     opens_late = placed.gate.start > time - placed.arrival.lead
     trial = narrowed(placed.gate, time, placed.arrival.gate.start if opens_late else None)
-    return Gated(sweep, sweep.waveform, placed.gate, trial, time, True, placed.shift)
+    return Gated(sweep, sweep.waveform, placed.gate, trial, time, True, placed.shift, placed.arrival.reach)
 
 
 def _measure(sweep: VnaSweep, gated: Gated, delay: float, axis: FrequencyAxis) -> MeasuredSpectrum:
@@ -129,7 +131,7 @@ def _measure(sweep: VnaSweep, gated: Gated, delay: float, axis: FrequencyAxis) -
     passed = np.mean(gate.weights(np.linspace(gate.start, gate.stop, 999)) ** 2) / cell
     noise_power = passed * moving_mean(sweep.noise_power, cell)
     kept = gate_sweep(frequency, values, gate)
-    bias = np.abs(kept - gate_sweep(frequency, values, gated.trial.shifted(-delay)))
+    trial = gate_sweep(frequency, values, gated.trial.shifted(-delay))
     # What the outermost half cell changes, if it is predicted too, is taken as the error of predicting beyond it.
     withheld = min(int(np.ceil(cell / 2)), frequency.size // 4)
     edge_error = moving_rms(np.abs(gate_sweep(frequency, values, gate, withheld) - kept), cell / 2)
@@ -139,7 +141,7 @@ def _measure(sweep: VnaSweep, gated: Gated, delay: float, axis: FrequencyAxis) -
     usable = edge_error <= np.maximum(allowed, np.sqrt(noise_power))
     steeper = gate_sweep(frequency, values, gate.steeper())
     # The trial at the edges overstates, so it is the limit of a rectangular distribution.
-    gate_error = np.hypot(edge_error / np.sqrt(3), moving_rms(np.abs(steeper - kept), 2 * cell))
-    return MeasuredSpectrum(kept, noise_power, bias, terms, usable, gate.duration).with_complex_error(
+    gate_error = np.hypot(edge_error / np.sqrt(3), edge_and_cut(kept, steeper, trial, noise_power, cell))
+    return MeasuredSpectrum(kept, noise_power, np.abs(kept - trial), terms, usable, gate.duration).with_complex_error(
         "gate", gate_error
     )

@@ -1,0 +1,78 @@
+"""The budget's terms for echoes: those that a gate dropped, and those that it could not."""
+
+import numpy as np
+
+from chirpproc.arrays import Real
+from chirpproc.signal.deconvolution import divide
+from chirpproc.signal.echoes import Aftermath, find_late_pulses
+from chirpproc.signal.positions import DELAY_TOLERANCE
+from chirpproc.signal.ripple import Level, late_ripple, ripple_at
+from chirpproc.signal.runs import without_short_runs
+
+from .aftermath import CLEAR_OF_NOISE
+from .gates import Dropped, Gated
+from .spectra import MeasuredSpectrum
+
+DROPPED, GROUND, ROOM, REFLECTIVITY = "dropped pulse", "ground echo", "room echoes", "reflectivity"
+
+# A room's echo has at least 0.6 m of extra path. Within a cycle and a half, ripple is the shape of the antenna's band.
+_EARLIEST_ECHO, _EARLIEST_CYCLES = 2e-9, 1.5
+# An antenna's own reflections have ended after 3 m of path, or 15 cycles: twice the ripple of a log-periodic's cells.
+_LATEST_OWN, _LATEST_CYCLES = 10e-9, 15
+# A room has no more than this many times the energy early that it shows late: 2.3 of its decay times.
+_EARLY_OVER_LATE = 10
+_FAINT_RIPPLE = 0.005  # nepers rms, which the edges of a gate can leave on a clean range
+_UNSEEN_GROUND = 0.5  # of the direct wave, halfway between absorber and metal
+
+
+def level_of(received: MeasuredSpectrum, source: MeasuredSpectrum, frequency: Real) -> Level | None:
+    """Return ln|S21| over the band in which it stands clear of its noise, or None if there is none."""
+    noise = np.hypot(received.relative_noise, source.relative_noise)
+    step = frequency[1] - frequency[0]
+    duration = min(received.duration, 1 / step)
+    clear = (noise < CLEAR_OF_NOISE) & received.usable & (frequency * duration > 1)
+    known = without_short_runs(clear, max(2 / (duration * step), 8))
+    if not known.any():
+        return None
+    nepers = np.log(np.abs(divide(received.values * frequency, source.values)) + 1e-300)
+    return Level(frequency, nepers, noise**2 / 2, known, duration)
+
+
+def dropped_error(pulses: tuple[Dropped, ...], frequency: Real) -> Real:
+    """Return the relative uncertainty from the dropped pulses that may be the antenna's own."""
+    doubted = [np.interp(frequency, one.frequency, np.abs(one.spectrum)) for one in pulses if not one.origin.is_range]
+    return np.sqrt(np.sum(np.square(doubted), axis=0) / 2) if doubted else np.zeros(frequency.size)
+
+
+def ground_error(level: Level, gated: Gated) -> Real:
+    """Return the relative uncertainty from a ground echo of known delay that the gate holds, whole or in part."""
+    delay = gated.position.ground_delay if gated.position else 0.0
+    closes = gated.gate.stop - gated.arrival if gated.trial != gated.gate else np.inf
+    found = any(abs(one.delay - delay) < DELAY_TOLERANCE * delay for one in gated.dropped)
+    if not delay or closes < (1 - DELAY_TOLERANCE) * delay or (found and closes < delay):
+        return np.zeros(level.frequency.size)
+    return np.sqrt(ripple_at(level, delay, _UNSEEN_GROUND))
+
+
+def room_error(level: Level, after: Aftermath | None) -> Real:
+    """Return the relative uncertainty from the echoes of a room that lie inside the gate.
+
+    Early ripple may be the antenna's own. It is put down to the room only as far as the room is also heard later,
+    after the gate or after any antenna has fallen silent. One pulse alone after the gate is no sign of a room.
+    """
+    cycle = 1 / np.maximum(level.frequency, level.step)
+    ringing = 1 / level.bandwidth
+    late = late_ripple(level, np.maximum(max(_LATEST_OWN, 2 * ringing), _LATEST_CYCLES * cycle))
+    if after is not None and (heard := after.power(after.values)).any():
+        for strongest in find_late_pulses(after)[:1]:
+            heard = after.power(after.values - strongest.spectrum)
+        late += np.interp(level.frequency, after.frequency, heard) / 2
+    late = np.maximum(late - _FAINT_RIPPLE**2, 0)
+    if not late[level.known].any():
+        return np.zeros(late.size)
+    earliest = np.maximum(max(_EARLIEST_ECHO, ringing), _EARLIEST_CYCLES * cycle)
+    seen = late_ripple(level, earliest)
+    # The antenna's own shape hides the room's start, which is taken to be as dense as what follows.
+    hidden = np.maximum(seen - late_ripple(level, 2 * earliest), 0) * (1 - _EARLIEST_ECHO / earliest)
+    variance: Real = np.minimum(seen + hidden, _EARLY_OVER_LATE * late)
+    return np.sqrt(variance)

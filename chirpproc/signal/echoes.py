@@ -1,0 +1,121 @@
+"""What arrives after a gate has closed, relative to what the gate kept."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from chirpproc.arrays import Complex, Mask, Real
+
+from .fourier import Grid, delay_factor
+from .ripple import gaussian_sums, local_power
+
+_LEAST_PULSE = 0.03  # of the direct pulse: a smaller one moves the gain of a like pair by under 0.1 dB rms
+_STANDS_OUT = 5  # times the median of the delay profile around it, which a diffuse tail passes once in 3e7
+_MOST_PULSES = 4
+_TRUSTED = 0.03  # relative noise under which a frequency gains no more weight
+
+
+@dataclass(frozen=True, eq=False)
+class Aftermath:
+    """The spectrum of what follows a gate over that of what it holds, at even ``frequency`` (Hz).
+
+    ``values`` hold where ``known``, with a relative ``noise`` power. They show what came from ``first`` to ``last``
+    seconds after the direct pulse.
+    """
+
+    frequency: Real
+    values: Complex
+    noise: Real
+    known: Mask
+    first: float
+    last: float
+
+    @property
+    def weights(self) -> Real:
+        return np.where(self.known, 1 / (self.noise + _TRUSTED**2), 0)
+
+    def power(self, values: Complex) -> Real:
+        """Return the usual power of these values near each frequency, beyond the noise."""
+        return 2 * local_power(self.frequency, values.real**2, self.noise / 2, self.known, self.last - self.first)
+
+    def profile(self, values: Complex, weights: Real) -> tuple[Real, Complex]:
+        """Return delays in s, and the weighted mean of the values once each delay is taken out of them."""
+        count = Grid.covering(4 * values.size, 1.0).count
+        delay = np.arange(count) / (count * (self.frequency[1] - self.frequency[0]))
+        mean = np.fft.ifft(values * weights, count, norm="forward") / weights.sum()
+        seen = (delay >= self.first) & (delay <= self.last)
+        return delay[seen], mean[seen]
+
+    def share_of(self, pulse: "LatePulse") -> float:
+        """Return the size here of another record's pulse, over its size there."""
+        steady = pulse.spectrum / delay_factor(pulse.frequency, pulse.delay)
+        sought = np.interp(self.frequency, pulse.frequency, steady) * delay_factor(self.frequency, pulse.delay)
+        return float(abs(np.vdot(sought, self.weights * self.values)) / (self.weights @ np.abs(sought) ** 2))
+
+
+@dataclass(frozen=True, eq=False)
+class LatePulse:
+    """A pulse ``delay`` seconds after the direct one, of this relative ``size``, and its relative ``spectrum``."""
+
+    delay: float
+    size: float
+    frequency: Real
+    spectrum: Complex
+
+
+def find_late_pulses(after: Aftermath) -> list[LatePulse]:
+    """Return the distinct pulses after a gate, strongest first. A dull one is sought in the low third of the band."""
+    rest = after.values.copy()
+    pulses: list[LatePulse] = []
+    band = after.frequency[after.known]
+    if band.size < 16:
+        return []
+    tops = [top for top in (band[-1], band[-1] / 3) if top == band[-1] or top > 2 * band[0]]
+    for _ in range(_MOST_PULSES):
+        found = [one for top in tops if (one := _strongest(after, rest, band[0], top))]
+        if not found:
+            break
+        size, delay, top = max(found)
+        # The pulse's spectrum is what lies within a twelfth of its delay, or within the band's resolution.
+        spread = max(delay / 12, 0.7 / (top - band[0]))
+        width = 1 / (2 * np.pi * spread * (after.frequency[1] - after.frequency[0]))
+        carrier = delay_factor(after.frequency, delay)
+        total = gaussian_sums(after.weights, width)
+        spectrum = carrier * gaussian_sums(rest / carrier * after.weights, width) / (total + 1e-6 * total.max())
+        rest -= spectrum
+        if all(abs(delay - other.delay) > 3 * spread for other in pulses):
+            pulses.append(LatePulse(delay, size, after.frequency, spectrum))
+    return pulses
+
+
+def _strongest(after: Aftermath, values: Complex, low: float, high: float) -> tuple[float, float, float] | None:
+    taper = np.sin(np.pi * np.clip((after.frequency - low) / (high - low), 0, 1))
+    weights = after.weights * taper
+    if np.count_nonzero(weights > 1e-9) < 8:
+        return None
+    delay, mean = after.profile(values, weights)
+    size = np.abs(mean)
+    peaks = 1 + np.flatnonzero((size[1:-1] > size[:-2]) & (size[1:-1] >= size[2:]))
+    if not peaks.size:
+        return None
+    peak = peaks[np.argmax(size[peaks])]
+    around = np.abs(delay - delay[peak]) < max(delay[peak] / 2, 12 / (high - low))
+    if size[peak] < max(_LEAST_PULSE, _STANDS_OUT * float(np.median(size[around]))):
+        return None
+    return float(size[peak]), float(delay[peak]), high
+
+
+def second_reflection(after: Aftermath, pulse: LatePulse) -> tuple[float, float]:
+    """Return what lies at twice a pulse's delay over that pulse's square, and the standard uncertainty of the ratio.
+
+    A reflection a inside each of two like antennas gives (1 + a z)^2, so the ratio is 1/4. One echo gives none.
+    """
+    if 2.2 * pulse.delay > after.last:
+        return 0.0, np.inf
+    square = (pulse.spectrum / delay_factor(after.frequency, pulse.delay)) ** 2
+    weights = after.weights * np.abs(square) ** 2
+    ratios = np.divide(after.values - pulse.spectrum, square, out=np.zeros(square.size, complex), where=weights > 0)
+    delay, profile = after.profile(ratios, weights)
+    around = np.abs(profile[np.abs(delay - 2 * pulse.delay) < pulse.delay / 2])
+    at_twice = np.sum(weights * ratios / delay_factor(after.frequency, 2 * pulse.delay)) / weights.sum()
+    return float(abs(at_twice)), float(np.median(around))
