@@ -6,6 +6,7 @@ import pytest
 
 from chirpproc import masks
 from chirpproc.masks import Allowance, Limit, Piecewise, Radar, RadarMask, judge, rsec_mask
+from chirpproc.masks.conversions import pulse_response
 
 EXAMPLE = Radar(2705.02e6, 55e-6, 1e-6, 1e-6, 1.3e6, peak_power=10**4.24, repetition_rate=1000)
 PLAIN = Radar(9e9, 2e-6, 0.1e-6, 0.05e-6, peak_power=1e6, repetition_rate=2000)
@@ -179,3 +180,70 @@ def test_the_gravest_verdict_decides():
     assert masks.overall(["pass", "inconclusive", "fail"]) == "fail"
     assert masks.overall(["pass", "inconclusive"]) == "inconclusive"
     assert (masks.overall(["pass"]), masks.overall([])) == ("pass", "none")
+
+
+FLAT = Limit("flat", "", Piecewise([100, 200], [-50, -50]), ((100, 200),), "power")
+
+
+@pytest.mark.parametrize(
+    ("level", "below", "above", "verdict"),
+    [
+        (-60, 0, np.nan, "inconclusive"),
+        (-40, np.nan, 0, "inconclusive"),
+        (-40, 0, np.nan, "fail"),
+        (-49, -5, -5, "fail"),
+    ],
+)
+def test_an_unknown_guard_band_is_without_bound(level, below, above, verdict):
+    result = judge(FLAT, np.arange(100.0, 201), np.full(101, level), allowances=[Allowance("unknown", below, above)])
+    assert result.verdict == verdict
+
+
+def test_an_unknown_level_is_no_pass_even_where_it_is_said_to_be_covered():
+    level = np.where(np.arange(101) == 50, np.nan, -60)
+    assert "level is not known (150 Hz)" in judge(FLAT, np.arange(100.0, 201), level, [(100, 200)]).reason
+
+
+@pytest.mark.parametrize("order", [np.arange(101)[::-1], np.random.default_rng(0).permutation(101)])
+def test_frequencies_may_come_in_any_order(order):
+    frequency = np.arange(100.0, 201)
+    level, guard = np.where(frequency == 120, -45, -60.0), np.where(frequency == 170, 15, 0)
+    result = judge(FLAT, frequency[order], level[order], allowances=[Allowance("", guard[order], guard[order])])
+    assert (result.violations, result.missing, result.judged) == ([masks.Violation(120, 5, 120, 120)], [], (100, 200))
+    np.testing.assert_array_equal(result.margin, -50 - level[order])
+    assert frequency[order][result.doubtful] == [170]
+
+
+@pytest.mark.parametrize(("frequency", "level"), [([], []), ([1, 2], [0]), ([1, np.nan], [0, 0])])
+def test_what_is_no_spectrum_is_refused(frequency, level):
+    with pytest.raises(ValueError, match="one level for each"):
+        judge(FLAT, np.array(frequency), np.array(level))
+
+
+@pytest.mark.parametrize(
+    ("section", "strongest", "average", "gps", "has_peak"),
+    [
+        ("15.510", 0.7e9, [-65.3, -53.3, -51.3, -51.3, -51.3], -75.3, False),
+        ("15.510", 3e9, [-46.3, -41.3, -41.3, -41.3, -51.3], -56.3, True),
+        ("15.511", 3e9, [-53.3, -51.3, -41.3, -41.3, -51.3], -63.3, True),
+    ],
+)
+def test_through_wall_and_surveillance_limits(section, strongest, average, gps, has_peak):
+    limits = masks.fcc_limits(section, strongest)
+    np.testing.assert_array_equal(limits["average"].level(1e9 * np.array([1.2, 1.8, 2.5, 5, 11])), average)
+    assert (limits["navigation"].level(np.array([1.2e9])), "peak" in limits) == (gps, has_peak)
+
+
+def test_two_lines_far_apart_are_not_ultra_wideband_but_a_comb_is():
+    frequency, limit = np.arange(2e9, 12e9, 1e7), masks.fcc_limits("15.519", 6e9)["band"]
+    for lines, verdict in (([6e9, 7e9], "inconclusive"), (np.arange(6e9, 7e9, 1e8), "pass")):
+        assert judge(limit, frequency, np.where(np.isin(frequency, lines), 0.0, -60)).verdict == verdict
+
+
+def test_a_pulses_peak_against_bandwidth():
+    # NTIA measured -10.7, -4.0 and about -3.6 dBm of a 100 us, 100 MHz chirp in 0.3, 1 and 3 to 8 MHz.
+    found = [pulse_response(bandwidth, 100e-6, 100e6) - 3.6 for bandwidth in (0.3e6, 1e6, 5e6)]
+    assert found == pytest.approx([-10.7, -4.0, -3.6], abs=0.2)
+    # A short pulse reads its width times the impulse bandwidth, and one line of a train reads the duty cycle.
+    assert pulse_response(1e4, 1e-6) == pytest.approx(20 * np.log10(1.505e-2), abs=0.01)
+    assert pulse_response(100, 1e-6, repetition_rate=1e4) == pytest.approx(-40, abs=0.01)

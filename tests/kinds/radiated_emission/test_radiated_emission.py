@@ -196,3 +196,14 @@ def test_a_field_limit_holds_at_its_own_distance(tmp_path, antenna):
     highest = 10 * np.log10(density(np.linspace(6e9, 7e9)).max()) + 110
     report = radiated(tmp_path, antenna, distance="30 m", masks=mask)
     assert report["worst_margin"].item() == pytest.approx(60 - highest - 95.2, abs=0.1)
+
+
+@pytest.mark.parametrize(("width", "verdict"), [(1.2e-9, "pass"), (1.6e-9, "fail")])
+def test_a_long_wavelet_is_not_ultra_wideband(tmp_path, antenna, width, verdict):
+    """A Gaussian envelope exp(-(t / w)^2) is 0.683 / w wide at -10 dB: 569 and 427 MHz."""
+    time = 10e-12 * np.arange(4000)
+    voltage = 0.01 * np.exp(-(((time - 15e-9) / width) ** 2)) * np.cos(2 * np.pi * 6.5e9 * time)
+    write_waveform(tmp_path / "long.csv", time, voltage + np.random.default_rng(0).normal(0, 1e-6, time.size))
+    report = radiated(tmp_path, antenna, pulser={"file": "long.csv"}, masks=[INDOOR | {"limits": "band"}])
+    assert report.attrs["verdict"] == verdict
+    assert "the -10 dB band is" in render_page(report)
