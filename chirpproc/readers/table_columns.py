@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from chirpproc.arrays import Real
 from chirpproc.errors import InputError
 from chirpproc.masks import gain_to_antenna_factor
 
@@ -22,6 +23,8 @@ from .selection import require_kind, select_trace
 _ACCOMPANYING = ("phase", "uncertainty", "valid")
 # Certificates round both columns to 0.1 dB, and some take 29.8 dB for the constant between them.
 _SAME_ANTENNA = 0.3
+# A gain together with its opposite, or an amplifier of which nothing more is said.
+_EITHER_SIGN = r"(?=.*gain).*(loss|atten|corr)|^(?!.*(gain|loss|corr)).*(\blna\b|amplifier|pre.?amp)"
 
 
 @dataclass(frozen=True)
@@ -46,14 +49,11 @@ def select_loss(dataset: xr.Dataset, path: Path, channel: str | int | None = Non
     usable = meaning.quantity in ("S21", "gain") or (meaning.unit != "linear" and not np.iscomplexobj(values))
     if not usable or meaning.unit == "level" or meaning.quantity in (*_ACCOMPANYING, "reflection", "limit"):
         raise InputError(path, f"the correction is in {heading!r}, which is no loss, gain or S21", mend)
+    if re.search(_EITHER_SIGN, plain(heading)) and meaning.quantity != "S21":
+        raise InputError(path, f"the column {heading!r} could be a gain or a loss", mend)
     if not meaning.unit:
-        ratio = meaning.quantity == "S21" and np.nanmin(values) >= 0
-        magnitude = re.search(r"mag|\||abs|lin|ratio", plain(heading))
-        # An amplifier's 20 could be dB or a ratio, and so could a 0.1 that is not called S21.
-        if np.nanmax(values) > 1 if ratio else magnitude and np.nanmin(values) >= 0:
-            raise InputError(path, f"the column {heading!r} has no unit, and could be in dB or a ratio", mend)
-        meaning = replace(meaning, unit="linear" if ratio else "dB", level=None)
-        read_as = "a ratio of voltages" if ratio else "dB"
+        meaning = _without_unit(meaning, values, path, mend)
+        read_as = "a ratio" if meaning.unit == "linear" else "dB"
         notes.append(f"the column {heading!r} has no unit and is read as {read_as}; add the unit to confirm")
     loss = _Picked(picked.values, meaning).converted("dB")
     if meaning.quantity in ("S21", "gain"):
@@ -62,6 +62,19 @@ def select_loss(dataset: xr.Dataset, path: Path, channel: str | int | None = Non
         # Network analysers save a loss as S21, whatever the column is then called.
         raise InputError(path, f"the column {heading!r} is negative, and could be a gain or the S21 of a loss", mend)
     return xr.Dataset({"loss": loss}, attrs={"notes": notes})
+
+
+def _without_unit(meaning: Meaning, values: Real, path: Path, mend: str) -> Meaning:
+    """Tell dB from a ratio: only dB are negative, and only the S21 of a passive part is known to lie under 1."""
+    words, positive, small = plain(meaning.heading), np.nanmin(values) >= 0, np.nanmax(values) <= 1
+    if positive and small and meaning.quantity == "S21":
+        return replace(meaning, unit="linear", level=None)
+    # A table without headings is one of loss in dB.
+    in_decibels = meaning.quantity in ("loss", "correction") or re.fullmatch(r"trace \d+", words)
+    like_ratio = re.search(r"mag|\||abs|\blin|ratio|loss factor", words) or meaning.quantity == "S21"
+    if positive and (like_ratio or (small and not in_decibels)):
+        raise InputError(path, f"the column {meaning.heading!r} has no unit, and could be in dB or a ratio", mend)
+    return replace(meaning, unit="dB", level=None)
 
 
 def _may_be_negative(meaning: Meaning) -> bool:

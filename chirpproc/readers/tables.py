@@ -13,10 +13,10 @@ from .common.files import require_file
 from .common.packing import unpacked
 from .common.quantities import meaning_of, named_quantity
 from .common.traces import Units
-from .formats import _DIALECTS, _recognise, read_format
+from .formats import read_format, typed_table
 from .text.delimited import PLAIN
 from .text.mask_table import MaskTable, read_mask_table
-from .text.strict_table import StrictTable, is_receiver_table, strict_table
+from .text.strict_table import StrictTable, strict_table
 from .text.table import Table
 
 _MOST_UNNAMED_CORNERS = 40
@@ -35,7 +35,7 @@ def read_table(path: Path, *, format: str | None = None, sheet: str | None = Non
     """
     require_file(path)
     with np.errstate(all="ignore"), unpacked(path) as plain:
-        if table := _typed_table(plain, format, sheet):
+        if table := typed_table(plain, format, sheet):
             dataset = _read_strictly(strict_table(table, several=True), Units(**units))
         else:
             dataset = read_format(plain, format, Units(**units), sheet)
@@ -52,7 +52,7 @@ def read_mask(path: Path, frequency_unit: str | None = None, unit: str | None = 
     """Return the corner points of a mask in a text file or a workbook. The units apply where it states none."""
     require_file(path)
     with np.errstate(all="ignore"), unpacked(path) as plain:
-        table = _typed_table(plain, PLAIN.name, None) or Table.read(plain)
+        table = typed_table(plain, PLAIN.name, None) or Table.read(plain)
         return read_mask_table(table, frequency_unit, unit)
 
 
@@ -74,21 +74,6 @@ def describe_mask(path: Path, frequency_unit: str | None = None) -> dict[str, An
     trace |= {"y_min": float(mask.level.min()), "y_max": float(mask.level.max())}
     trace |= {"resolution_bandwidth": mask.unit.bandwidth} if mask.unit.bandwidth else {}
     return {"format": PLAIN.name, "kind": "mask", "notes": [], "traces": [trace]}
-
-
-def _typed_table(path: Path, format: str | None, sheet: str | None) -> Table | None:
-    """Return the text of a file or sheet, unless it is in an instrument's format."""
-    found = _recognise(path) if format in (None, PLAIN.name) else format
-    if found == "xlsx":
-        from .text.workbook import read_sheet
-
-        table = read_sheet(path, sheet)
-    elif found is None and sheet is None:
-        table = Table.read(path)
-    else:
-        return None
-    typed = format == PLAIN.name or is_receiver_table(table)
-    return table if typed or next(one for one in _DIALECTS.values() if one.recognises(table)) is PLAIN else None
 
 
 def _read_strictly(strict: StrictTable, units: Units) -> xr.Dataset:

@@ -78,6 +78,8 @@ def test_an_unknown_or_contradicted_unit_is_an_error(heading):
         ("S21 (linear)", 10, -20),
         ("Preamp gain (dB)", 30, -30),
         ("gain (linear)", 100, -20),
+        ("gain (V/V)", 10, -20),
+        ("|S21|^2", 0.01, 20),
     ],
 )
 def test_a_correction_has_the_sign_of_its_quantity(saved, heading, value, loss):
@@ -90,6 +92,9 @@ def test_a_correction_has_the_sign_of_its_quantity(saved, heading, value, loss):
     [
         ("S21", 20),
         ("magnitude", 0.1),
+        ("gain", 0.1),
+        ("LNA (dB)", 30),
+        ("gain correction (dB)", 3),
         ("magnitude (dB)", -20),
         ("insertion loss (dB)", -20),
         ("S11 (dB)", -20),
@@ -150,7 +155,7 @@ def test_an_uncertainty_is_made_standard(saved, heading, standard, notes):
     assert len(table.attrs["notes"]) == notes
 
 
-@pytest.mark.parametrize("line", ["7,", ",4", "7,tbd", "7-8,4", "DC,4", "7,#N/A", "from here in dBm", "7,nan"])
+@pytest.mark.parametrize("line", ["7,", ",4", "7,tbd", "7-8,4", "DC,4", "7,#N/A", "from here in dBm", "7,nan", "7;-4"])
 @pytest.mark.parametrize("place", [0, 2, 4])
 @pytest.mark.parametrize("reader", [read_table, read_mask])
 def test_no_row_is_left_out(saved, line, place, reader):
@@ -170,6 +175,13 @@ def test_a_mask_with_sub_headings_open_ends_and_its_columns_swapped(saved):
 def test_an_open_end_that_could_be_a_step_or_a_slope_is_refused(saved):
     with pytest.raises(InputError, match="line 4 has an open end"):
         read_mask(saved("offset (MHz),limit (dB)\n3,-40\n9,-60\n>15,-50\n"))
+
+
+@pytest.mark.parametrize(
+    ("title", "bandwidth"), [("RBW,30 kHz", 3e4), ("# Limits in dBm/MHz", 1e6), ("For a bandwidth of 20 MHz", None)]
+)
+def test_a_masks_title_may_give_its_bandwidth(saved, title, bandwidth):
+    assert read_mask(saved(f"{title}\nf (MHz),limit (dBm)\n30,-40\n88,-40\n")).unit.bandwidth == bandwidth
 
 
 def test_a_mask_with_a_step_is_described(saved):

@@ -203,7 +203,7 @@ class TableEntry(_BandedMask):
         unit = table.unit
         for key, stated, headed in (("rbw", self.rbw, unit.bandwidth), ("distance", self.distance, unit.distance)):
             if stated and headed and not math.isclose(stated, headed, rel_tol=0.01):
-                raise ValueError(f"the heading {table.heading!r} contradicts `{key}`")
+                raise ValueError(f"the file ({table.heading!r}) contradicts `{key}`")
         # Rules say `average` and `mean` of either detector, so the manifest may settle which.
         named = {self.detector, table.detector} - {None}
         if len(named) > 1 and named != {"average", "rms"}:

@@ -59,7 +59,7 @@ _BARE_BANDWIDTH = rf"(?:@ ?)?({_SIZE}) ?({_HERTZ})"
 _DISTANCE = rf"(?:@|\bat\b)? ?(?<![\w/.])({_SIZE}) ?(?:m|met(?:er|re)s?)\b(?!/)"
 _RADIATED = r"\be\.?(i\.?)?r\.?p\b\.?"
 _OF_PEAK = r"(?<=db) ?\(?(?:rel(?:ative|\.)?|re\b\.?|from)(?: to)?(?: the)?(?: ?(?:peak|max(?:imum)?|carrier))?\)?$"
-_DETECTOR_WORD = r"\b(?:quasi.?peak|qp|peak|pk|rms|mean|av(?:g|erage)?)\b"
+_SETTING_WORD = r"\b(?:quasi.?peak|qp|peak|pk|rms|mean|av(?:g|erage)?|max ?hold|conducted)\b"
 
 
 def plain(text: str) -> str:
@@ -78,7 +78,7 @@ def level_unit(unit: str, name: str = "") -> LevelUnit | None:
     bandwidths, text = _take(text, *_BANDWIDTHS, _BARE_BANDWIDTH)
     distances, text = _take(text, _DISTANCE)
     radiated, text = _take(text, _RADIATED)
-    text = re.sub(_DETECTOR_WORD, "", re.sub(_OF_PEAK, "", text.strip()))
+    text = re.sub(_SETTING_WORD, "", re.sub(_OF_PEAK, "", text.strip()))
     text = re.sub(r"(?<=db) ?(re[fl]?\b\.?( to)?|\() ?1? ?", "", text)
     found = _UNITS.get(re.sub(r"[\s(),;^]", "", text))
     if found is None:
@@ -86,7 +86,7 @@ def level_unit(unit: str, name: str = "") -> LevelUnit | None:
     if found.quantity != "relative":
         bandwidths += _take(name, *_BANDWIDTHS)[0]
         radiated += _take(name, _RADIATED)[0]
-    hertz = {float(size or 1) * (unit_factor(word, "frequency", any_case=True) or 0) for size, word in bandwidths}
+    hertz = _hertz(bandwidths)
     metres = {float(size) for (size,) in distances + _take(name, _DISTANCE)[0]} if found.quantity == "field" else set()
     if len(hertz) > 1 or len(metres) > 1 or len(set(radiated)) > 1 or 0 in hertz | metres:
         raise ValueError("states no single bandwidth, distance and reference")
@@ -95,6 +95,18 @@ def level_unit(unit: str, name: str = "") -> LevelUnit | None:
     elif radiated and found.quantity == "relative":
         return None
     return replace(found, bandwidth=min(hertz, default=None), distance=min(metres, default=None))
+
+
+def titled_bandwidth(title: str) -> float | None:
+    """Return the one bandwidth in Hz that free text states beyond doubt, as in ``RBW 1 MHz`` or ``dBm/100kHz``."""
+    pattern = rf"(?:{_BANDWIDTH_WORD}(?: of)?[ :=]*(?=\d)|\bdb[mw] ?/ ?)({_SIZE})? ?({_HERTZ})"
+    # A plain `bandwidth` may be the emission's.
+    found = _hertz(_take(re.sub(r"(?<!resolution )(?<!reference )\b(bandwidth|bw)", "", plain(title)), pattern)[0])
+    return found.pop() if len(found) == 1 else None
+
+
+def _hertz(bandwidths: list[tuple[str, ...]]) -> set[float]:
+    return {float(size or 1) * (unit_factor(word, "frequency", any_case=True) or 0) for size, word in bandwidths}
 
 
 def _take(text: str, *patterns: str) -> tuple[list[tuple[str, ...]], str]:

@@ -80,6 +80,8 @@ class Meaning:
         The one that the heading names.
     coverage
         The coverage factor of an uncertainty, where the heading states it.
+    decade
+        The dB in a decade of a linear ratio: 10 for powers, 20 for amplitudes.
     """
 
     heading: str
@@ -88,14 +90,14 @@ class Meaning:
     level: LevelUnit | None = None
     detector: Detector | None = None
     coverage: float | None = None
+    decade: int = 20
 
     def converted(self, values: Real) -> Real:
         """Return a phase in degrees, a gain in dBi, a level as its unit has it, and anything else in dB."""
         if self.unit in ("deg", "rad"):
             return np.degrees(values) if self.unit == "rad" else values
         if self.unit == "linear":
-            # A gain is a ratio of powers; S21 and an antenna factor are ratios of amplitudes.
-            decibels: Real = (10 if self.quantity == "gain" else 20) * np.log10(np.maximum(abs(values), _LEAST_RATIO))
+            decibels: Real = self.decade * np.log10(np.maximum(abs(values), _LEAST_RATIO))
             return decibels
         return self.level.decibels(values) if self.level else values + (DIPOLE_GAIN if self.unit == "dBd" else 0)
 
@@ -147,7 +149,10 @@ def _meaning(heading: str, name: str, written: str) -> Meaning:
         quantity = quantity if quantity in ("uncertainty", "limit") else implied
     detector = next((one for one, pattern in _DETECTORS.items() if re.search(pattern, f"{words} {text}")), None)
     coverage = _coverage(heading) if quantity == "uncertainty" else None
-    return Meaning(heading, quantity, unit, level, detector, coverage)
+    # Unless the heading says otherwise, a gain is a ratio of powers, and S21 or an antenna factor one of amplitudes.
+    whole = f"{words} {text}"
+    powers = re.search(r"w/w|power|squared|[|^] ?2", whole) or (quantity == "gain" and not re.search("v/v|volt", whole))
+    return Meaning(heading, quantity, unit, level, detector, coverage, 10 if powers else 20)
 
 
 def _unit(text: str, name: str) -> tuple[str, LevelUnit | None]:

@@ -10,7 +10,7 @@ from chirpproc.arrays import Real
 from chirpproc.errors import InputError
 from chirpproc.masks.limit import Detector
 from chirpproc.readers.common.columns import Column
-from chirpproc.readers.common.levels import LevelUnit, level_unit, plain
+from chirpproc.readers.common.levels import LevelUnit, level_unit, plain, titled_bandwidth
 from chirpproc.readers.common.quantities import Meaning, meaning_of
 from chirpproc.units import unit_factor
 
@@ -52,6 +52,10 @@ def read_mask_table(table: Table, frequency_unit: str | None = None, unit: str |
         cause = "the mask's frequencies have no unit, or two different ones"
         raise InputError(path, cause, "Head the column like `offset (MHz)`, or set `frequency_unit`")
     meaning = _limit_unit(path, limit, unit)
+    if meaning.quantity != "relative" and not meaning.bandwidth:
+        meaning = replace(meaning, bandwidth=titled_bandwidth(strict.title))
+    if meaning.decade and values[1 - place].min() <= 0:
+        raise InputError(path, f"the column {limit.heading!r} is not in dB, and is not positive", _MEND_UNIT)
     level = meaning.decibels(values[1 - place])
     # Standards give a relative mask as the attenuation that they require.
     level = -level if limit.quantity == "loss" and level.min() >= 0 else level

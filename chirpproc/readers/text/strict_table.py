@@ -23,6 +23,8 @@ _OPEN_ENDS = {
 _FLAGS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 # A line of text that could change what the numbers mean, or be a row itself.
 _STATES_VALUE = re.compile(r"(?i)\bdB|\d ?[kMG]?Hz\b|\bin [kMG]?Hz\b|[(\[][kMG]?Hz")
+# Numbers with another delimiter than the table's, or a level among words.
+_LIKE_ROW = re.compile(r"^\W*\d[\d.,]*\W+\d[\d\W]*$|(?<![^\s,;:=|])[-−\N{EN DASH}]\d")
 _NAMES_DETECTOR = re.compile(r"(?i)\b(peak|qp|rms|average|mean)\b")
 _LIKE_FREQUENCY = re.compile(r"(?i)\W*(dc|.*\d.*|[-+]?inf\w*)")
 _MEND = "Give a number in each column of that line, or start it with # if it is a remark"
@@ -131,7 +133,9 @@ def _is_remark(table: Table, row: Row, under_data: bool, at_end: bool) -> bool:
     text = " ".join(cells)
     if _is_setting(row) and at_end and not _STATES_VALUE.search(text):
         return True
-    if _number_places(row) or any(map(is_meant_as_number, cells)) or _STATES_VALUE.search(text):
+    if _number_places(row) or any(map(is_meant_as_number, cells)):
+        return False
+    if _STATES_VALUE.search(text) or _LIKE_ROW.search(text):
         return False
     worded = not re.search(r"\w", text) or len(cells) == 1 or at_end
     return worded and not (under_data and not at_end and _NAMES_DETECTOR.search(text))

@@ -95,7 +95,8 @@ def test_a_last_row_that_cannot_be_read_is_refused(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("heading", "value", "notes"), [("S21 (dB)", -26, 0), ("gain (dB)", -26, 0), ("transmission", 0.05, 1), ("S21 mag", 0.05, 0)]
+    ("heading", "value", "notes"),
+    [("S21 (dB)", -26, 0), ("gain (dB)", -26, 0), ("transmission", 0.05, 1), ("S21 mag", 0.05, 0)],
 )
 def test_a_pad_is_added_back_however_it_is_written(tmp_path, heading, value, notes):
     pad = write_columns(tmp_path / "pad.csv", f"f (GHz),{heading}", [2, 3], [value, value])
@@ -260,7 +261,7 @@ def test_another_station_is_inconclusive_and_no_reference(tmp_path, known_by, st
     assert (report.attrs["verdict"], report["peak_frequency"]) == ("inconclusive", CARRIER)
     assert "another station" in report.attrs["summary"]
     trace = span(tmp_path, line(spurs=[(30e6, strength), (-20e6, -55)]), **keys)
-    report = emission(tmp_path, spectrum=trace, masks=RADAR)
+    report = emission(tmp_path, spectrum=trace, pulse=STATED, masks=RADAR)
     assert report["violation_excess"].item() == pytest.approx(5, abs=0.01)
 
 
