@@ -29,6 +29,8 @@ from .table import Block, Table, spread
 # Lines are parsed so many at a time, so that a fault sends only these to the slow reader that names it.
 _CHUNK = 2**17
 _MOST_THREADS = 8
+# Up to about here, NumPy has read a block before pandas and the judging of its form are done.
+_MOST_PLAIN_ROWS = 10_000
 _MEND = "Export the file again, or mend that line"
 _MEND_MARKS = "Save it with one decimal mark and no thousands separators"
 
@@ -60,6 +62,8 @@ class _Form:
 
 def read_body(table: Table, block: Block, positions: Sequence[int] | None = None) -> Body:
     """Return the columns of numbers, or those at ``positions``; or name the cell that is not a number."""
+    if positions is None and (body := _read_plain(table, block)):
+        return body
     rows = map(table.row, spread(block.first.number, block.last))
     sample = [row for row in rows if row.cells and not is_comment(row)] or [block.first]
     chosen = _number_columns(sample) if positions is None else list(positions)
@@ -78,6 +82,23 @@ def read_body(table: Table, block: Block, positions: Sequence[int] | None = None
     if not values[0].size:
         raise InputError(table.path, f"line {block.first.number} starts no columns of numbers", _MEND)
     return Body(values, chosen, units, width, form.marks[-1])
+
+
+def _read_plain(table: Table, block: Block) -> Body | None:
+    """Return a short block of full rows of bare numbers, whose form need not be judged; None for any other."""
+    if block.size > _MOST_PLAIN_ROWS or block.last == len(table.lines):
+        return None
+    content = table.lines.span(block.first.number, block.last)
+    # A space may group thousands, which NumPy then refuses.
+    if content.translate(None, b"0123456789+-.eE \r\n" + table.delimiter.encode()):
+        return None
+    try:
+        delimiter = None if table.delimiter == " " else table.delimiter
+        values = np.loadtxt(content.decode().split("\n"), delimiter=delimiter, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    width = values.shape[1]
+    return Body(list(values.T.copy()), list(range(width)), [""] * width, width, ".")
 
 
 def _read_whole_file(table: Table, block: Block, form: _Form) -> list[Real] | None:

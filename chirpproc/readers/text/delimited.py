@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -47,7 +48,11 @@ class Dialect:
     refine: Callable[[ColumnSet, list[Trace]], list[Trace]] | None = None
 
     def recognises(self, table: Table) -> bool:
-        return all(re.search(sign, table.head, re.IGNORECASE | re.MULTILINE) for sign in self.signs)
+        return all(pattern.search(table.head) for pattern in self._patterns)
+
+    @cached_property
+    def _patterns(self) -> list[re.Pattern[str]]:
+        return [re.compile(sign, re.IGNORECASE | re.MULTILINE) for sign in self.signs]
 
     def read(self, table: Table, units: Units) -> xr.Dataset:
         table = self.prepare(table) if self.prepare else table

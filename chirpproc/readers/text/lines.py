@@ -1,6 +1,7 @@
 """The lines of a text, found without making a string of each."""
 
 from bisect import bisect_left, bisect_right
+from functools import cached_property
 from mmap import mmap
 
 import numpy as np
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 
 # A piece of this size stays in the processor's cache.
 _PIECE = 2**19
+# A text up to this size is split at once, which is quicker than locating a sample of its lines.
+_SHORT = 2**17
 _PADDING = np.isin(np.arange(256), list(b' \t,;|"'))
 _NUMERIC = np.isin(np.arange(256), list(b"0123456789+-.\r\n"))
 
@@ -41,7 +44,13 @@ class Lines:
         return self.line(numbers) if isinstance(numbers, int) else list(map(self.line, numbers))
 
     def line(self, number: int) -> str:
+        if len(self.content) <= _SHORT and 0 < number <= len(self._split):
+            return self._split[number - 1].decode().removeprefix("\ufeff").removesuffix("\r")
         return self.span(number, number).decode("utf-8-sig").removesuffix("\r")
+
+    @cached_property
+    def _split(self) -> list[bytes]:
+        return self.content[:].split(b"\n")
 
     def span(self, first: int, last: int) -> bytes:
         """Return the lines from ``first`` to ``last``, without the last one's end."""

@@ -20,6 +20,7 @@ from .lines import Lines
 
 MAXIMUM_LINES = 2**26
 MAXIMUM_TEXT_LINES = 100_000
+_FURTHER_ROWS = re.compile(r"((?:\n[-+.,;\deE \t\r]+(?=\n)){5})[-+.,;\deE \t\r\n]*(?=\n)")
 _START_OF_NUMBER = re.compile(r"[-+]?[\d.,]*([eE][-+]?)?")
 
 
@@ -84,8 +85,9 @@ class Table:
 
     @cached_property
     def head(self) -> str:
-        """The start of the text, by which a dialect is known."""
+        """The start of the text, by which a dialect is known, with only the first few of any rows of numbers."""
         text = self.lines.content[:20000].decode("utf-8-sig", errors="ignore").replace('"', "")
+        text = _FURTHER_ROWS.sub(r"\1", text)
         return "\n".join(" ".join(line.split()) for line in text.split("\n") if line.strip())
 
     def row(self, number: int) -> Row:
