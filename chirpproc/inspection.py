@@ -2,6 +2,7 @@
 
 import json
 import mmap
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,10 @@ import xarray as xr
 from .errors import InputError
 from .kinds.common.netcdf import is_netcdf
 from .readers import read
-from .readers.common.files import require_file
-from .readers.tables import describe_mask
+from .readers.common.files import as_utf8, is_text, read_start, require_file
+from .readers.tables import describe_mask, read_table
+from .readers.text.strict_table import is_receiver_table
+from .readers.text.table import Table
 from .reports import open_report, warnings_of
 from .reports.pages import tables_of
 from .signal.antenna import decibels
@@ -23,20 +26,40 @@ _SHOWN_ATTRIBUTES = ("resolution_bandwidth", "detector", "center_frequency", "sa
 
 
 def describe(path: Path | str, **options: Any) -> dict[str, Any]:
-    """Return what a file holds, ready for JSON. ``options`` are those of ``chirpproc.readers.read``."""
+    """Say what was understood of an instrument's file, a mask or a report.
+
+    Parameters
+    ----------
+    path : Path or str
+        The file.
+    **options
+        Those of ``chirpproc.readers.read``.
+
+    Returns
+    -------
+    dict
+        Ready for JSON. For an instrument's file or a mask: ``format``, ``kind``, ``notes`` and ``traces``, each with
+        its ``name``, ``unit``, ``points``, ``x_first`` and ``x_last`` (s or Hz), and ``y_min`` and ``y_max`` in its
+        unit. For a report: its verdict, summary, warnings, inputs and tables.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read.
+    """
     path = Path(path)
     require_file(path)
     if _is_report(path):
         return _describe_report(open_report(path))
+    # Unlike a trace, a mask may have steps, offsets, open ends and sub-headings.
+    as_mask = partial(describe_mask, path, options.get("frequency_unit"))
     try:
-        dataset = read(path, **options)
+        dataset = (read_table if _is_receiver_table(path) else read)(path, **options)
     except InputError:
-        if mask := describe_mask(path, options.get("frequency_unit")):
+        if mask := as_mask():
             return mask
         raise
-    if any("left out" in note for note in dataset.attrs["notes"]) and (
-        mask := describe_mask(path, options.get("frequency_unit"))
-    ):
+    if any("left out" in note for note in dataset.attrs["notes"]) and (mask := as_mask()):
         return mask
     return {**dataset.attrs, "traces": [_describe_trace(dataset, str(name)) for name in dataset.data_vars]}
 
@@ -47,6 +70,11 @@ def _is_report(path: Path) -> bool:
         return False
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         return content.find(b"chirpproc_version") >= 0
+
+
+def _is_receiver_table(path: Path) -> bool:
+    start = read_start(path)
+    return is_text(start) and is_receiver_table(Table.parse(path, as_utf8(start), ","))
 
 
 def _describe_trace(dataset: xr.Dataset, name: str) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Instrument files as xarray Datasets. ``traces`` describes the Dataset."""
+"""Instrument files as xarray Datasets. ``common.traces`` describes the Dataset."""
 
 from pathlib import Path
 
@@ -29,10 +29,32 @@ def read(
     voltage_unit: str | None = None,
     sample_interval: float | None = None,
 ) -> xr.Dataset:
-    """Read every trace of a file; bad input raises ``InputError``.
+    """Read every trace of an instrument's file.
 
-    ``format`` overrides recognition, and ``sheet`` picks one of a workbook. The units and the interval (s) apply where
-    the file states none.
+    Parameters
+    ----------
+    path : Path or str
+        The file, which may be packed with gzip or bzip2.
+    format : str, optional
+        One of ``FORMATS``, or a type of raw samples such as ``ci16_le``, in place of recognition by content.
+    sheet : str, optional
+        The name or number of a workbook's sheet.
+    time_unit, frequency_unit, voltage_unit : str, optional
+        Such as ``ns``, ``MHz`` and ``mV``, for a file that states none.
+    sample_interval : float, optional
+        The time between samples, in s, for a file without times.
+
+    Returns
+    -------
+    xarray.Dataset
+        A variable for each trace, with its ``units``, against ``time`` in s or ``frequency`` in Hz. The attributes are
+        ``format``; ``kind``, which is ``waveform``, ``spectrum``, ``network`` or ``iq``; ``notes``, a list of what was
+        assumed or left out; and ``correction``, ``on`` or ``off``, where a VNA's file says which.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, cut off, ambiguous or in no known format, or contradicts an argument.
     """
     path = Path(path)
     require_file(path)
@@ -50,7 +72,23 @@ def read(
 
 
 def checked_format(name: str) -> str:
-    """Return one of ``FORMATS``, or a type of raw samples such as ``ci16_le``, in lower case."""
+    """Check the name of a format.
+
+    Parameters
+    ----------
+    name : str
+        One of ``FORMATS``, or a type of raw samples such as ``ci16_le``, in any case.
+
+    Returns
+    -------
+    str
+        The name in lower case.
+
+    Raises
+    ------
+    ValueError
+        If it is neither.
+    """
     if name.lower() not in FORMATS and not SAMPLE_FORMAT.fullmatch(name.lower()):
         raise ValueError(f"{name[:40]!r} is not a known format; use one of {', '.join(FORMATS)}")
     return name.lower()

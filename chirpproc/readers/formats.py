@@ -107,6 +107,7 @@ _UNSUPPORTED = {
     b"version https://git-lfs": "a Git LFS pointer in place of the data",
 }
 
+# The names that `format` may take.
 FORMATS = (*_DIALECTS, *_NETWORKS, *_SCOPES, *_CONTAINERS, "numpy", "xlsx", "sigmf", IQ_TAR)
 
 

@@ -14,14 +14,33 @@ _FEWEST_CLIPPED = 3
 
 
 def require_kind(dataset: xr.Dataset, path: Path, kind: str, mend: str) -> None:
+    """Refuse a file of another ``kind``, with ``mend`` as the advice."""
     if dataset.attrs["kind"] != kind:
         raise InputError(path, f"the file holds {_KINDS[dataset.attrs['kind']]}, not {_KINDS[kind]}", mend)
 
 
 def select_trace(dataset: xr.Dataset, path: Path, channel: str | int | None) -> xr.DataArray:
-    """Return the trace of that name, in any case. A number picks ``CH2`` where there are such names, else by place.
+    """Pick one trace of a file.
 
-    Without a ``channel`` it is the only trace, apart from any that only go with it, such as a detector's minimum.
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        What ``read`` gave.
+    path : Path
+        The file, for messages.
+    channel : str, int or None
+        Its name, in any case. A number picks ``CH2`` where there are such names, and else by place from 1. None picks
+        the only trace, apart from any that only go with it, such as a detector's minimum.
+
+    Returns
+    -------
+    xarray.DataArray
+        The trace in its ``units``, against ``time`` in s or ``frequency`` in Hz.
+
+    Raises
+    ------
+    InputError
+        If no trace or more than one is meant; the message lists them.
     """
     names = [str(name) for name in dataset.data_vars]
     auxiliary = [name for name in names if "auxiliary" in dataset.variables[name].attrs]
@@ -31,7 +50,27 @@ def select_trace(dataset: xr.Dataset, path: Path, channel: str | int | None) -> 
 
 
 def select_waveform(dataset: xr.Dataset, path: Path, channel: str | int | None = None) -> xr.DataArray:
-    """Return one trace in volts against time."""
+    """Pick one oscilloscope record of a file.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        What ``read`` gave.
+    path : Path
+        The file, for messages.
+    channel : str, int or None
+        Its name or number, as for ``select_trace``.
+
+    Returns
+    -------
+    xarray.DataArray
+        The voltage in V, against an even ``time`` in s.
+
+    Raises
+    ------
+    InputError
+        If the trace is no calibrated voltage against time, or has one or two samples that are marked as over range.
+    """
     require_kind(dataset, path, "waveform", "Name the file of voltage against time")
     trace = select_trace(dataset, path, channel)
     if trace.attrs["units"] != "V":

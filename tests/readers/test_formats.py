@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from chirpproc import InputError
+from chirpproc.inspection import describe
 from chirpproc.readers import FORMATS, read
 from exports import binary, save
 from exports.text import TRACE
@@ -55,3 +56,12 @@ def test_common_files_load_without_heavy_libraries(tmp_path):
     program = "import sys, chirpproc.inspection as i; [*map(i.describe, sys.argv[1:])]; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program, *paths], capture_output=True, text=True, check=True).stdout
     assert {"matplotlib", "RigolWFM", "skrf", "h5py", "openpyxl", "scipy.signal"}.isdisjoint(loaded.split())
+
+
+def test_a_mask_with_a_step_and_a_receivers_table_can_be_inspected(tmp_path):
+    mask = describe(save(tmp_path, "frequency (MHz),limit (dBm)\n100,-40\n200,-40\n200,-20\n300,-20\n"))
+    assert (mask["kind"], mask["traces"][0]["points"]) == ("mask", 4)
+    header = "Amplitude Correction\nhorn\n\n\n\nFrequency Unit,MHz\nAntenna Unit,dBuV/m\n"
+    header += "Frequency Interpolation,Linear\nDATA\n"
+    (trace,) = describe(save(tmp_path, header + "1000,23.4\n1500,25\n"))["traces"]
+    assert (trace["unit"], trace["x_first"], trace["y_max"]) == ("dB/m", 1e9, 25)

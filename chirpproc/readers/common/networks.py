@@ -81,7 +81,7 @@ def _meaning(trace: Trace) -> tuple[str | None, str, str | None]:
     """Return a column's parameter, label and part. The first is None unless every word of its heading is known."""
     texts = trace.column.name, trace.column.unit
     labels = [match[0].strip(" -{}") for text in texts for match in _LABEL.finditer(text)]
-    heading = re.sub(r"(?i)Trc? ?\d+", " ", " ".join(_LABEL.sub(" ", text) for text in texts))
+    heading = re.sub(r"(?i)Trc? ?\d+", " ", " ".join(_LABEL.sub(" ", text) for text in texts)).replace("V/V", "ratio")
     match = _PARAMETER.search(heading)
     words = set(re.findall(r"[^\W_]+|[°%*]", _PARAMETER.sub(" ", heading, count=1).lower())) - _FILLERS
     if not words <= _WORDS.keys():

@@ -43,11 +43,13 @@ def read_headings(table: Table, header: list[Row], body: Body, strict: bool) -> 
 
 
 def damaged_row(header: list[Row], body: Body, under_data: bool) -> Row | None:
-    """Return the last row of a header, if it is really the first row of data with text for one of its numbers."""
+    """Return the last row of a header, if it is really the first row of data with text in place of a number."""
     if not header or len(header[-1].cells) != body.width or len(body.positions) < 2:
         return None
     row = header[-1]
     odd = [row.cell(place) for place in body.positions if not split_quantity(row.cell(place))]
+    if odd and split_quantity(row.cells[0]) and any(_OPENER.fullmatch(" ".join(one.cells)) for one in header[-2:-1]):
+        return row
     if len(odd) != 1 or is_comment(row) or key_of(odd[0]) or names_axis(odd[0]) or is_unit(odd[0]):
         return None
     above = [one for one in header[-20:-1] if not any(map(split_quantity, one.cells))]

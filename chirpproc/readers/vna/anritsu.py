@@ -18,11 +18,11 @@ _HEADINGS = (
 def _columns(section: ColumnSet) -> ColumnSet:
     cells = next((row.cells[1:] for row in section.header[::-1] if row.cells[0].upper() == "PNT"), [])
     pattern = _HEADINGS[bool(cells and re.match(r"(?i)FREQ|TIME", cells[0]))]
-    headings = [match for cell in cells if (match := pattern.fullmatch(cell))]
+    headings = [match for cell in cells if (match := pattern.fullmatch(cell.upper()))]
     if len(headings) != len(section.values) - 1:
         raise InputError(section.path, "its columns do not match the headings after PNT", "Save it as Touchstone")
     names = _parameters(section, list(dict.fromkeys(heading["trace"] for heading in headings)))
-    swept = {heading["trace"] for heading in headings if heading["what"].upper() == "FREQ"} or set(names)
+    swept = {heading["trace"] for heading in headings if heading["what"] == "FREQ"} or set(names)
     kept = [place for place, heading in enumerate(headings) if heading["trace"] in swept]
     columns = [
         Column(what if Column(what).dimension else f"{names[trace]} {what}", spelling(unit))

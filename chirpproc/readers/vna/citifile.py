@@ -58,7 +58,7 @@ def read(path: Path) -> xr.Dataset:
     text = read_text(path)
     notes: list[str] = []
     # The comma in `S[2,1]` parts no cells.
-    rows = plain_rows(re.sub(r"\[ ?(\d+) ?[,;\t] ?(\d+) ?\]", r"[\1:\2]", text.upper()))
+    rows = plain_rows(re.sub(r"\[ ?(\d+) ?[,;\t] ?(\d+) ?\]", r"[\1:\2]", text.upper().replace('"', "")))
     try:
         packages = list(_packages(path, rows))
         traces = [trace for one in packages for trace in _traces(path, one, one.name * (len(packages) > 1), notes)]
@@ -132,6 +132,8 @@ def _traces(path: Path, package: _Package, label: str, notes: list[str]) -> list
                 for own, curve in zip(labels, curves.reshape(len(labels), values.shape[1], -1), strict=True)
                 for part, column in zip(_PARTS[form], curve, strict=True)
             ]
+        elif not re.fullmatch(r"[YZ]\[.*", name):
+            notes.append(f"the array {name[:40]!r} is no S-parameter, and is left out")
     return traces
 
 

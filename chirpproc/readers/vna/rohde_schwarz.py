@@ -3,4 +3,4 @@
 from chirpproc.readers.common.axes import HERTZ
 from chirpproc.readers.text.delimited import Dialect
 
-CSV = Dialect("rohde-schwarz-vna-csv", (r"^freq(\[\w+\])?\W+(re|db|mag|lin)?:?(Trc|Mem)\d",), HERTZ, vna=True)
+CSV = Dialect("rohde-schwarz-vna-csv", (r"^freq(\[\w+\])?\W+(re|db|mag|lin)?[: ]?(Trc|Mem)\d",), HERTZ, vna=True)

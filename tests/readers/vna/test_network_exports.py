@@ -57,9 +57,10 @@ def test_an_export_that_ends_inside_a_row_is_refused(tmp_path, name):
         cst("S2,1 [Magnitude]", LINEAR),
         '"Freq [GHz]","dB(S(2,1)) []"\n' + columns(GIGAHERTZ, DECIBELS),
         "f (GHz),S21 (linear)\n" + columns(GIGAHERTZ, LINEAR),
+        "f (GHz),S21 (V/V)\n" + columns(GIGAHERTZ, LINEAR),
         "f (GHz),mag(S21)\n" + columns(GIGAHERTZ, LINEAR),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_magnitude_alone_comes_in_decibels(tmp_path, text):
     network = read(save(tmp_path, text))
@@ -108,6 +109,11 @@ def test_the_column_of_zeros_of_an_ena_is_no_trace(tmp_path):
 def test_an_anritsu_trace_against_time_is_not_put_on_the_frequencies(tmp_path):
     network = read(save(tmp_path, NETWORKS["vna master"][1].replace("TR1.FREQ.GHZ", "TR1.TIME.ns")))
     assert (list(network), network.attrs["notes"]) == (["S21"], ["trace TR1 is not against frequency, and is left out"])
+
+
+def test_a_damaged_first_row_is_not_taken_for_a_heading(tmp_path):
+    with pytest.raises(InputError, match="line 7 holds"):
+        read(save(tmp_path, NETWORKS["fieldfox"][1].replace("e-0", "e 0", 2)))
 
 
 def test_a_citifile_with_another_variable(tmp_path):

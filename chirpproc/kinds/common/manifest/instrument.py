@@ -10,9 +10,22 @@ from .fields import Duration, FileName, FrequencyUnit, Section, TimeUnit, Voltag
 
 
 class InstrumentFile(Section):
-    """``channel`` picks a trace, ``sheet`` one of a workbook, and ``format`` overrides recognition.
+    """An instrument's file, and how to read it.
 
-    The units and ``sample_interval`` apply where the file states none.
+    Parameters
+    ----------
+    file : str, optional
+        The path, relative to the manifest.
+    channel : str, optional
+        The name or number of a trace.
+    format : str, optional
+        One of ``chirpproc.readers.FORMATS``, in place of recognition.
+    sheet : str, optional
+        The name or number of a workbook's sheet.
+    time_unit, frequency_unit, voltage_unit : str, optional
+        For a file that states none.
+    sample_interval : float, optional
+        The time between samples, in s, for a file without times.
     """
 
     file: FileName | None = None
