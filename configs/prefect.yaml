@@ -31,7 +31,8 @@ deployments:
       scheduled: true
     schedules:
       - interval: 900
-    concurrency_limit: {limit: 1, collision_strategy: CANCEL_NEW}
+    # The output folder's lock keeps passes apart. Prefect's own limit would stay taken after a power cut.
+    concurrency_limit: null
 
   - name: manual
     entrypoint: chirpproc_pipelines.flows.parameter_sweep

@@ -1,14 +1,21 @@
 """Showing a run's outcomes in Prefect: log lines, task runs, events and artifacts."""
 
+import logging
+import os
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from prefect import get_run_logger, task
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.client.orchestration import get_client
+from prefect.client.schemas.filters import ArtifactFilter
 from prefect.client.schemas.objects import State
+from prefect.client.schemas.sorting import ArtifactSort
 from prefect.events import emit_event
 from prefect.states import Completed, Failed
 
@@ -16,7 +23,10 @@ from chirpproc.batch import Outcome
 
 from .terminal import heading, printable, tally
 
-# Hundreds of task runs stall Prefect's SQLite database, and a long table at every idle pass would fill it.
+# `serve --name` passes on here what stands before the keys of its artifacts.
+PREFIX_VARIABLE = "CHIRPPROC_PREFIX"
+
+# Hundreds of task runs stall Prefect's SQLite database, and a long table for each new measurement would fill it.
 _MOST_TASKS_OF_AN_OUTCOME = 50
 _MOST_UNCHANGED_ROWS = 200
 _FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}
@@ -28,6 +38,7 @@ class Announcer:
     def __init__(self, out: Path, scheduled: bool) -> None:
         self.outcomes: list[Outcome] = []
         self._out, self._scheduled = out, scheduled
+        self._prefix = os.environ.get(PREFIX_VARIABLE, "")
         self._tasks: Counter[str] = Counter()
 
     def __call__(self, outcome: Outcome) -> None:
@@ -47,12 +58,16 @@ class Announcer:
     def is_news(self, outcome: Outcome) -> bool:
         return not (self._scheduled and outcome.known)
 
-    def publish(self) -> None:
-        """Create the run's artifacts."""
-        unchanged = [outcome for outcome in self.outcomes if outcome.has_report and not self.is_news(outcome)]
-        left_out = set(unchanged[_MOST_UNCHANGED_ROWS:])
-        listed = [outcome for outcome in self.outcomes if outcome not in left_out]
-        description = tally(self.outcomes) + (f"; {len(left_out)} current ones are not listed" if left_out else "")
+    def refuse(self, outcome: Outcome) -> None:
+        """Hear of an error that stopped the whole run. The ledger has no record of those, but the last summary has."""
+        self(replace(outcome, known=self._repeats([*self.outcomes, outcome])))
+
+    def publish(self) -> bool:
+        """Create the run's artifacts, unless it is a scheduled pass with nothing to add. Say whether it did."""
+        news = [outcome for outcome in self.outcomes if self.is_news(outcome) and outcome.state != "waiting"]
+        if not news and self._repeats(self.outcomes):
+            return False
+        listed, description = self._listed(self.outcomes)
         rows = [
             {
                 "Measurement": _cell(outcome.name),
@@ -64,8 +79,28 @@ class Announcer:
             }
             for outcome in listed
         ]
-        create_table_artifact(rows, key="measurements", description=description)
-        create_markdown_artifact(summary_table(listed, self._out), key="summary", description=description)
+        create_table_artifact(rows, key=f"{self._prefix}measurements", description=description)
+        create_markdown_artifact(
+            summary_table(listed, self._out), key=f"{self._prefix}summary", description=description
+        )
+        return True
+
+    def _listed(self, outcomes: Sequence[Outcome]) -> tuple[list[Outcome], str]:
+        """Return the outcomes that the artifacts list, and their description."""
+        unchanged = [outcome for outcome in outcomes if outcome.has_report and not self.is_news(outcome)]
+        left_out = set(unchanged[_MOST_UNCHANGED_ROWS:])
+        description = tally(outcomes) + (f"; {len(left_out)} current ones are not listed" if left_out else "")
+        return [outcome for outcome in outcomes if outcome not in left_out], description
+
+    def _repeats(self, outcomes: Sequence[Outcome]) -> bool:
+        """Say whether this is a scheduled pass whose summary would be the latest one over again."""
+        if not self._scheduled:
+            return False
+        listed, description = self._listed(outcomes)
+        key = ArtifactFilter.model_validate({"key": {"any_": [f"{self._prefix}summary"]}})
+        with get_client(sync_client=True) as client:
+            latest = client.read_artifacts(artifact_filter=key, sort=ArtifactSort.CREATED_DESC, limit=1)
+        return [(one.data, one.description) for one in latest] == [(summary_table(listed, self._out), description)]
 
     def _emit(self, outcome: Outcome) -> None:
         name = printable(outcome.name)
@@ -84,6 +119,25 @@ class Announcer:
         )
 
 
+@contextmanager
+def library_log() -> Iterator[None]:
+    """Send the library's log lines, such as that a file is locked, to the run's log."""
+    run_log = get_run_logger()
+
+    class Forward(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            run_log.log(record.levelno, printable(record.getMessage()))
+
+    library, handler = logging.getLogger("chirpproc"), Forward()
+    propagated, library.propagate = library.propagate, False
+    library.addHandler(handler)
+    try:
+        yield
+    finally:
+        library.removeHandler(handler)
+        library.propagate = propagated
+
+
 @task(name="measurement", task_run_name="{name}", cache_policy=NO_CACHE, persist_result=False)
 def _measurement(name: str, word: str, message: str) -> State[None]:
     """Stand for a measurement that the batch has dealt with. A failed verdict is a result, so it is Completed."""
@@ -95,7 +149,20 @@ def _word(outcome: Outcome) -> str:
 
 
 def summary_table(outcomes: Sequence[Outcome], out: Path) -> str:
-    """Return the run's summary as Markdown, in which users' text stays text."""
+    """Return a run's summary as Markdown, in which users' text stays text.
+
+    Parameters
+    ----------
+    outcomes
+        What became of each measurement, as ``chirpproc.batch.run`` returns it.
+    out
+        The folder with the reports.
+
+    Returns
+    -------
+    str
+        The path of the index, and a table with a row for each outcome.
+    """
     rows = [(one.name, one.state, one.verdict, one.message, " ".join(one.warnings)) for one in outcomes]
     lines = ["| Measurement | State | Verdict | Result | Warnings |", "|---|---|---|---|---|"]
     lines += ["| " + " | ".join(map(_plain, row)) + " |" for row in rows]
@@ -109,9 +176,9 @@ def _cell(text: str) -> str:
 
 
 def _plain(text: str) -> str:
-    """Write each character that Markdown or HTML would act on, or that starts a link, as a character reference."""
-    return re.sub(r"[\\`*\[\]<>&|~@$]|:(?=//)|(?<=www)\.|\b_+|_+\b", _references, printable(text))
+    """Escape Markdown and HTML with backslashes: Prefect's default UI shows character references as they are written.
 
-
-def _references(match: re.Match[str]) -> str:
-    return "".join(f"&#{ord(character)};" for character in match[0])
+    Its other UI makes links even of escaped addresses, but not of those that a code span breaks.
+    """
+    escaped = re.sub(r"[\\`*\[\]<>&|~$]|\b_+|_+\b", lambda match: "\\" + "\\".join(match[0]), printable(text))
+    return re.sub(r"(?:://|@|(?<=www)\.)+", r"`\g<0>`", escaped, flags=re.IGNORECASE)

@@ -11,7 +11,7 @@ from chirpproc import InputError, __version__
 
 from . import report_commands, starting
 from .runtime import collect_seldom, use_one_thread
-from .terminal import progress_bar, say, show_outcome, tally
+from .terminal import escape_diagnostics, progress_bar, say, show_outcome, tally
 
 app = App(
     name="chirpproc",
@@ -92,6 +92,7 @@ def serve(
     workers: Workers = None,
     scheduler: str | None = None,
     site: Path | None = None,
+    name: str | None = None,
 ) -> None:
     """Process an inbox on a schedule and on request, through Prefect, until interrupted.
 
@@ -119,14 +120,16 @@ def serve(
         The address of a dask scheduler whose workers see the same folders.
     site
         A site file, with any of these settings and the lab's default cables, masks and limits. Flags win over it.
+    name
+        For a second inbox on one Prefect server: its deployments are called NAME-manual and NAME-scheduled.
     """
     from chirpproc.batch import load_site
 
     settings, _ = load_site(site)
     folders = {"inbox": inbox or settings.inbox, "out": out or settings.out}
-    for name, folder in folders.items():
+    for key, folder in folders.items():
         if folder is None:
-            raise InputError(f"--{name}", "this folder is needed", f"Give it, or a --site file with `{name}`")
+            raise InputError(f"--{key}", "this folder is needed", f"Give it, or a --site file with `{key}`")
     if cron is None and every is None:
         cron, every = settings.cron, settings.every
 
@@ -143,6 +146,7 @@ def serve(
         workers=workers,
         scheduler=scheduler,
         site=site,
+        name=name or settings.name,
     )
 
 
@@ -153,6 +157,7 @@ for command in (*starting.COMMANDS, *report_commands.COMMANDS):
 def main() -> None:
     use_one_thread()
     collect_seldom()
+    escape_diagnostics()
     try:
         status = app(exit_on_error=False)
     except CycloptsError:

@@ -11,6 +11,7 @@ from chirpproc import __version__
 from chirpproc.batch.outcome import SetupError
 
 from .runtime import collect_seldom
+from .terminal import escape_diagnostics
 
 _ANSWER_SECONDS = 10
 _LOCAL_SETTINGS = {
@@ -45,6 +46,7 @@ def local_client(workers: int) -> Iterator[Client]:
         )
         client = stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))
         client.run(collect_seldom)
+        client.run(escape_diagnostics)
         yield client
 
 

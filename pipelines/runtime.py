@@ -1,8 +1,12 @@
-"""Interpreter settings for the processes that are ours alone: the command and its local workers."""
+"""Settings for the processes that are ours alone: the command, a served run, and their children."""
 
 import atexit
 import gc
 import os
+import sys
+from typing import Any, BinaryIO
+
+_CREATE_NEW_PROCESS_GROUP, _CREATE_NO_WINDOW = 0x200, 0x8000000
 
 
 def use_one_thread() -> None:
@@ -15,3 +19,17 @@ def collect_seldom() -> None:
     """Spare the collector its passes over the libraries' objects, which take a fifth of a short run."""
     gc.set_threshold(100_000, 5, 5)
     atexit.register(gc.freeze)
+
+
+def apart_from_terminal(platform: str = sys.platform) -> dict[str, Any]:
+    """Return the arguments of ``Popen`` for a child that neither Ctrl+C nor the closing of the terminal reaches."""
+    if platform == "win32":
+        return {"creationflags": _CREATE_NEW_PROCESS_GROUP | _CREATE_NO_WINDOW}
+    return {"start_new_session": True}
+
+
+def take_standard_input() -> BinaryIO:
+    """Return standard input as a file of its own. On Windows a thread that waits on the original blocks imports."""
+    taken = os.fdopen(os.dup(0), "rb", buffering=0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    return taken

@@ -1,33 +1,29 @@
 """Serving the deployments."""
 
 import os
-import shlex
 import shutil
 import signal
 import sys
 import sysconfig
-from collections.abc import Sequence
 from contextlib import suppress
-from datetime import UTC, timedelta
+from datetime import UTC
 from pathlib import Path
-from typing import Any, cast
-from zoneinfo import available_timezones
+from typing import Any
+from urllib.parse import urlsplit
 
-from prefect import Flow, serve
-from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
-from prefect.client.schemas.schedules import CronSchedule, IntervalSchedule
-from prefect.deployments.runner import RunnerDeployment
 from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, get_current_settings, temporary_settings
-from prefect.types.entrypoint import EntrypointType
 
 from chirpproc import InputError
-from chirpproc.units import parse_quantity
+from chirpproc.batch.folder import STATE
 
-from .flows import FOLDER_VARIABLE, INBOX_VARIABLE, parameter_sweep, process_lab_data
-from .server import prefect_server
-from .terminal import say
-
-_POLL_SECONDS = 2
+from . import runners
+from .announcing import PREFIX_VARIABLE
+from .deployments import claimed, deployments_of, prefix_of, schedules_of
+from .flows import FOLDER_VARIABLE, INBOX_VARIABLE
+from .proxies import is_local
+from .server import Server, prefect_server
+from .terminal import command_line, say
+from .watchdog import SERVE_VARIABLE
 
 
 def serve_deployments(
@@ -42,91 +38,75 @@ def serve_deployments(
     site: Path | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    name: str | None = None,
 ) -> None:
-    """Serve ``process-lab-data/manual`` and ``/scheduled``, and ``parameter-sweep/manual``, until interrupted."""
-    if not inbox.is_dir():
-        raise InputError(inbox, "the inbox is not a folder", "Make it, or fill one with `chirpproc init`")
-    schedule = _schedule(cron, every, timezone)
+    """Serve ``process-lab-data/manual`` and ``/scheduled``, and ``parameter-sweep/manual``, until interrupted.
+
+    With a ``name`` they are ``<name>-manual`` and ``<name>-scheduled``.
+    """
+    _require_inbox(inbox, out)
+    prefix, schedules = prefix_of(name), schedules_of(cron, every, timezone)
     parameters: dict[str, Any] = {"path": str(inbox.absolute()), "out": str(out.absolute())}
     options = {"site": site and str(site.absolute()), "workers": workers, "scheduler": scheduler}
-    parameters |= {name: value for name, value in options.items() if value}
-    # The server has a session of its own, so each of these must unwind to the code that stops it.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup ignores it on purpose
-        signal.signal(signal.SIGHUP, signal.default_int_handler)
+    parameters |= {key: value for key, value in options.items() if value}
+    scheduled, manual = deployments_of(prefix, parameters, schedules)
+    _stop_on_signals()
 
     settings = get_current_settings()
     secret = settings.api.auth_string if settings.api.url else settings.server.api.auth_string
     with (
         suppress(KeyboardInterrupt),
         temporary_settings({PREFECT_API_AUTH_STRING: secret}),
-        prefect_server(port, host) as address,
-        temporary_settings({PREFECT_API_URL: address}),
+        prefect_server(port, host) as server,
+        temporary_settings({PREFECT_API_URL: server.address}),
+        claimed([*manual, scheduled], server.address),
     ):
         os.environ |= {INBOX_VARIABLE: parameters["path"], FOLDER_VARIABLE: str(Path.cwd())}
+        os.environ |= {PREFIX_VARIABLE: prefix, SERVE_VARIABLE: str(os.getpid())}
         if secret:
             os.environ["PREFECT_API_AUTH_STRING"] = secret.get_secret_value()
-        # A limit alone would queue overdue scheduled runs without end, and cancelling would hit manual ones too.
-        skip_overlap = ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW)
-        deployments = [
-            _deployment(process_lab_data, "manual", parameters),
-            _deployment(process_lab_data, "scheduled", parameters | {"scheduled": True}, schedule, skip_overlap),
-            _deployment(parameter_sweep, "manual", parameters),
-        ]
         # Registered before the line below is printed, so that it works at once.
-        for deployment in deployments:
-            deployment.apply()
-        say(f"Prefect's UI is at {get_current_settings().ui_url or address.removesuffix('/api')}")
-        if schedule:
+        registered = runners.register(scheduled, manual)
+        say(f"Prefect's UI is at {get_current_settings().ui_url or server.address.removesuffix('/api')}")
+        if schedules:
             say(f"The inbox is processed {f'every {every}' if every else f'at {cron!r} ({timezone or UTC})'}.")
+        terminal = "another PowerShell window" if os.name == "nt" else "another terminal"
         condition = " that has PREFECT_API_AUTH_STRING set" if secret else ""
-        say(f"To process the inbox now, run this in another terminal{condition}:")
-        say(f"  {_run_line(address)}")
+        say(f"To process the inbox now, run this in {terminal}{condition}:")
+        say(f"  {_run_line(server, manual[0].full_name)}")
         say("Stop with Ctrl+C.")
-        serve(*deployments, print_starting_message=False, query_seconds=_POLL_SECONDS)
+        runners.run(registered, server)
 
 
-def _deployment(
-    flow: Flow[..., Any],
-    name: str,
-    parameters: dict[str, Any],
-    schedules: Sequence[CronSchedule | IntervalSchedule] = (),
-    limit: ConcurrencyLimitConfig | None = None,
-) -> RunnerDeployment:
-    deployment = flow.to_deployment(
-        name,
-        parameters=parameters,
-        schedules=list(schedules),
-        concurrency_limit=limit,
-        entrypoint_type=EntrypointType.MODULE_PATH,
-    )
-    return cast(RunnerDeployment, deployment)
+def _require_inbox(inbox: Path, out: Path) -> None:
+    """After a power cut, the share with an inbox that has been served before may come up later than this machine."""
+    if os.path.isdir(inbox):  # noqa: PTH112 (it never raises)
+        return
+    if os.path.exists(inbox) or not os.path.isdir(out / STATE):  # noqa: PTH110, PTH112
+        raise InputError(inbox, "the inbox is not a folder", "Make it, or fill one with `chirpproc init`")
+    say(f"warning: the inbox {inbox} is away. It is processed when it is back.", error=True)
 
 
-def _schedule(cron: str | None, every: str | None, timezone: str | None) -> list[CronSchedule | IntervalSchedule]:
-    if cron is not None and every is not None:
-        raise InputError("--cron and --every", "only one schedule can be set", "Leave one out")
-    if timezone is not None and timezone not in available_timezones():
-        raise InputError("--timezone", f"{timezone!r} is not a time zone", "Write it like Europe/Berlin")
-    try:
-        if cron is not None:
-            return [CronSchedule(cron=cron, timezone=timezone)]
-        if every is not None:
-            if (seconds := parse_quantity(every, "time")) < 1:
-                raise ValueError("the interval is under a second")
-            return [IntervalSchedule(interval=timedelta(seconds=seconds))]
-    except (ValueError, OverflowError) as error:
-        flag, example = ("--cron", "'0 6 * * *'") if cron is not None else ("--every", "30s, 15min or 24h")
-        raise InputError(flag, f"{cron or every!r} is not a schedule", f"Write it like {example}") from error
-    return []
+def _stop_on_signals() -> None:
+    """Let the first signal unwind to the code that ends the runs and the server, and let no other break into that."""
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup ignores it on purpose
+        numbers.append(signal.SIGHUP)
+
+    def stop(*_: object) -> None:
+        for number in numbers:
+            signal.signal(number, lambda *_: None)
+        raise KeyboardInterrupt
+
+    for number in numbers:
+        signal.signal(number, stop)
 
 
-def _run_line(address: str) -> str:
-    """Return a command that needs neither an activated environment nor a Prefect profile."""
+def _run_line(server: Server, deployment: str) -> str:
+    """Return a command that needs neither an activated environment nor a Prefect profile, and passes any proxy by."""
     script = shutil.which("prefect", path=sysconfig.get_path("scripts"))
     program = [script] if script else [sys.executable, "-m", "prefect"]
-    arguments = "deployment run process-lab-data/manual --watch"
-    if os.name == "nt":
-        return f"$env:PREFECT_API_URL='{address}'; & " + " ".join(f"'{part}'" for part in program) + f" {arguments}"
-    return f"PREFECT_API_URL={shlex.quote(address)} {shlex.join(program)} {arguments}"
+    variables = {"PREFECT_API_URL": server.address}
+    if server.process or is_local(server.address):
+        variables["no_proxy"] = urlsplit(server.address).hostname or "*"
+    return command_line(*program, "deployment", "run", deployment, "--watch", variables=variables)

@@ -1,9 +1,11 @@
 """Printing for people. Text from files is shown as text and cannot steer the terminal."""
 
+import logging
 import os
 import re
 import shlex
 import sys
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -26,6 +28,22 @@ def say(text: str = "", *, error: bool = False) -> None:
     stream = sys.stderr if error else sys.stdout
     encoding = stream.encoding or "utf-8"
     print(printable(text).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def escape_diagnostics() -> None:
+    """Make Python's warnings and log lines printable too: libraries quote users' text in them."""
+
+    def one_line(message: Warning | str, category: type[Warning], *_: object, **__: object) -> str:
+        return f"{category.__name__}: {printable(str(message))}\n"
+
+    warnings.formatwarning = one_line
+    if logging.lastResort:
+        logging.lastResort.setFormatter(_PrintableFormatter())
+
+
+class _PrintableFormatter(logging.Formatter):
+    def formatMessage(self, record: logging.LogRecord) -> str:
+        return printable(super().formatMessage(record))
 
 
 def command_line(*words: object, variables: Mapping[str, str] | None = None, powershell: bool = os.name == "nt") -> str:
@@ -117,8 +135,9 @@ def show_description(description: dict[str, Any]) -> None:
 
 
 def show_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
-    for row in (headings, *rows):
+    lines = [list(map(printable, row)) for row in (headings, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for row in lines:
         say("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
 
 

@@ -1,82 +1,37 @@
 """The deployments, against a real Prefect server that ``chirpproc serve`` starts on loopback."""
 
 import json
-import os
+import shutil
 import signal
 import socket
 import subprocess
 import unicodedata
-from contextlib import contextmanager
-from types import SimpleNamespace
+from datetime import UTC, datetime
+from pathlib import Path
 
-import httpx
-import psutil
 import pytest
 import xarray as xr
-from processes import free_port, wait_for, write_sweep
+from playwright.sync_api import sync_playwright
+from processes import Api, environment, free_port, holder, serving, wait_for, write_sweep
 
 from chirpproc.analyses import analyse
+from chirpproc.batch import Outcome
 from chirpproc.reports import open_report
-from support import Range, chirpproc, horn_error, needs_shared, script, write_horn_manifest, write_manifest
+from chirpproc_pipelines.flows import summary_table
+from chirpproc_pipelines.housekeeping import IDLE_TAG, KEPT_IDLE_PASSES
+from support import Range, chirpproc, horn_error, needs_shared, write_horn_manifest, write_manifest
 
-
-def environment(home):
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
-    return inherited | {"PREFECT_HOME": str(home), "DO_NOT_TRACK": "1"}
-
-
-@contextmanager
-def serving(folder, arguments, stop, **variables):
-    """Run ``chirpproc serve``, stop it by a signal, and require that no process of its family is left."""
-    log = folder / "serve.log"
-    with log.open("w") as output:
-        process = subprocess.Popen(
-            [script("chirpproc"), "serve", *map(str, arguments)],
-            cwd=folder,
-            env=environment(folder / "home") | variables,
-            stdout=output,
-            stderr=subprocess.STDOUT,
-        )
-    parent = psutil.Process(process.pid)
-    try:
-        wait_for(lambda: "Ctrl+C" in log.read_text() or process.poll() is not None, log.read_text)
-        assert process.poll() is None, log.read_text()
-        yield log, parent
-    finally:
-        children = parent.children(recursive=True) if process.poll() is None else []
-        process.send_signal(stop)
-        status = process.wait(120)
-        left = psutil.wait_procs(children, timeout=30)[1]
-        left = [child for child in left if child.status() != psutil.STATUS_ZOMBIE]
-        for child in left:
-            child.kill()
-    assert (status, left) == (-stop if stop == signal.SIGKILL else 0, [])
-    assert "Traceback" not in log.read_text()
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("serve")
     Range().write(folder / "inbox" / "pair")
-    port = free_port()
-    address = f"http://127.0.0.1:{port}/api"
-    with serving(folder, ["--inbox", "inbox", "--out", "out", "--port", port], signal.SIGTERM) as (log, parent):
-
-        def ask(route, **body):
-            return httpx.post(f"{address}/{route}", json=body, timeout=60).raise_for_status().json()
-
-        def run(deployment, **parameters):
-            """Return a run of a deployment once it has ended."""
-            identity = httpx.get(f"{address}/deployments/name/{deployment}", timeout=60).json()["id"]
-            parameters = json.loads(json.dumps(parameters, default=str))
-            started = ask(f"deployments/{identity}/create_flow_run", parameters=parameters)
-            ended = {"id": {"any_": [started["id"]]}, "end_time": {"is_null_": False}}
-            return wait_for(lambda: ask("flow_runs/filter", flow_runs=ended), log.read_text, pause=0.5)[0]
-
-        def artifact(key):
-            return ask("artifacts/filter", artifacts={"key": {"any_": [key]}}, sort="CREATED_DESC")[0]["data"]
-
-        yield SimpleNamespace(**locals())
+    api = Api(free_port())
+    with serving(folder, ["--inbox", "inbox", "--out", "out", "--port", api.port], signal.SIGTERM) as (log, parent):
+        api.folder, api.log, api.parent = folder, log, parent
+        yield api
 
 
 def test_the_printed_line_gives_the_same_report_as_the_library(server):
@@ -105,7 +60,7 @@ def test_bad_input_fails_the_run_after_the_rest_is_done_and_each_outcome_is_show
     run = server.run("process-lab-data/manual", path=20240101, out="day")
     assert run["state_type"] == "FAILED"
     assert (server.folder / "day" / "good.nc").exists()
-    assert "&#60;b&#62;&#91;x&#93;(http&#58;//x.invalid)&#124;" in server.artifact("summary")
+    assert r"\<b\>\[x\](http`://`x.invalid)\|" in server.artifact("summary")
     table = json.loads(server.artifact("measurements"))
     assert [(row["Measurement"], row["State"]) for row in table] == [
         ("bad/measurement.yaml", "error"),
@@ -142,28 +97,98 @@ def test_a_port_in_use_is_a_clear_error(server, tmp_path):
     assert f"port {server.port}: it is in use" in result.stderr
 
 
-def test_a_schedule_picks_up_a_dropped_folder_once_and_fails_once_for_a_broken_one(server, tmp_path):
-    """It comes last among those of the shared server, whose deployments it takes over."""
-    (tmp_path / "inbox").mkdir()
-    (tmp_path / "site.yaml").write_text("{inbox: inbox, out: out, every: 5 s, settle: 1 s}")
+def test_the_form_of_a_deployment_explains_each_parameter(server):
+    fields = server.deployment("process-lab-data/manual")["parameter_openapi_schema"]["properties"]
+    assert fields["force"]["description"] == "Redo reports that are current."
+    assert all(field["description"].endswith(".") for field in fields.values())
 
-    def passes():
-        ended = {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
-        chosen = {"flow_runs": ended, "deployments": {"name": {"any_": ["scheduled"]}}, "sort": "START_TIME_ASC"}
-        states = [run["state"] for run in server.ask("flow_runs/filter", **chosen)]
-        return [(state["name"], state["message"]) for state in states if "0 of 0" not in state["message"]]
 
-    with serving(tmp_path, ["--site", "site.yaml"], signal.SIGINT, PREFECT_API_URL=server.address) as (log, parent):
+@pytest.mark.skipif(CHROMIUM is None, reason="no Chromium is on the PATH")
+def test_both_of_prefects_interfaces_show_the_summary_as_it_was_written(server):
+    texts = [
+        "unknown key `gait` | R&D's 3 * 4 < 13 > 2 &amp; &#96; ~~a~~ $a$ _a_ __init__ C:\\lab\\_x\\",
+        "<b>x</b> [x](http://x.invalid) ![x](x) WWW.x.invalid a@x.invalid `@@`",
+    ]
+    table = summary_table([Outcome(Path(), "a_b", "error", text) for text in texts], Path("out"))
+    identity = server.ask("artifacts/", type="markdown", data=table)["id"]
+    origin = server.address.removesuffix("api")
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+        page = playwright.chromium.launch(executable_path=CHROMIUM, args=quiet).new_page()
+        page.route(lambda address: not address.startswith(origin), lambda route: route.abort())
+        for interface in ("", "v2/"):
+            page.goto(f"{origin}{interface}artifacts/artifact/{identity}", timeout=120_000)
+            page.wait_for_selector("td", timeout=120_000)
+            assert page.locator("td:nth-child(4)").all_inner_texts() == texts
+            assert page.locator("td :is(a, b, img, em, strong, del)").count() == 0
+
+
+@pytest.mark.parametrize("home", ["the same", "another"])
+def test_a_second_serve_with_the_same_names_is_refused(server, tmp_path, home):
+    variables = environment(server.folder / "home" if home == "the same" else tmp_path)
+    result = chirpproc(
+        "serve", "--inbox", tmp_path, "--out", tmp_path, env=variables | {"PREFECT_API_URL": server.address}
+    )
+    assert result.returncode == 2
+    assert f"another `serve` already serves this deployment, for {server.folder / 'inbox'}" in result.stderr
+    assert "--name" in result.stderr
+    first = server.deployment("process-lab-data/manual")
+    assert (first["paused"], first["parameters"]["path"]) == (False, str(server.folder / "inbox"))
+
+
+def test_a_second_inbox_on_a_schedule(server, tmp_path):
+    """Its passes pick up a folder once, fail once, leave little when idle, and outlast an inbox that is away."""
+    inbox, out, schedule = tmp_path / "inbox", tmp_path / "out", "process-lab-data/roof-scheduled"
+    Range().write(inbox / "day" / "dropped")
+    write_manifest(inbox / "day" / "broken", {"kind": "antenna"})
+    site = tmp_path / "site.yaml"
+    site.write_text("{name: roof, inbox: inbox, out: out, cron: 0 0 1 * *, settle: 0 s}")
+
+    def next_pass():
+        run = server.run(schedule)
+        artifacts = server.ask("artifacts/count", flow_runs={"id": {"any_": [run["id"]]}})
+        return run["state_name"], run["state"]["message"], artifacts
+
+    with serving(tmp_path, ["--site", site], signal.SIGINT, PREFECT_API_URL=server.address) as (log, parent):
         assert not any("server" in child.cmdline() for child in parent.children())
-        Range().write(tmp_path / "day" / "dropped")
-        write_manifest(tmp_path / "day" / "broken", {"kind": "antenna"})
-        (tmp_path / "day").rename(tmp_path / "inbox" / "day")
-        wait_for(lambda: len(passes()) > 1, log.read_text, pause=1)
-    (first, _), (second, message) = passes()[:2]
-    assert (first, second) == ("Failed", "Completed")
-    assert "1 of 2 measurements done (1 current), 1 still in error" in message
-    assert open_report(tmp_path / "out" / "dropped.nc").attrs["title"] == "dropped"
-    assert not (tmp_path / "out" / "history").exists()
+        assert "process-lab-data/roof-manual" in log.read_text()
+        assert next_pass()[::2] == ("Failed", 2)
+        assert "| dropped | written |" in server.artifact("roof-summary")
+        state, message, _ = next_pass()
+        assert state == "Completed"
+        assert "1 of 2 measurements done (1 current), 1 still in error" in message
+
+        for _ in range(KEPT_IDLE_PASSES + 3):
+            server.start(schedule, state={"type": "COMPLETED"}, tags=[IDLE_TAG])
+        assert next_pass()[::2] == ("Completed", 0)
+        assert len(server.runs(schedule, tags={"all_": [IDLE_TAG]})) == KEPT_IDLE_PASSES
+        assert len(server.runs(schedule, state={"type": {"any_": ["FAILED"]}})) == 1
+
+        due = datetime.fromtimestamp(json.loads((out / ".chirpproc" / "passes.json").read_text())[0]["due"], UTC)
+        assert (due.day, due.hour, due.minute) == (1, 0, 0)
+
+        inbox.rename(tmp_path / "moved")
+        assert next_pass()[0] == "Failed"
+        assert "is away" in (out / "index.html").read_text(encoding="utf-8")
+        (tmp_path / "moved").rename(inbox)
+        state, message, _ = next_pass()
+        assert (state, "(1 current), 1 still in error" in message) == ("Completed", True)
+
+        # A pass that hangs while it holds the folder is ended, and Ctrl+C cancels the one after it.
+        site.write_text("{settle: 3 s, timeout: 1 s}")
+        Range().write(inbox / "later")
+        hung = server.start(schedule)
+        holder(parent, out).suspend()
+        assert "finished nothing for 4 s" in server.ended(hung)["state"]["message"]
+        site.write_text("{settle: 1 h}")
+        interrupted = server.start(schedule)
+        wait_for(lambda: server.read(interrupted)["state_type"] == "RUNNING")
+        holder(parent, out)
+    assert server.read(interrupted)["state_type"] == "CANCELLED"
+    assert open_report(out / "dropped.nc").attrs["title"] == "dropped"
+    assert not (out / "history").exists()
+    assert not (server.folder / "out" / "dropped.nc").exists()
+    assert not server.deployment("process-lab-data/manual")["paused"]
 
 
 def test_listening_beyond_loopback_needs_an_auth_string(tmp_path):
@@ -173,16 +198,3 @@ def test_listening_beyond_loopback_needs_an_auth_string(tmp_path):
         result = chirpproc("serve", "--inbox", tmp_path, "--out", tmp_path, *place, env=environment(tmp_path))
     assert result.returncode == 2
     assert "listening beyond loopback needs an auth string" in result.stderr
-
-
-def test_an_auth_string_guards_the_server_and_even_a_kill_leaves_no_server(tmp_path):
-    Range().write(tmp_path / "inbox" / "pair")
-    port, secret = free_port(), "lab:only-for-this-test"
-    arguments = ["--inbox", "inbox", "--out", "out", "--port", port]
-    with serving(tmp_path, arguments, signal.SIGKILL, PREFECT_SERVER_API_AUTH_STRING=secret) as (log, _):
-        assert httpx.post(f"http://127.0.0.1:{port}/api/flows/filter").status_code == 401
-        line = next(line for line in log.read_text().splitlines() if "deployment run" in line)
-        variables = environment(tmp_path / "other-home") | {"PREFECT_API_AUTH_STRING": secret}
-        assert subprocess.run(line, shell=True, env=variables, capture_output=True, timeout=240).returncode == 0
-        assert secret not in log.read_text()
-    assert (tmp_path / "out" / "pair.nc").exists()

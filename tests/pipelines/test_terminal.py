@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from chirpproc_pipelines.runtime import apart_from_terminal
 from chirpproc_pipelines.terminal import command_line
 
 
@@ -27,3 +28,22 @@ def test_a_command_line_reaches_the_program_whole_through_sh():
 def test_a_command_line_for_powershell(words, expected):
     assert command_line(*words, powershell=True) == expected
     assert command_line(*words, variables={"A": "b"}, powershell=True) == f"$env:A='b'; {expected}"
+
+
+def test_on_windows_the_server_is_in_a_process_group_that_ctrl_c_does_not_reach():
+    create_new_process_group = 0x00000200
+    assert apart_from_terminal("win32")["creationflags"] & create_new_process_group
+
+
+def test_warnings_and_log_lines_cannot_steer_the_terminal():
+    program = """
+import logging, warnings
+from chirpproc_pipelines import cli
+@cli.app.command
+def complain():
+    warnings.warn("Glyph 27 (\\x1b) is missing")
+    logging.getLogger("chirpproc").warning("Waiting for %s", "\\x1b[31m")
+cli.main()
+"""
+    said = subprocess.run([sys.executable, "-c", program, "complain"], capture_output=True, text=True).stderr
+    assert said.splitlines() == [r"UserWarning: Glyph 27 (\x1b) is missing", r"Waiting for \x1b[31m"]

@@ -1,0 +1,70 @@
+"""A schedule that is killed and started again, with its own Prefect server, behind a stand-in for a web proxy."""
+
+import select
+import signal
+import socket
+import subprocess
+from datetime import UTC, datetime, timedelta
+
+import httpx
+import pytest
+from processes import Api, environment, free_port, holder, serving, wait_for
+
+from support import Range
+
+SCHEDULE = "process-lab-data/scheduled"
+SECRET = "lab:only-for-this-test"
+
+
+@pytest.fixture
+def proxy():
+    """The environment of a machine behind a proxy, which must get no connection."""
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        address = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        variables = {f"{scheme}_proxy": address for scheme in ("http", "https", "all")} | {"no_proxy": "x.invalid"}
+        yield variables | {name.upper(): value for name, value in variables.items()}
+        assert select.select([listener], [], [], 0)[0] == []
+
+
+def test_the_next_pass_works_after_a_kill_in_mid_pass(tmp_path, proxy):
+    Range().write(tmp_path / "inbox" / "pair")
+    api, out, site = Api(free_port(), SECRET), tmp_path / "out", tmp_path / "site.yaml"
+    arguments = ["--inbox", "inbox", "--out", "out", "--port", api.port, "--site", site, "--every", "24h"]
+    variables = proxy | {"PREFECT_SERVER_API_AUTH_STRING": SECRET}
+
+    def fall_due(hours_ago):
+        due = {"scheduled_time": (datetime.now(UTC) - timedelta(hours=hours_ago)).isoformat()}
+        return api.start(SCHEDULE, state={"type": "SCHEDULED", "state_details": due}, tags=["auto-scheduled"])
+
+    site.write_text("settle: 1 h")  # a pass then holds the folder until it is ended
+    with serving(tmp_path, arguments, signal.SIGKILL, **variables) as (log, parent):
+        assert httpx.post(f"{api.address}/flows/filter", trust_env=False).status_code == 401
+        # Version 0.2 registered this limit, whose slot a killed pass never gives back.
+        limit = {"concurrency_limit": 1, "concurrency_options": {"collision_strategy": "CANCEL_NEW"}}
+        api.request("PATCH", f"deployments/{api.deployment(SCHEDULE)['id']}", limit)
+        killed = fall_due(0)
+        holder(parent, out)
+        before = api.deployment(SCHEDULE)
+        assert before["global_concurrency_limit"]["active_slots"] == 1
+    assert not (out / "pair.nc").exists()
+
+    site.write_text("settle: 0 s")
+    with serving(tmp_path, arguments, signal.SIGTERM, to_all=True, **variables) as (log, parent):
+        assert api.read(killed)["state_type"] == "CRASHED"
+        overdue = [fall_due(hours)["id"] for hours in (4, 3, 2, 1)]
+        assert api.ended({"id": overdue[0]})["state_type"] == "COMPLETED"
+        assert (out / "pair.nc").exists()
+        assert len(api.runs(SCHEDULE, id={"any_": overdue})) == 1
+        assert api.deployment(SCHEDULE)["schedules"][0]["schedule"] == before["schedules"][0]["schedule"]
+
+        line = next(line for line in log.read_text().splitlines() if "deployment run" in line)
+        elsewhere = environment(tmp_path / "other-home") | proxy | {"PREFECT_API_AUTH_STRING": SECRET}
+        assert subprocess.run(line, shell=True, env=elsewhere, capture_output=True, timeout=240).returncode == 0
+        assert SECRET not in log.read_text()
+
+        site.write_text("settle: 1 h")
+        Range().write(tmp_path / "inbox" / "later")
+        last = fall_due(0)
+        wait_for(lambda: api.read(last)["state_type"] == "RUNNING")
+        holder(parent, out)
+    assert "All deployments have been paused" in log.read_text()
