@@ -4,13 +4,16 @@ import argparse
 import compileall
 import sys
 import tempfile
-from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
-from .timing import Cost
+from . import antennas, commands, deconvolution, models, reading, scaling, workers
+from .timing import Check, Cost
 
-GROUPS = ("deconvolution", "models", "reading", "commands", "workers", "scaling")
+GROUPS = {
+    module.__name__.rpartition(".")[2]: module.rows
+    for module in (commands, antennas, reading, deconvolution, models, workers, scaling)
+}
 _PEERS = {"deconvolution": ("pyfar", "PyDynamic"), "models": ("phased_array",)}
 
 
@@ -18,8 +21,12 @@ def _short(value: float) -> str:
     return f"{float(f'{value:.3g}'):,g}"
 
 
-def _cost(cost: Cost | None) -> str:
-    return f"{cost.seconds:.3g} s, {_short(cost.megabytes)} MB" if cost else ""
+def _cost(cost: Cost) -> str:
+    return f"{cost.seconds:.3g} s" + (f", {_short(cost.megabytes)} MB" if cost.megabytes else "")
+
+
+def _result(check: Check) -> str:
+    return f"{check.form.format(_short(check.value))} ({check.target}{'' if check.met else ': **missed**'})"
 
 
 def main() -> int:
@@ -33,14 +40,13 @@ def main() -> int:
     # An installed package has its bytecode, even where Python is told to write none.
     for package in ("chirpproc", "pipelines"):
         compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
-    print("| Work | Figure | Measured | Target | Ours | Against |\n|---|---|---|---|---|---|")
+    print("| Work | Against | Result (target) | Ours | Theirs |\n|---|---|---|---|---|")
     missed = 0
     for group in groups:
         with tempfile.TemporaryDirectory() as folder:
-            for row in import_module(f".{group}", __package__).rows(Path(folder)):
-                missed += not row.met
-                value = f"{_short(row.value)}{'' if row.met else ' (missed)'}"
-                cells = row.work, row.figure, value, row.target, _cost(row.ours), _cost(row.theirs)
+            for row in GROUPS[group](Path(folder)):
+                missed += not all(check.met for check in row.checks)
+                cells = row.work, row.against, "; ".join(map(_result, row.checks)), _cost(row.ours), _cost(row.theirs)
                 print(f"| {' | '.join(cells)} |", flush=True)
     return int(missed > 0)
 

@@ -55,10 +55,12 @@ def rows(folder: Path) -> Iterator[Row]:
     (waveform, spread), (its_waveform, its_spread) = (side() for side in sides)
     agree("PyDynamic's waveform", np.abs(waveform - its_waveform).max(), 1e-9)
     own, dense = race(*sides, rounds=1)
-    work = "Deconvolution with uncertainty, 4096 samples"
-    yield faster(work, "PyDynamic", own, dense, 200)
-    yield Row(work, "memory over PyDynamic's", own.megabytes / dense.megabytes, own, dense, most=0.1)
-    yield Row(work, "largest difference in uncertainty, %", 100 * np.abs(spread / its_spread - 1).max(), own, most=3)
+    work = "Deconvolving 4096 samples with each one's uncertainty, given strength and noise"
+    yield (
+        faster(work, "PyDynamic, which also gives the full covariance", own, dense, 200)
+        .also("{} of the memory", own.megabytes / dense.megabytes, 0.1)
+        .also("uncertainties {} % apart", 100 * np.abs(spread / its_spread - 1).max(), 3)
+    )
 
 
 def records(count: int = 256, samples: int = 16_384) -> Records:
@@ -94,7 +96,7 @@ def with_pyfar(case: Records) -> Work:
 
 
 def check_automatic_strength(case: Records, our_answer: Real) -> None:
-    """Hold the answer against the truth, and against ``deconvolve`` on eight single records."""
+    """Compare the answer with the truth, and with ``deconvolve`` on eight single records."""
     excitation, time = Waveform(case.excitation, 1.0), np.arange(case.excitation.size)
     singles = [deconvolve(excitation.with_values(output), excitation).waveform for output in case.outputs[:8]]
     single = np.array([np.interp(time, one.time, one.values) for one in singles])

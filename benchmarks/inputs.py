@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import yaml
 
+from chirpproc.constants import SPEED_OF_LIGHT
 from chirpproc.models import Chirp, Reflector, gaussian_step, gaussian_step_slope, received_waveform
 from chirpproc.signal import Grid
 from chirpproc.signal.fourier import delay_factor
@@ -39,6 +40,39 @@ def write_measurements(folder: Path, count: int = 1, samples: int = 2048, captur
             columns = np.column_stack([seconds, noisy])
             np.savetxt(own / f"{name}.csv", columns, "%.8e", ",", header="time (s),voltage (V)", comments="")
     return folder
+
+
+def write_long_pair(folder: Path, samples: int) -> Path:
+    """Write a source and a received record of so many samples, with one short pulse 50 dB over the noise."""
+    short = write_measurements(folder, captures=1) / "0"
+    random = np.random.default_rng(1)
+    for name in ("source.csv", "e_0.00.csv"):
+        time, volts = np.loadtxt(short / name, delimiter=",", skiprows=1).T
+        before, noise = samples // 3, np.ptp(volts) * 10 ** (-50 / 20)
+        levels = volts[:100].mean(), volts[-100:].mean()
+        values = np.pad(volts, (before, samples - before - volts.size), constant_values=levels)
+        values += random.normal(0, noise, samples)
+        with (short / name).open("w") as file:
+            file.write("time (s),voltage (V)\n")
+            for part in np.array_split(np.arange(samples), max(samples // 100_000, 1)):
+                stamps = time[0] + (part - before) * 4e-12
+                file.writelines(map("{:.10e},{:.5e}\n".format, stamps.tolist(), values[part].tolist()))
+    return short / "pair-0.yaml"
+
+
+def write_vna_scan(folder: Path, angles: int, points: int = 201) -> Path:
+    """Write a Touchstone file for each angle of a full turn of an antenna with a 60 degree beam and a back lobe."""
+    frequency, random = np.linspace(2e9, 6e9, points), np.random.default_rng(0)
+    received = {"files": "turn_{angle}.s2p"}
+    path = write_manifest(folder, "scan", kind="antenna", method="identical", distance="3 m", received=received)
+    boresight = 0.02 * (2e9 / frequency) * delay_factor(frequency, 3 / SPEED_OF_LIGHT)
+    for angle in np.linspace(-180, 180, angles):
+        through = boresight * (0.03 + 0.97 * 0.5 ** (2 * (angle / 60) ** 2))
+        through += random.normal(0, 1e-5, (points, 2)) @ [1, 1j]
+        columns = [frequency, *(part for one in (0.1 + 0 * through, through) for part in (one.real, one.imag))]
+        rows = np.transpose([*columns, *columns[3:], *columns[1:3]])
+        np.savetxt(folder / f"turn_{angle:.1f}.s2p", rows, "%.9g", header="Hz S RI R 50")
+    return path
 
 
 def write_capture(folder: Path, megabytes: int) -> Path:

@@ -6,7 +6,7 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 IMPORTS = ("-c", "import numpy, scipy.fft, xarray, netCDF4")
 
@@ -20,14 +20,11 @@ class Cost:
 
 
 @dataclass(frozen=True)
-class Row:
-    """One comparison. ``value`` must be at most ``most``, or else at least ``least``."""
+class Check:
+    """A ``value`` that must be at most ``most``, or else at least ``least``. ``form`` words it, as in "{} MB"."""
 
-    work: str
-    figure: str
+    form: str
     value: float
-    ours: Cost
-    theirs: Cost | None = None
     most: float | None = None
     least: float = 0.0
 
@@ -40,12 +37,26 @@ class Row:
         return f"at least {self.least:g}" if self.most is None else f"at most {self.most:g}"
 
 
+@dataclass(frozen=True)
+class Row:
+    """One comparison of our ``work`` with that it is measured ``against``."""
+
+    work: str
+    against: str
+    ours: Cost
+    theirs: Cost
+    checks: tuple[Check, ...]
+
+    def also(self, form: str, value: float, most: float) -> "Row":
+        return replace(self, checks=(*self.checks, Check(form, value, most)))
+
+
 def slower(work: str, against: str, ours: Cost, theirs: Cost, most: float) -> Row:
-    return Row(work, f"time over {against}", ours.seconds / theirs.seconds, ours, theirs, most=most)
+    return Row(work, against, ours, theirs, (Check("{} times the time", ours.seconds / theirs.seconds, most),))
 
 
 def faster(work: str, against: str, ours: Cost, theirs: Cost, least: float) -> Row:
-    return Row(work, f"times as fast as {against}", theirs.seconds / ours.seconds, ours, theirs, least=least)
+    return Row(work, against, ours, theirs, (Check("{} times as fast", theirs.seconds / ours.seconds, least=least),))
 
 
 def agree(what: str, error: float, most: float) -> None:
@@ -63,6 +74,13 @@ def race(*calls: Callable[[], object], rounds: int = 7) -> list[Cost]:
         tracemalloc.stop()
     times = [[_seconds(call) for call in calls] for _ in range(rounds)]
     return [Cost(statistics.median(own), peak) for own, peak in zip(zip(*times, strict=True), peaks, strict=True)]
+
+
+def growth(large: Callable[[], object], small: Callable[[], object], rounds: int = 3) -> tuple[float, float]:
+    """Time two sizes of one job in this process, once the smaller has paid for every import."""
+    small()
+    times = [(_seconds(large), _seconds(small)) for _ in range(rounds)]
+    return statistics.median(one for one, _ in times), statistics.median(one for _, one in times)
 
 
 def race_commands(*commands: tuple[object, ...], rounds: int = 7) -> list[Cost]:
