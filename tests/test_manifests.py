@@ -63,7 +63,7 @@ def test_quantities(text, dimension, value):
         ("name: pair", "name: a\\b", "inside the output folder"),
         ("name: pair", "name: Index", "reserved"),
         ("identical", "reference", "needs `reference_gain`"),
-        ("identical", "same", "'identical' or 'reference'"),
+        ("identical", "same", "'identical', 'reference' or"),
         ("antenna", "toaster", "'toaster' is not known"),
         ("{file: e_0.csv}", "e_0.csv", "must be a mapping"),
         ("{file: e_0.csv}", "{file: e_0.csv", "YAML is broken in line"),
@@ -121,3 +121,51 @@ def test_the_resolved_manifest_is_a_manifest_of_the_same_meaning(load):
     assert second.to_yaml() == first.to_yaml()
     assert second.cables[0].length == pytest.approx(3.048)
     assert (second.gate.start, second.deconvolution.strength, second.received[0].angle) == (-2e-9, 1e-3, -5)
+
+
+def refusal(load, text):
+    with pytest.raises(InputError) as raised:
+        load(text)
+    return str(raised.value)
+
+
+def test_every_fault_is_named_at_once_and_in_our_words(load):
+    message = refusal(
+        load,
+        "kind: antenna\nname: pair\nmethod: reference\ndistance: -3 m\naperture: 3\npolarity: up\nport: one\n"
+        "source: {file: [a, b]}\nreceived: []\ndeconvolution: {order: 1.5}\ndescription: {a: b}\ngat: none\n",
+    )
+    for key in ("distance", "aperture", "polarity", "port", "source.file", "received", "deconvolution.order", "gat"):
+        assert f"`{key}`" in message
+    for theirs in ("Input should", "valid integer", "valid string", "after validation", "Value error"):
+        assert theirs not in message
+
+
+def test_keys_that_do_not_go_together_are_named_beside_a_wrong_value(load):
+    message = refusal(load, GOOD.replace("identical", "reference") + "polarity: up\n")
+    assert "`polarity`" in message
+    assert "`reference_gain`" in message
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("distance: 3 m", "distance:9 m", "line 4 needs a space after its colon, as in `distance: 9 m`"),
+        ("attenuation: 20 dB", "attenuation:20 dB", "line 5 needs a space after its colon"),
+        ("name: pair", "name: pair\ndescription: run 2: dry", 'quotes: `description: "run 2: dry"`'),
+        ("20 dB", "2,5 dB", "line 5 has a decimal comma in `2,5 dB`; write it with a point, as `2.5 dB`"),
+        ("3 m", "1e300 m", "too large to be meant"),
+        ("3 m", "1e-300 m", "too small to be meant"),
+        ("attenuation: 20 dB", "sample_interval: 3 fs", "3e-15 s is too small to be meant"),
+    ],
+)
+def test_a_slip_is_named_for_what_it_is(load, old, new, message):
+    assert message in refusal(load, GOOD.replace(old, new))
+
+
+def test_a_number_sign_that_cuts_a_name_short_is_pointed_out(load):
+    manifest = load(GOOD.replace("name: pair", "name: horn #2"))
+    assert manifest.name == "horn"
+    assert 'write name: "horn #2"' in manifest.notes[0]
+    for written in ('name: "horn #2"', "name: horn  # 2 of them"):
+        assert load(GOOD.replace("name: pair", written).replace("3 m", "3 m #1 of 2")).notes == ()

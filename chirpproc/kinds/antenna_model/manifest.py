@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer
 
-from chirpproc.kinds.antenna.recordings import PlaneName
 from chirpproc.kinds.antenna.theory import AntennaModel, Band
 from chirpproc.kinds.common.manifest.base import Manifest
 from chirpproc.kinds.common.manifest.fields import Angle, Duration, Length, as_list
+from chirpproc.models.impulse_antenna import Plane
 
 from .drive import DriveEntry, StepEntry
 
@@ -21,6 +21,7 @@ def _spectral_field(value: Any) -> str:
     return match[1]
 
 
+_PlaneName = Annotated[Plane, BeforeValidator(lambda plane: str(plane).upper())]
 _SpectralField = Annotated[
     float,
     Field(gt=0),
@@ -39,7 +40,7 @@ class AntennaModelManifest(Manifest):
     angles: Annotated[
         tuple[Annotated[Angle, Field(ge=-90, le=90)], ...], BeforeValidator(as_list), Field(max_length=90)
     ] = (2.5, 5.0, 10.0, 20.0)
-    planes: Annotated[tuple[PlaneName, ...], BeforeValidator(as_list), Field(min_length=1)] = ("E", "H")
+    planes: Annotated[tuple[_PlaneName, ...], BeforeValidator(as_list), Field(min_length=1)] = ("E", "H")
     band: Band | None = None
     resolution: Duration | None = None
     flat_level: _SpectralField | None = None

@@ -37,23 +37,37 @@ def analyse(
     """Return the report of a sweep, without the provenance that ``chirpproc.analyses.analyse`` adds.
 
     The numbers do not depend on how the points were batched, ordered or resumed. A point that fails is NaN with its
-    reason; ``InputError`` is raised for bad input files and when every point fails.
+    reason.
 
-    ``mapper(work, batches)`` spreads the work, as ``map`` does in this process. It is called once at most. ``work`` is
-    a function that can be pickled and holds any measurement, so send it to each worker once. Workers read no file but
-    a mask's table.
-    ``batches`` is a list of ``range`` objects, each about half a second of points or less. The mapper yields
-    ``work(batch)`` for every batch, in any order and best as each finishes; a repeat does no harm. An iterator with a
-    ``close`` method, such as a generator, is closed whatever happens, so it can own a cluster.
+    Parameters
+    ----------
+    manifest
+        A checked manifest of ``kind: sweep``.
+    mapper
+        ``mapper(work, batches)`` spreads the work, as ``map`` does in this process. ``work`` can be pickled and holds
+        any measurement, so send it to each worker once; workers read no file but a mask's table. ``batches`` is a list
+        of ``range`` objects, each about half a second of points or less. The mapper yields ``work(batch)`` for every
+        batch, in any order and best as each finishes; a repeat does no harm. It is called once at most, and only if
+        the points that are left would take over six seconds, so start any cluster inside it. An iterator with a
+        ``close`` method, such as a generator, is closed whatever happens.
+    state
+        A folder, made when needed, in which each finished batch is kept atomically under a key made of the manifest,
+        its inputs' hashes and the program's version. A later call does only what is missing. Nothing is removed: give
+        each sweep its own folder, and delete that once the report is stored.
+    progress
+        ``progress(done, total)`` counts points: once at the start, with those resumed, and after each batch.
+    force_mapper
+        Hand every point that is left to the mapper, untimed.
 
-    The first points are timed in this process, and ``mapper`` is called only if the rest would take over six seconds:
-    start any cluster inside it. ``force_mapper`` hands it every point that is left, untimed.
+    Returns
+    -------
+    xarray.Dataset
+        Each metric on the grid's keys.
 
-    ``state`` is a folder, made when needed, in which each finished batch is kept atomically under a key made of the
-    manifest, its inputs' hashes and the program's version. A later call does only what is missing. Nothing is removed:
-    give each sweep its own folder, and delete that once the report is stored.
-
-    ``progress(done, total)`` counts points. It is called once at the start, with those resumed, and after each batch.
+    Raises
+    ------
+    InputError
+        For bad input files, and when every point fails.
     """
     model = sweep_model(manifest.model)
     figures = tuple(manifest.figures or model.figures)

@@ -52,7 +52,10 @@ def _check_range(
     limit = far_field_limit(distance, size)
     # A gain that is too high for its aperture has another fault than the range, and its own warning.
     wavelength = SPEED_OF_LIGHT / np.maximum(response.axis.frequency, 1e-9)
-    if limit < top and excess_over(response, aperture_limit(size, wavelength)).max() <= 0:
+    too_high = (manifest.aperture or manifest.theory) and excess_over(
+        response, aperture_limit(size, wavelength)
+    ).max() > 0
+    if limit < top and not too_high:
         warnings.add(
             f"The range of {distance:.4g} m is too short for the far field above "
             f"{format_quantity(limit, 'Hz')}, for {basis}. The gain reads low there."

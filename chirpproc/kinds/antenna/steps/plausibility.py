@@ -62,7 +62,8 @@ def plausible(
 
 
 def aperture_limit(size: float, wavelength: Real) -> Real:
-    """Return the greatest gain, as a ratio, of an antenna ``size`` m across: (ka)^2 + 2 ka (Harrington 1958)."""
+    """Return the greatest gain, as a ratio, of an antenna ``size`` m across: (ka)^2 + 2 ka, with a its radius."""
+    # This is the directivity of all spherical modes up to the order ka, which is as many as can radiate.
     radians = np.pi * size / wavelength
     limit: Real = radians**2 + np.maximum(2 * radians, _SMALL_ANTENNA)
     return limit
