@@ -175,6 +175,3 @@ def recognise(path: Path) -> str | None:
     if name.endswith((".mat", ".wfm")):
         return "matlab" if name.endswith(".mat") else "rigol-binary"
     return "siglent-bin" if len(start) > 2048 and siglent.is_bin(path, start) else None
-
-
-_recognise = recognise

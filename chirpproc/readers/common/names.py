@@ -18,11 +18,13 @@ def chosen_name(path: Path, names: Sequence[str], channel: str | int | None, aux
     for key_of in (str, str.lower, _channel_key):
         if len(matches := [name for name in names if key_of(name) == key_of(str(channel))]) == 1:
             return matches[0]
-    if (
-        len(matches := [name for name in names if name.lower().endswith(f" {channel}".lower())]) == 1
-        and str(channel).isalpha()
-    ):
+    side = str(channel).lower()
+    if side in ("maximum", "minimum") and len(matches := [name for name in names if name.endswith(side)]) == 1:
         return matches[0]
+    # Rohde & Schwarz heads S21 `Trc1_S21`.
+    parameter = re.sub(r"^TRC\d+_", "", str(channel).upper())
+    if [name for name in names if name.startswith(parameter)] == [parameter]:
+        return parameter
     # Where channels are numbered, the second column of CH1 and CH3 is not channel 2, nor is a segment of CH1.
     numbered = any(re.fullmatch(r"\d+((segment|maximum|minimum).*)?", _channel_key(name)) for name in names)
     if str(channel).isdecimal() and not numbered and 1 <= int(channel) <= len(names):

@@ -44,10 +44,16 @@ def read_trc(path: Path) -> list[Trace]:
         # Single precision would make 1 ns into 0.99999997 ns.
         interval = float(str(np.float32(header.horiz_interval)))
         axes = [Axis.even(start, interval, segments.shape[1], text_of(header.hor_unit) or "s") for start in starts]
-        return [
+        traces = [
             scaled_trace(name, text_of(header.vert_unit), segment, header.vertical_gain, -offset, axis)
             for name, segment, axis in zip(names, segments, axes, strict=True)
         ]
+        if codes.size > header.wave_array_count:
+            note = (
+                f"its header states {header.wave_array_count} samples and it holds {codes.size}; the rest are left out"
+            )
+            traces[0] = replace(traces[0], note=note)
+        return traces
 
 
 def _check_columns(section: ColumnSet) -> ColumnSet:

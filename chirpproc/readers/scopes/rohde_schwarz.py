@@ -75,4 +75,4 @@ def _part_envelope(section: ColumnSet) -> ColumnSet:
 
 
 PAIR = Dialect("rohde-schwarz-wfm-csv", (r"^Signal\w*RecordLength:",), SECONDS_AND_VOLTS, prepare=_join_pair)
-CSV = Dialect("rohde-schwarz-csv", (r"^(in \w+|\[\w+\])\W+(CH?|MA?|RE?)\d",), interpret=_part_envelope)
+CSV = Dialect("rohde-schwarz-csv", (r"^(in \w+|\[\w{1,3}\])[^\w\n]+(CH?|MA?|RE?)\d",), interpret=_part_envelope)

@@ -41,6 +41,7 @@ def _settings_row(name: str, setup: dict[str, str]) -> str:
     # Units and detectors are codes, of which only 0 is known.
     unit, detector = (word if float(setup.get(key, 1)) == 0 else setup.get(key, "1") for key, word in _CODES.items())
     numbers = f"RBW;{setup.get('RBW', 0)} MHz;Points;{setup.get('UI_DATA_POINTS', 0)}"
+    numbers += f";Center;{setup.get('CENTER_FREQ', 0)} MHz;Span;{setup.get('SPAN', 0)} MHz"
     return f"Trace Name;Trace {name};Y Unit;{unit};Detector;{detector};{numbers}"
 
 

@@ -42,6 +42,8 @@ def with_correction(dataset: xr.Dataset, header: str) -> xr.Dataset:
             overall.append("on" if data[1] else "off")
     # A parameter that was not measured is listed as not corrected.
     held = {name: one for name, one in dataset.variables.items() if name in each and abs(one.values).max() > UNMEASURED}
+    # The header numbers the analyser's ports, which need not be the file's.
+    held = held if each.keys() <= dataset.variables.keys() else {}
     for name, variable in held.items():
         variable.attrs["correction"] = each[str(name)]
     counted = [str(name) for name in held] or list(each)

@@ -139,7 +139,8 @@ def _parted(path: Path, text: str, notes: list[str]) -> tuple[_Header, _Rows]:
         one or usual for one, usual in zip(options or [""] * 4, _OPTIONS.values(), strict=True)
     )
     resistances = [complex(word) for word in keywords.get("reference") or reference[1:].split()]
-    return _Header(unit, parameter, form, resistances, keywords), rows
+    # A decimal comma among decimal points leaves `R 50 0`.
+    return _Header(unit, parameter, form, [*filter(None, resistances)] or resistances, keywords), rows
 
 
 def _ports(path: Path, header: _Header, rows: _Rows, notes: list[str]) -> int:

@@ -154,4 +154,4 @@ def test_network_csv(tmp_path):
 
 def test_rohde_schwarz_network_csv(tmp_path):
     network = read(save(tmp_path, "freq[Hz];db:Trc1_S21;ang:Trc1_S21;\n1e9;-20;90;\n2e9;0;180;\n"))
-    np.testing.assert_allclose(network["S21"], [0.1j, -1], atol=1e-15)
+    np.testing.assert_allclose(select_trace(network, tmp_path, "Trc1_S21"), [0.1j, -1], atol=1e-15)

@@ -119,6 +119,7 @@ def commented(impedances, options="MA"):
     [
         (commented("", "MA R 50 50"), True),
         (commented("", "MA R 50.0 75.0"), False),
+        (commented("", "MA R 50,0"), True),
         (commented("", "MA R (50+0j)"), True),
         (commented("! Port Impedance 50 0 376.7 0"), False),
         (commented("! Port Impedance50 20 50 0", "MA R 50"), False),
@@ -126,7 +127,7 @@ def commented(impedances, options="MA"):
         (commented("! Port Impedance50 0 0 0\n!  0 0 25 0"), False),
         (VERSION_2.replace("[Network", "[Reference] 50\n75\n[Network"), False),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_ports_that_are_not_of_50_ohm_are_noted(tmp_path, text, usual):
     notes = read(save(tmp_path, text, "pair.s2p")).attrs["notes"]
