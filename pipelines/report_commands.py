@@ -4,6 +4,9 @@ import json as json_format
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
 
 from chirpproc import InputError
 from chirpproc.units import parse_quantity
@@ -93,28 +96,49 @@ def compare(*reports: Path, out: Path = Path("comparison.html")) -> None:
     say(f"Open {page}")
 
 
-def export(report: Path, /, *variables: str, out: Path | None = None) -> None:
-    """Write a report's gain and antenna factor, its levels, limits and margins, or a sweep's figures as CSV.
+def export(
+    report: Path,
+    /,
+    *variables: str,
+    out: Path | None = None,
+    format: str | None = None,
+    capture: Annotated[list[str] | None, Parameter(allow_leading_hyphen=True)] = None,
+    frequencies: list[str] | None = None,
+) -> None:
+    """Write a report's results as CSV, an antenna's factor as a table for a receiver, or its S21 as Touchstone.
 
     Parameters
     ----------
     report
         A netCDF report.
     variables
-        Other variables to write in their place, such as impulse_response.
+        Variables to write in place of the main results, such as impulse_response.
     out
-        The CSV file to write, in place of standard output.
+        The file to write, in place of standard output.
+    format
+        csv; or for an antenna antenna-factor, touchstone (the default for an .s2p file), or the antenna factor in the
+        layout of keysight or rohde-schwarz, which are untried in a receiver.
+    capture
+        The captures to keep: numbers from 1, or a cut, angle, polarization or antenna, such as "E 10deg" or boresight.
+    frequencies
+        A list such as 1GHz,2.45GHz, a band such as 1GHz:6GHz, steps such as 1GHz:6GHz:500MHz, or round.
     """
+    from chirpproc.kinds.common.files import write_output
     from chirpproc.reports import open_report
-    from chirpproc.reports.export import export_csv
-    from chirpproc.reports.spreadsheet import write_csv
+    from chirpproc.reports.export import export_as
 
-    content = export_csv(open_report(report), variables)
-    if out is None:
-        sys.stdout.buffer.write(content)
-    else:
-        write_csv(out, content)
+    format = format or ("touchstone" if out and out.suffix.lower() == ".s2p" else "csv")
+    exported = export_as(open_report(report), format, variables, capture or (), frequencies or ())
+    if out is not None:
+        write_output(out, exported.content, exported.mark)
         say(f"Wrote {out}")
+    elif sys.stdout.isatty():
+        for line in exported.content.decode("utf-8-sig").splitlines():
+            say(line)
+    else:
+        sys.stdout.buffer.write(exported.content)
+    for note in exported.notes:
+        say(note, error=True)
 
 
 COMMANDS: tuple[Callable[..., int | None], ...] = (inspect, compare, export)

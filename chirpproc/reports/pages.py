@@ -43,7 +43,7 @@ def render_page(report: xr.Dataset) -> str:
     kind, attributes = KINDS[report.attrs["kind"]], report.attrs
     statement, tables = kind.statement(report), _own_tables(report)
     results, tables = (statement.results, tables) if statement.results else (tables[:1], tables[1:])
-    rule = attributes.get("decision_rule") or statement.decision_rule
+    rule = statement.decision_rule or attributes.get("decision_rule")
     values = {
         "report": attributes,
         "headline": kind.headline(report),

@@ -1,23 +1,22 @@
-"""Comparing and exporting reports."""
-
-import csv
-import io
+"""Comparing reports."""
 
 import numpy as np
 import pytest
+from exported import columns
+from radars import CARRIER, write_trace
 
 from chirpproc import InputError, batch
+from chirpproc.analyses import analyse
 from chirpproc.reports import open_report, write_report
 from chirpproc.reports.comparison import compare
 from chirpproc.reports.export import export_csv
-from chirpproc.reports.spreadsheet import as_csv
 from chirpproc_pipelines.cli import app
-from support import ROOT, C, Range, Sampling, gain_of, ira
+from support import ROOT, Analyser, Range, Sampling, gain_of, ira, write_manifest
 
 
-def columns(content):
-    headings, *rows = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""))
-    return dict(zip(headings, map(np.array, zip(*rows, strict=True)), strict=True))
+def stored(manifest):
+    write_report(analyse(manifest), manifest.with_suffix(".nc"))
+    return manifest.with_suffix(".nc")
 
 
 @pytest.fixture(scope="module")
@@ -79,28 +78,43 @@ def test_every_kind_can_be_compared_and_exported(processed, tmp_path):
         assert len(columns(export_csv(open_report(path)))) > 1
 
 
-def test_the_export_of_gain_and_antenna_factor(out, tmp_path):
-    app(["export", str(out / "again.nc"), "--out", str(tmp_path / "gain.csv")])
-    table = columns((tmp_path / "gain.csv").read_bytes())
-    frequency = table["frequency (Hz)"].astype(float)
-    chosen = (table["angle (degree)"] == "0") & (table["valid"] == "1") & (frequency > 1e9) & (frequency < 8e9)
-    frequency = frequency[chosen]
-    assert frequency.size > 20
-    gain = gain_of(frequency, ira(frequency))
-    np.testing.assert_allclose(table["realized_gain (dBi)"][chosen].astype(float), gain, atol=0.15)
-    factor = 20 * np.log10(9.73 * frequency / C) - gain  # in a 50 ohm system
-    np.testing.assert_allclose(table["antenna_factor (dB/m)"][chosen].astype(float), factor, atol=0.15)
+def test_two_traces_of_one_shape_differ_if_their_levels_do(tmp_path):
+    def trace(name, offset, **keys):
+        frequency = np.linspace(3e9, 5e9, 201)
+        (tmp_path / name).mkdir()
+        level = np.where(frequency == 4e9, -30, -90) + offset
+        spectrum = {"file": write_trace(tmp_path / name / "trace.csv", frequency - CARRIER, level)}
+        manifest = {"kind": "emission", "name": name, "spectrum": spectrum, "uncertainty": "1 dB"}
+        return stored(write_manifest(tmp_path / name, manifest | keys))
 
-    report = open_report(out / "again.nc")
-    assert "time (s)" in columns(export_csv(report, ["impulse_response"]))
-    with pytest.raises(InputError, match="Export it by itself"):
-        export_csv(report, ["impulse_response", "realized_gain"])
+    first = trace("first", 0)
+    louder = compare([first, trace("louder", 10)])
+    assert louder.summary == "B differs from A by more than the combined uncertainty in 1 of 2 curves."
+    assert [(one.name, one.finding) for one in louder.differences] == [("power", "differs"), ("level", "identical")]
+    np.testing.assert_allclose(louder.differences[0].shared, 10)
+    assert compare([first, trace("close", 1.2)]).summary == "B agrees with A within the combined uncertainty."
+    unlike = compare([first, trace("radiated", 10, eirp=True)])
+    assert "That is of the shape alone" in unlike.summary
+    assert "power; EIRP" in unlike.warnings[0]
 
 
-def test_text_is_never_a_formula_and_numbers_stay_numbers():
-    texts = ["=1+1", "+a", "-a", "@a", " =a", "a;=1+1", 'ü, "b"']
-    content = as_csv(["text", "number"], [(text, -1.5) for text in texts])
-    assert content.startswith(b"\xef\xbb\xbf")
-    table = columns(content)
-    assert list(table["text"]) == ["'=1+1", "'+a", "'-a", "'@a", "' =a", "a;'=1+1", 'ü, "b"']
-    assert set(table["number"]) == {"-1.5"}
+def test_the_error_of_a_shared_reference_cancels(tmp_path):
+    def measured(name, decibels, seed, table="table.csv"):
+        vna = Analyser(antenna=lambda *at: ira(*at) * 10 ** (decibels / 20), fixed=ira, seed=seed)
+        keys = {"method": "reference", "reference_gain": {"file": f"../{table}"}, "gate": "none"}
+        return stored(vna.write(tmp_path / name, uncertainty={"reference_gain": "1 dB"}, **keys))
+
+    frequency = Analyser().frequency
+    for table, digits in (("table.csv", "%.6f"), ("other.csv", "%.5f")):
+        rows = np.transpose([frequency, gain_of(frequency, ira(frequency))])
+        np.savetxt(tmp_path / table, rows, digits, ",", header="frequency (Hz),gain (dBi)", comments="")
+    first = measured("first", 0, 0)
+    # 0.5 dB is far within 2 sqrt(2) dB, the uncertainty if the two references were independent.
+    drifted = compare([first, measured("drifted", -0.5, 1)])
+    assert drifted.summary.startswith("B differs from A")
+    assert "one reference antenna" in drifted.summary
+    assert np.nanmedian(drifted.differences[0].curve.uncertainty) < 0.1
+    assert compare([first, measured("again", 0, 2)]).summary.startswith("B agrees")
+    elsewhere = compare([first, measured("elsewhere", -0.5, 1, "other.csv")])
+    assert np.nanmedian(elsewhere.differences[0].curve.uncertainty) == pytest.approx(2 * np.sqrt(2), rel=0.01)
+    assert "count as independent" in elsewhere.warnings[0]

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
+from chirpproc.kinds.common.exporting import Exports
 from chirpproc.kinds.common.kind import Analysis, Document, Drafting, Kind, Plots, Tables, always
 from chirpproc.kinds.common.page.exploration import Exploration
 from chirpproc.kinds.common.page.statement import Statement
@@ -38,6 +39,12 @@ def _plots() -> Plots:
     from . import plots
 
     return plots
+
+
+def _exports() -> Exports:
+    from . import exports
+
+    return exports
 
 
 def _drafting() -> Drafting:
@@ -80,7 +87,11 @@ KIND = Kind(
         ),
         chosen={"capture": "main_capture"},
     ),
-    exported=("realized_gain", "realized_gain_uncertainty", "antenna_factor", "valid", "margin"),
+    exported=(
+        *("realized_gain", "realized_gain_uncertainty", "antenna_factor", "valid", "margin"),
+        *("realized_gain_expanded_uncertainty", "coverage_factor"),
+    ),
+    exports=_exports,
     curves=gain_curves,
     drafting=_drafting,
     site_keys={

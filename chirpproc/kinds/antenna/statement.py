@@ -54,7 +54,9 @@ def statement(report: xr.Dataset) -> Statement:
         "The causes are taken as independent." if "uncertainty_budget" in report else "It is from noise alone."
     )
     method = _METHODS.get(report.attrs["method"], "") + " The gain is realized gain, which includes the mismatch."
-    rule = _MODEL_RULE.format(report["tolerance"].item()) if "tolerance" in report else ""
+    rule = report.attrs.get("decision_rule", "")
+    if "tolerance" in report and "model" not in rule:
+        rule = f"{rule} {_MODEL_RULE.format(report['tolerance'].item())}".strip()
     return Statement(method, _settings(report), results, uncertainty, budget, rule)
 
 

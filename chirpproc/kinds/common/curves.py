@@ -1,7 +1,7 @@
 """The curves of a report that can be compared with another's, and the difference of two."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,8 +19,23 @@ _LARGEST_RATIO = 2.5
 
 
 @dataclass(frozen=True)
+class Reference:
+    """What a curve rests on, such as a gain standard, by ``name`` and by an ``identity`` that equal ones share.
+
+    ``error`` is its part of the expanded uncertainty, with the sign that an error in it has in the curve.
+    """
+
+    name: str
+    identity: str
+    error: Real
+
+
+@dataclass(frozen=True)
 class Curve:
-    """``values`` in ``units`` against ``x``, with NaN where they are not valid, and their expanded ``uncertainty``."""
+    """``values`` in ``units`` against ``x``, with NaN where they are not valid, and their expanded ``uncertainty``.
+
+    A curve that ``is_relative`` to its own peak says nothing of the absolute level.
+    """
 
     quantity: str
     units: str
@@ -29,16 +44,24 @@ class Curve:
     x: Real
     values: Real
     uncertainty: Real
+    reference: Reference | None = None
+    is_relative: bool = False
 
-    def at(self, x: Real) -> tuple[Real, Real]:
-        """Return values and uncertainty by linear interpolation, which gives NaN outside the valid stretches."""
-        values, spread = (np.interp(x, self.x, y, np.nan, np.nan) for y in (self.values, self.uncertainty))
-        return values, spread
+    def at(self, x: Real | None) -> list[Real]:
+        """Return the values, the uncertainty and the reference's part of it at ``x``, or else at the curve's own.
+
+        Linear interpolation gives NaN outside the valid stretches.
+        """
+        columns = [self.values, self.uncertainty, self.reference.error if self.reference else np.zeros(self.x.size)]
+        return columns if x is None else [np.interp(x, self.x, column, np.nan, np.nan) for column in columns]
+
+    def shares_reference(self, other: "Curve") -> bool:
+        return bool(self.reference and other.reference and self.reference.identity == other.reference.identity)
 
 
 @dataclass(frozen=True)
 class Difference:
-    """One report's ``curve`` minus the first's, where both are valid, with ``U = sqrt(U_1^2 + U_2^2)``."""
+    """One report's ``curve`` minus the first's, where both are valid."""
 
     label: str
     name: str
@@ -68,16 +91,21 @@ class Difference:
 
 
 def subtract(curve: Curve, first: Curve) -> Curve:
-    """Return the difference on the points of both, so that a narrow feature of either is kept."""
+    """Return the difference on the points of both, so that a narrow feature of either is kept.
+
+    U^2 = U_1^2 + U_2^2 - 2 c_1 c_2, where c is the part of each from a reference that they share (GUM 5.2.2).
+    """
     # Grids that differ by rounding alone are one grid.
     same = curve.x.shape == first.x.shape and np.allclose(curve.x, first.x, rtol=0, atol=1e-9 * np.ptp(first.x))
-    if same:
-        x, one, other = first.x, (curve.values, curve.uncertainty), (first.values, first.uncertainty)
-    else:
-        x = np.union1d(curve.x, first.x)
-        one, other = curve.at(x), first.at(x)
+    x = first.x if same else np.union1d(curve.x, first.x)
+    (values, spread, part), (first_values, first_spread, first_part) = (
+        one.at(None if same else x) for one in (curve, first)
+    )
+    variance = spread**2 + first_spread**2
+    if curve.shares_reference(first):
+        variance = np.maximum(variance - 2 * part * first_part, 0)
     units = "dB" if curve.units.startswith("dB") else curve.units
-    return Curve(curve.quantity, units, curve.axis, curve.axis_units, x, one[0] - other[0], np.hypot(one[1], other[1]))
+    return Curve(curve.quantity, units, curve.axis, curve.axis_units, x, values - first_values, np.sqrt(variance))
 
 
 def curves_of_variables(report: xr.Dataset) -> dict[str, Curve]:
@@ -101,10 +129,14 @@ def _lines(variable: xr.DataArray) -> Iterator[tuple[str, xr.DataArray]]:
         yield ", ".join([str(variable.name), *at]).replace("_", " "), line
 
 
-def curve_of(line: xr.DataArray, uncertainty: Any) -> Curve:
+def curve_of(line: xr.DataArray, uncertainty: Any, reference: Reference | None = None) -> Curve:
+    """Return a variable of one dimension as a curve along its rising axis."""
     axis = line[line.dims[0]]
     order = np.argsort(axis.values)
     values = np.where(np.isfinite(line.values), line.values, np.nan).astype(float)[order]
     spread = np.broadcast_to(np.asarray(uncertainty, dtype=float), line.shape)[order]
     quantity, along = (str(one.name).replace("_", " ").capitalize() for one in (line, axis))
-    return Curve(quantity, line.attrs["units"], along, axis.attrs["units"], axis.values[order] * 1.0, values, spread)
+    reference = reference and replace(reference, error=np.asarray(reference.error, dtype=float)[order])
+    return Curve(
+        quantity, line.attrs["units"], along, axis.attrs["units"], axis.values[order] * 1.0, values, spread, reference
+    )

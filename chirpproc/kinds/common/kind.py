@@ -8,6 +8,7 @@ import xarray as xr
 
 from .curves import Curve, curves_of_variables
 from .drafting import Draft, Seen
+from .exporting import Exports
 from .manifest.base import Manifest
 from .page.exploration import Exploration
 from .page.headline import Headline
@@ -55,8 +56,8 @@ class Kind(Generic[OwnManifest]):
     ``headline`` gives the few numbers that open the page and stand in the index, ``statement`` what a signed page
     says of method and uncertainty, and ``exploration`` the hints for its interactive view.
 
-    ``exported`` names the variables that ``export`` writes by default, and ``curves`` gives what ``compare`` compares,
-    the main curve first.
+    ``exported`` names the variables that ``export`` writes by default, and ``exports`` imports any further formats.
+    ``curves`` gives what ``compare`` compares, the main curve first.
 
     ``site_keys`` are the keys that a site file may supply, each with the test of whether it applies to a manifest's
     document. They are only what a lab fixes for all its work: a default distance or pad would hide a forgotten key
@@ -76,6 +77,7 @@ class Kind(Generic[OwnManifest]):
     statement: Callable[[xr.Dataset], Statement]
     exploration: Exploration = field(default_factory=Exploration)
     exported: tuple[str, ...] = ()
+    exports: Callable[[], Exports] | None = None
     curves: Callable[[xr.Dataset], dict[str, Curve]] = curves_of_variables
     site_keys: Mapping[str, Callable[[Document], bool]] = field(default_factory=dict)
     drafting: Callable[[], Drafting] | None = None

@@ -2,15 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
 import xarray as xr
 
-from chirpproc.kinds.common.curves import Curve, curve_of
 from chirpproc.kinds.common.kind import Analysis, Document, Drafting, Kind, Plots, Tables, always
 from chirpproc.kinds.common.page.exploration import Exploration
 from chirpproc.kinds.common.page.headline import Headline, scalars
 from chirpproc.kinds.common.page.statement import Statement, mask_statement
 
+from .curves import level_curves
 from .variables import VARIABLES
 
 if TYPE_CHECKING:
@@ -45,10 +44,6 @@ def _plots() -> Plots:
     from . import plots
 
     return plots
-
-
-def _curves(report: xr.Dataset) -> dict[str, Curve]:
-    return {"level": curve_of(report["level"], report.get("measurement_uncertainty", np.nan))}
 
 
 def _is_measured(document: Document) -> bool:
@@ -92,7 +87,7 @@ KIND = Kind(
     _statement,
     Exploration(leading=("level", "margin"), overlays={"level": ("limit", "bound", "noise_floor")}),
     exported=("level", "bound", "limit", "margin", "doubtful"),
-    curves=_curves,
+    curves=level_curves,
     drafting=_drafting,
     site_keys={"cables": _has_cables, "masks": always, "uncertainty": _is_measured},
 )

@@ -1,16 +1,18 @@
 """``kind: radiated-emission``: what a measured antenna radiates when a pulser drives it, against masks."""
 
+import json
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import xarray as xr
 
 from chirpproc.constants import COVERAGE_FACTOR
-from chirpproc.kinds.common.curves import Curve, curve_of
+from chirpproc.kinds.common.curves import Curve, Reference, curve_of
 from chirpproc.kinds.common.kind import Analysis, Kind, Plots, Tables, always
 from chirpproc.kinds.common.page.exploration import Exploration
 from chirpproc.kinds.common.page.headline import Headline, scalars
 from chirpproc.kinds.common.page.statement import Statement, mask_statement
+from chirpproc.kinds.common.variables import manifest_of
 
 from .variables import VARIABLES
 
@@ -43,8 +45,12 @@ def _plots() -> Plots:
 
 
 def _curves(report: xr.Dataset) -> dict[str, Curve]:
-    spread = COVERAGE_FACTOR * report["eirp_uncertainty"] + report["measurement_uncertainty"]
-    return {f"{name} EIRP": curve_of(report[f"{name}_eirp"], spread) for name in ("average", "peak")}
+    """Two pulsers on one antenna share the error of its gain. The antenna is its file and all that this names."""
+    gain, hashes = COVERAGE_FACTOR * report["eirp_uncertainty"], json.loads(report.attrs["input_sha256"])
+    own = str(manifest_of(report.attrs) | {"antenna": None})
+    antenna = " ".join(digest for name, digest in hashes.items() if repr(name) not in own)
+    spread, common = gain + report["measurement_uncertainty"], Reference("antenna", antenna, gain.values)
+    return {f"{name} EIRP": curve_of(report[f"{name}_eirp"], spread, common) for name in ("average", "peak")}
 
 
 def _headline(report: xr.Dataset) -> Headline:

@@ -29,7 +29,21 @@ _HEADINGS = ("report", "curve", "x", "x_units", "difference", "expanded_uncertai
 
 @dataclass(frozen=True)
 class Comparison:
-    """Reports labelled A, B and so on, with each one's ``curves`` by name and their ``differences`` from A's."""
+    """Reports labelled A, B and so on, and how each differs from A.
+
+    ``summary`` says that in a sentence for each report, and ``table`` in a row for each curve.
+
+    Parameters
+    ----------
+    paths, reports
+        Each report's file and Dataset, by its label.
+    curves
+        Each report's curves by name, in the report's own units, with twice their standard uncertainty.
+    differences
+        Each curve less A's, where both are valid; in dB for levels.
+    warnings
+        What could not be compared, and what was assumed.
+    """
 
     paths: dict[str, Path]
     reports: dict[str, xr.Dataset]
@@ -46,9 +60,20 @@ class Comparison:
         return " ".join(self._finding(label) for label in list(self.reports)[1:])
 
     def _finding(self, label: str) -> str:
-        findings = [one.finding for one in self.differences if one.label == label and one.shared.size]
-        if not findings:
+        names = {one.name: one.finding for one in self.differences if one.label == label and one.shared.size}
+        if not names:
             return f"{label} has no curve with a valid range in common with A."
+        pairs = [(self.curves[label][name], self.curves["A"][name]) for name in names]
+        sentences = [self._agreement(label, list(names.values()))]
+        if all(curve.is_relative for curve, _ in pairs):
+            sentences.append("That is of the shape alone, as they have no absolute level in common.")
+        shared = next((curve.reference for curve, first in pairs if curve.shares_reference(first)), None)
+        if shared and set(names.values()) != {"identical"}:
+            sentences.append(f"They rest on one {shared.name}, whose error is taken as the same in both.")
+        return " ".join(sentences)
+
+    @staticmethod
+    def _agreement(label: str, findings: list[str]) -> str:
         if count := findings.count("differs"):
             where = f" in {count} of {len(findings)} curves" if len(findings) > 1 else ""
             return f"{label} differs from A by more than the combined uncertainty{where}."
@@ -60,7 +85,30 @@ class Comparison:
 
 
 def compare(paths: Sequence[Path | str]) -> Comparison:
-    """Compare each report with the first."""
+    """Compare each report with the first.
+
+    A difference has the expanded uncertainty U^2 = U_1^2 + U_2^2 - 2 c_1 c_2, with a coverage factor of 2, where c is
+    the part from a reference that both rest on. Absolute levels are compared wherever both reports know them.
+
+    Parameters
+    ----------
+    paths
+        The netCDF files of 2 to 26 reports of one kind.
+
+    Returns
+    -------
+    Comparison
+        The curves, their differences and the findings.
+
+    Raises
+    ------
+    InputError
+        If there are too few or too many, a file is no report, or their kinds differ.
+
+    References
+    ----------
+    JCGM 100:2008 (the GUM), 5.2.2, for correlated inputs.
+    """
     if not 2 <= len(paths) <= len(ascii_uppercase):
         raise InputError("compare", f"it takes 2 to 26 reports, not {len(paths)}", "Name them like A.nc B.nc")
     files = dict(zip(ascii_uppercase, map(Path, paths), strict=False))
@@ -76,11 +124,35 @@ def compare(paths: Sequence[Path | str]) -> Comparison:
         differences += [Difference(label, name, subtract(curves[label][name], first[name])) for name in common]
         if apart := [name for name in first | curves[label] if name not in common]:
             warnings.append(f"Not compared, as A and {label} do not both have them in one unit: {'; '.join(apart)}.")
+        pair = (first[common[0]], curves[label][common[0]]) if common else ()
+        if pair and pair[0].reference and pair[1].reference and not pair[0].shares_reference(pair[1]):
+            name = pair[0].reference.name
+            warnings.append(f"A and {label} have different files for their {name}, so its errors count as independent.")
     return Comparison(files, reports, curves, differences, warnings)
 
 
 def write_comparison(paths: Sequence[Path | str], out: Path | str) -> tuple[Comparison, Path]:
-    """Write the page of a comparison, and its differences beside it as CSV. ``out`` is the page, or its folder."""
+    """Write the page of a comparison, and its differences beside it as CSV.
+
+    Parameters
+    ----------
+    paths
+        The netCDF files of 2 to 26 reports of one kind.
+    out
+        The page to write, or the folder for ``comparison.html``.
+
+    Returns
+    -------
+    Comparison
+        As ``compare`` gives it.
+    Path
+        The page.
+
+    Raises
+    ------
+    InputError
+        As ``compare`` does, and if another kind of file is in the way.
+    """
     comparison = compare(paths)
     page = Path(out) if Path(out).suffix.lower() in (".html", ".htm") else Path(out) / "comparison.html"
     write_output(page, _render(comparison, page.with_suffix(".csv").name).encode(errors="replace"), _MARK)

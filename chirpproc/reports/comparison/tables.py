@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-import yaml
 
 from chirpproc.kinds.common.curves import Difference
 from chirpproc.kinds.common.page.table import Table, number
+from chirpproc.kinds.common.variables import manifest_of
 from chirpproc.units import format_quantity
 
 _MOST_CHANGES = 40
@@ -39,7 +39,7 @@ def _quantity(value: float, units: str, digits: int = 3) -> str:
 
 
 def metrics_table(reports: Mapping[str, xr.Dataset]) -> Table:
-    """Return the worst margins and the single figures of each report, side by side."""
+    """Return the worst margins and the single metrics of each report, side by side."""
     columns = []
     for report in reports.values():
         cells = {"Verdict": str(report.attrs["verdict"])}
@@ -53,14 +53,14 @@ def metrics_table(reports: Mapping[str, xr.Dataset]) -> Table:
                 name = variable.attrs["long_name"]
                 cells[name[0].upper() + name[1:]] = _quantity(variable.item(), variable.attrs["units"], 5)
         columns.append(cells)
-    return _side_by_side("Figures", list(reports), columns, list(dict.fromkeys(key for one in columns for key in one)))
+    return _side_by_side("Metrics", list(reports), columns, list(dict.fromkeys(key for one in columns for key in one)))
 
 
 def changes_table(reports: Mapping[str, xr.Dataset]) -> Table:
     """Return the settings, inputs and versions that are not the same in all."""
     columns = [
         {"chirpproc version": report.attrs["chirpproc_version"]}
-        | dict(_flattened(yaml.safe_load(report.attrs["manifest"]), ""))
+        | dict(_flattened(manifest_of(report.attrs), ""))
         | {f"SHA-256 of {name}": digest[:12] for name, digest in json.loads(report.attrs["input_sha256"]).items()}
         for report in reports.values()
     ]

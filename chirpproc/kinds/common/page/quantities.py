@@ -54,7 +54,7 @@ def metrics_table(title: str, report: xr.Dataset, names: Iterable[str]) -> Table
         rows.append(
             [meaning[0].upper() + meaning[1:], texts[0] if len(texts) == 1 else "{} below, {} above".format(*texts)]
         )
-    return Table(title, ["Figure", "Value"], rows)
+    return Table(title, ["Metric", "Value"], rows)
 
 
 def _text(value: float, unit: str, digits: int) -> str:

@@ -13,7 +13,7 @@ class Statement:
 
     ``settings`` are the method's details by label. Without ``results``, the kind's first table stands for them.
     ``uncertainty`` says what the stated uncertainty means, and ``budget`` what it is made of. The ``decision_rule`` is
-    shown where the report has a verdict and no attribute of that name.
+    shown where the report has a verdict; without one, the report's attribute of that name is.
     """
 
     method: str
@@ -38,4 +38,4 @@ def mask_statement(report: xr.Dataset, method: str, further: str) -> Statement:
         if stated
         else "The manifest states none, so the calibration of the instrument and of its path is taken as exact."
     )
-    return Statement(method, uncertainty=uncertainty, decision_rule=rule)
+    return Statement(method, uncertainty=uncertainty, decision_rule=report.attrs.get("decision_rule") or rule)
