@@ -61,13 +61,15 @@ class Subject:
 class Requirement:
     """A limit, and the radar mask that it stands for, if it is one.
 
-    The ``carrier`` (Hz; 0 for an ultra-wideband rule) and the ``waveforms`` are those of its subject.
+    The ``carrier`` (Hz; 0 for an ultra-wideband rule) and the ``waveforms`` are those of its subject. A ``centred``
+    limit lies about that carrier.
     """
 
     limit: Limit
     radar_mask: RadarMask | None = None
     carrier: float = 0.0
     waveforms: tuple[rsec.Transmission, ...] = ()
+    centred: bool = False
 
 
 class _Mask(Choice):
@@ -111,8 +113,8 @@ class _BandedMask(_Mask):
     def restricted(self, parts: list[Requirement]) -> list[Requirement]:
         if not self.band:
             return parts
-        limits = (part.limit.within(*self.band) for part in parts)
-        return [Requirement(limit) for limit in limits if limit.needed]
+        within = (replace(part, limit=part.limit.within(*self.band)) for part in parts)
+        return [part for part in within if part.limit.needed]
 
 
 class _CentredMask(_Mask):
@@ -136,7 +138,7 @@ class RsecEntry(_CentredMask):
         limit, mask, notes = rsec.rsec_limit(subject.transmissions, self.criterion, self.edition, self.use, self.floor)
         for note in notes:
             warnings.add(note, limit.name)
-        return [Requirement(limit, mask)]
+        return [Requirement(limit, mask, centred=True)]
 
 
 class RadarEntry(_CentredMask):
@@ -149,7 +151,7 @@ class RadarEntry(_CentredMask):
 
     def build(self, subject: Subject, manifest: Manifest, warnings: Warnings) -> list[Requirement]:
         mask = RadarMask(subject.carrier, self.bandwidth, self.slope, self.floor)
-        return [Requirement(mask.limit("Radar mask", "the manifest"), mask)]
+        return [Requirement(mask.limit("Radar mask", "the manifest"), mask, centred=True)]
 
 
 class TableEntry(_BandedMask):
@@ -196,7 +198,7 @@ class TableEntry(_BandedMask):
                 "a mask in dB is relative to the peak: it has levels under 0 dB, and no `rbw` or `detector`"
             )
         needed = tuple((max(float(low), 0.0), float(high)) for low, high in bands)
-        return [Requirement(Limit(name, name, level, needed, quantity, *self._terms(table)))]
+        return [Requirement(Limit(name, name, level, needed, quantity, *self._terms(table)), centred=offsets)]
 
     def _terms(self, table: MaskTable) -> tuple[float | None, Detector | None, float | None]:
         """Return the bandwidth, detector and distance of the limit, on which heading and manifest must agree."""
@@ -296,5 +298,5 @@ def requirements(
         for part in parts:
             name = part.limit.name if len(parts) > 1 or not entry.name else ""
             limit = replace(part.limit, name=": ".join(filter(None, (entry.name, name))))
-            found.append(Requirement(limit, part.radar_mask, carrier, subject.transmissions))
+            found.append(replace(part, limit=limit, carrier=carrier, waveforms=subject.transmissions))
     return found

@@ -14,7 +14,7 @@ from chirpproc.units import format_bands, format_quantity
 
 from .manifest import EmissionManifest
 from .reading import Part, Reading
-from .reference import reference_of
+from .reference import carrier_caveats, reference_of
 from .rescaling import Terms, rescale, same_bandwidth
 from .stitching import FILTER_REACH
 
@@ -76,7 +76,8 @@ def _judge_traces(
         Allowance(reason, *(_gathered(prepared, reason, side)[judged] for side in ("below", "above")))
         for reason in dict.fromkeys(band.reason for one in prepared for band in one.guard_bands)
     ]
-    caveats = dict.fromkeys(caveat for one in prepared for caveat in one.caveats)
+    caveats = [*dict.fromkeys(caveat for one in prepared for caveat in one.caveats)]
+    caveats += carrier_caveats(reading, requirement, manifest)
     limit = replace(requirement.limit, reservations=(*requirement.limit.reservations, *caveats, *reading.reservations))
     # Where the points of several traces alternate, one violation would fall apart.
     overlapping = [1.5 * float(np.median(part.reading.steps)) for part in parts if not part.kept.all()]

@@ -1,10 +1,12 @@
-"""The 0 dB reference of a relative limit, among traces that need not agree on the peak."""
+"""What a limit is counted from: the 0 dB peak, on which traces need not agree, and the carrier."""
 
 import numpy as np
 
+from chirpproc.kinds.common.manifest.fields import as_list
 from chirpproc.kinds.common.masks import Requirement
 from chirpproc.masks.verdict import inside
 
+from .manifest import EmissionManifest
 from .reading import Reading
 
 # Two emissions are apart if the level between them falls this many dB under the weaker.
@@ -44,3 +46,18 @@ def _emitter_peak(reading: Reading, requirement: Requirement) -> int:
     own = int(np.argmax(np.where(applies | (distance <= distance[applies].min()), level, -np.inf)))
     between = level[min(own, peak) : max(own, peak) + 1]
     return own if between.min() < level[own] - _APART and level[own] > reading.ceiling[own] else peak
+
+
+def carrier_caveats(reading: Reading, requirement: Requirement, manifest: EmissionManifest) -> list[str]:
+    """A carrier that is taken midway between two separate emissions would shelter both under the limit's top."""
+    if not requirement.centred or any(one.carrier or one.hop_range for one in as_list(manifest.pulse or [])):
+        return []
+    level = reading.own_level
+    strong = np.flatnonzero(level >= level.max() - _APART)
+    gaps = np.diff(reading.frequency[strong])
+    if not gaps.size or gaps.max() <= gaps.sum() / 2:
+        return []
+    first, last = strong[np.argmax(gaps) :][:2]
+    if level[first:last].min() > level.max() - 2 * _APART:
+        return []
+    return ["the trace has separate strong emissions, so the carrier is not clear; give `pulse.carrier`"]

@@ -79,7 +79,7 @@ def test_one_more_trace_excuses_nothing_in_either_order(tmp_path, seed):
     assert both["margin"].equals(swapped["margin"])
     assert both.attrs["summary"] == swapped.attrs["summary"]
     # Only what was hidden in one trace's noise can be settled, by a quieter trace.
-    if "noise floor" not in alone.attrs["summary"]:
+    if gravity(alone) == 2 or (alone["doubtful"] & (alone["level"] > alone["noise_floor"] + 10)).any():
         assert gravity(both) >= gravity(alone)
     if gravity(alone) == 2:
         assert both["violation_excess"].max() >= alone["violation_excess"].max()

@@ -271,6 +271,13 @@ def test_a_stronger_emission_beyond_the_mask_does_not_loosen_it(tmp_path):
     assert outcome(emission(tmp_path, spectrum=trace, pulse=STATED, masks=mask)) == ("fail", -5)
 
 
+def test_a_strong_spur_does_not_draw_the_mask_over_itself(tmp_path):
+    trace = span(tmp_path, line(spurs=[(5e6, -8)]))
+    wide = RADAR | {"bandwidth": "9.5 MHz"}
+    assert emission(tmp_path, spectrum=trace, pulse=STATED, masks=wide).attrs["verdict"] == "fail"
+    assert "give `pulse.carrier`" in emission(tmp_path, spectrum=trace, masks=wide).attrs["summary"]
+
+
 def test_a_trace_that_is_over_range_is_no_pass(tmp_path):
     trace = span(tmp_path, np.where(np.abs(OFFSET) < 0.6e6, 9.9e37, line()))
     report = emission(tmp_path, spectrum=trace, masks=flat(tmp_path, -3))
