@@ -8,7 +8,9 @@ from chirpproc.kinds.common.page.quantities import shown
 
 def coordinates_on(report: xr.Dataset, dimension: str) -> list[xr.DataArray]:
     """Return the coordinates that lie on this dimension alone, those of text first."""
-    return sorted((one for one in report.coords.values() if one.dims == (dimension,)), key=is_numeric)
+    return sorted(
+        (report[name] for name in report.coords if report.variables[name].dims == (dimension,)), key=is_numeric
+    )
 
 
 def is_numeric(variable: xr.DataArray) -> bool:

@@ -49,12 +49,13 @@ def at_frequencies(report: xr.Dataset, wanted: Real) -> xr.Dataset:
     measured = (wanted >= frequency[0] * (1 - _SAME)) & (wanted <= frequency[-1] * (1 + _SAME))
     measured &= step <= np.maximum(_WIDEST_STEP * frequency[lower], _WIDEST_SHARE * np.ptp(frequency))
 
-    found = report.drop_dims("frequency").assign_coords(frequency=("frequency", wanted, report["frequency"].attrs))
-    for name, variable in report.data_vars.items():
+    levels = {"frequency": xr.Variable("frequency", wanted, report["frequency"].attrs)}
+    for name, variable in report.variables.items():
         if variable.dims[-1:] == ("frequency",) and variable.attrs["units"].startswith("dB"):
             with np.errstate(invalid="ignore"):  # a margin may be infinite
                 values = (1 - part) * variable.values[..., lower] + part * variable.values[..., upper]
-            found[name] = variable.dims, np.where(measured, values, np.nan), variable.attrs
+            levels[str(name)] = xr.Variable(variable.dims, np.where(measured, values, np.nan), variable.attrs)
+    found = report.drop_dims("frequency").assign(levels)
     valid = report["valid"].values
     found["valid"] = report["valid"].dims, valid[:, lower] & valid[:, upper] & measured, report["valid"].attrs
     found["antenna_factor"].values = antenna_factor(response_magnitude(wanted, found["realized_gain"].values) + 0j)

@@ -73,11 +73,9 @@ def views_of(report: xr.Dataset, exploration: Exploration) -> list[View]:
 
 def _dimension(report: xr.Dataset, name: str, exploration: Exploration) -> Dimension:
     size, has_text = report.sizes[name], not all(map(is_numeric, coordinates_on(report, name)))
-    candidates = [one for one in report.coords.values() if one.dims[-1:] == (name,)]
-    candidates += [
-        one for key, one in report.data_vars.items() if one.dims[-1:] == (name,) and str(key).endswith(_AXIS_NAMES)
-    ] * (not candidates)
-    axis = next((one for one in candidates if is_numeric(one) and _varies(one)), None)
+    along = [str(key) for key, one in report.variables.items() if one.dims[-1:] == (name,)]
+    keys = [key for key in along if key in report.coords] or [key for key in along if key.endswith(_AXIS_NAMES)]
+    axis = next((one for one in map(report.__getitem__, keys) if is_numeric(one) and _varies(one)), None)
     chosen = report.attrs.get(exploration.chosen.get(name))
     labels = labels_of(report, name) if has_text else None
     groups = labels_of(report, name, numbers=False) if has_text and axis is not None else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Plot:
-    """A titled picture as a ``data:`` address, with a caption that says how to read it."""
+    """A titled picture as a ``data:`` address in base 64, with a caption that says how to read it."""
 
     title: str
     caption: str
