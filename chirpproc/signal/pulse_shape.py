@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chirpproc.arrays import Complex, Real
 
@@ -11,16 +12,42 @@ from .runs import moving_mean
 # An rms phase error (rad) above which a quadratic phase does not describe the pulse.
 NONLINEAR_PHASE = 0.5
 _CHIRP_PIECES = 32
+# The degree of the phase of a non-linear chirp. It follows the steep ends of a tangent law to a few per cent of the
+# sweep, and passes over the beat of a spur outside it.
+_CURVE_DEGREE = 20
+# A sweep is one way if its frequency goes back by no more than this share of it, and the curve describes it if the
+# phase keeps within this many rad rms.
+_MOST_RETREAT, _CURVE_ERROR = 0.05, 0.3
+# An overshoot lies within this many rise times of the edge, or that share of the width, and in the first half.
+_OVERSHOOT_EDGES, _OVERSHOOT_SHARE = 4, 0.1
 
 
 @dataclass(frozen=True)
 class PulseShape:
-    """Times are in s from the first sample, and frequencies in Hz from the centre of the capture.
+    """What one pulse's samples show.
 
-    ``start`` and ``width`` are at 50 % voltage, and ``rise`` and ``fall`` from 10 to 90 %, each of the top beside that
-    edge. ``droop`` is the top's fall in dB along a fitted line. ``frequency`` is that in the middle of the base.
-    ``frequency_error`` (Hz) and ``phase_error`` (rad) are the rms departures from a linear sweep, apart from the
-    steps of a two- or four-phase code if the pulse is ``coded``.
+    Parameters
+    ----------
+    start, width : float
+        The time of the rise from the first sample, and the width, in s at 50 % voltage.
+    rise, fall : float
+        In s from 10 to 90 %, each of the top beside that edge.
+    amplitude : float
+        The median of the top, in the samples' unit.
+    droop : float
+        The top's fall over the width in dB, along a fitted line.
+    frequency : float
+        The middle of the sweep, in Hz from the centre of the capture.
+    chirp_rate : float
+        That of the nearest linear chirp in Hz/s, negative downwards.
+    frequency_error, phase_error : float
+        The rms departures from that chirp in Hz and rad, apart from the steps of a code.
+    coded : bool
+        Whether the phase has the steps of a two- or four-phase code.
+    overshoot : float
+        The highest point after the rise, as a share of the top's line above that line.
+    curved_sweep : float
+        The whole sweep in Hz over the base of a non-linear chirp, negative downwards; 0 for any other pulse.
     """
 
     start: float
@@ -34,10 +61,32 @@ class PulseShape:
     frequency_error: float
     phase_error: float
     coded: bool
+    overshoot: float = 0.0
+    curved_sweep: float = 0.0
 
 
 def measure_pulse(samples: Complex, sample_rate: float) -> PulseShape | None:
-    """Measure the one pulse in the samples; None if an edge of it lies outside them or it is under 4 samples long."""
+    """Measure the one pulse in the samples.
+
+    The sweep is a quadratic fitted to the phase. If the frequency departs from that but still goes one way, its whole
+    extent comes from a polynomial.
+
+    Parameters
+    ----------
+    samples : ndarray
+        Complex samples, with some before and after the pulse.
+    sample_rate : float
+        In Hz.
+
+    Returns
+    -------
+    PulseShape or None
+        None if an edge lies outside the samples, or the pulse is under 4 samples long.
+
+    References
+    ----------
+    Newhouse (1982), figure 12, for the trapezoid and its base.
+    """
     envelope = np.abs(samples).astype(float)
     steady = moving_mean(envelope, envelope.size / 100)
     strong = np.flatnonzero(steady >= 0.3 * steady.max())
@@ -53,9 +102,12 @@ def measure_pulse(samples: Complex, sample_rate: float) -> PulseShape | None:
     # Filters ring just inside a sharp edge, which would bend the fitted phase.
     inner = body[body.size // 50 : body.size - body.size // 50]
     middle = (rising[1] + falling[1]) / 2 + 1.25 * (fall - rise) / 4
-    frequency, rate, frequency_error, phase_error, coded = _chirp_bandwidth(
-        samples[inner].astype(complex), inner - middle
-    )
+    frequency, rate, frequency_error, phase_error, coded = _linear_sweep(samples[inner].astype(complex), inner - middle)
+    curved = 0.0
+    if phase_error > NONLINEAR_PHASE and not coded:
+        base = rising[1] - 0.625 * rise, falling[1] + 0.625 * fall
+        if ends := _sweep_ends(samples, base, frequency - rate * middle, rate):
+            frequency, curved = (ends[0] + ends[1]) / 2, ends[1] - ends[0]
     return PulseShape(
         start=float(rising[1] / sample_rate),
         width=float((falling[1] - rising[1]) / sample_rate),
@@ -68,7 +120,54 @@ def measure_pulse(samples: Complex, sample_rate: float) -> PulseShape | None:
         frequency_error=frequency_error * sample_rate,
         phase_error=phase_error,
         coded=coded,
+        overshoot=_overshoot(envelope, top, rise, int(rising[2])),
+        curved_sweep=curved * sample_rate,
     )
+
+
+def phase_step(
+    earlier: Complex, its_shape: PulseShape, later: Complex, shape: PulseShape, sample_rate: float
+) -> tuple[float, int]:
+    """Return the turn in rad from an ``earlier`` pulse to a ``later`` one, and its lag in samples of their records.
+
+    The turn is that of their correlation at its peak, so it holds for any code or sweep; NaN if they are not alike.
+    """
+    first, length = int(its_shape.start * sample_rate) + 1, int(min(shape.width, its_shape.width) * sample_rate)
+    near, search = int(shape.start * sample_rate) + 1, 2 + min(int(shape.rise * sample_rate / 8), 30)
+    body, start = earlier[first : first + length], max(near - search, 0)
+    products = np.correlate(later[start : near + length + search], body, "valid")
+    best = int(np.abs(products).argmax())
+    alike = abs(products[best]) > 0.5 * np.linalg.norm(body) * np.linalg.norm(later[near : near + length])
+    return float(np.angle(products[best])) if alike else np.nan, start + best - first
+
+
+def _overshoot(envelope: Real, top: NDArray[np.int_], rise: float, risen: int) -> float:
+    settled = risen + int(min(max(_OVERSHOOT_EDGES * rise, _OVERSHOOT_SHARE * top.size), top.size / 2))
+    later = top[top > settled]
+    if later.size < 4:
+        return np.nan
+    line = np.polyfit(later, np.log(envelope[later] + 1e-30), 1, w=envelope[later])
+    early = np.arange(risen, settled + 1)
+    return float(max(np.max(moving_mean(envelope, rise / 5)[early] / np.exp(np.polyval(line, early))) - 1, 0))
+
+
+def _sweep_ends(samples: Complex, base: tuple[float, float], start: float, rate: float) -> tuple[float, float] | None:
+    """Return the frequency at each end of the ``base`` if it goes one way. It is near ``start`` + ``rate`` n."""
+    time = np.arange(max(int(base[0]), 0), min(int(base[1]) + 1, samples.size))
+    size = np.abs(samples[time])
+    time, size = (one[size >= 0.3 * np.median(size)] for one in (time, size))
+    if time.size < 4 * _CURVE_DEGREE:
+        return None
+    phase = np.unwrap(np.angle(samples[time] * np.exp(-2j * np.pi * time * (start + rate * time / 2))))
+    some = slice(None, None, 1 + time.size // 2**14)
+    curve = np.polynomial.Chebyshev.fit(time[some], phase[some], _CURVE_DEGREE, w=size[some])
+    along = np.linspace(*base, 200)
+    frequency = start + rate * along + curve.deriv()(along) / (2 * np.pi)
+    sweep = frequency[-1] - frequency[0]
+    retreat = (np.abs(np.diff(frequency)).sum() - abs(sweep)) / 2
+    if retreat > _MOST_RETREAT * abs(sweep) or np.std(phase - curve(time)) > _CURVE_ERROR:
+        return None
+    return float(frequency[0]), float(frequency[-1])
 
 
 def _edge(envelope: Real, first: int, last: int) -> Real:
@@ -107,7 +206,7 @@ def _crossings(envelope: Real, level: float, near: int) -> Real:
     return np.array([found[0] if np.isfinite(found[0]) else 2 * found[1] - found[2], *found[1:]])
 
 
-def _chirp_bandwidth(samples: Complex, time: Real) -> tuple[float, float, float, float, bool]:
+def _linear_sweep(samples: Complex, time: Real) -> tuple[float, float, float, float, bool]:
     """Return the frequency at time 0, the rate, both errors and whether it is coded, with the sample as time unit."""
     piece = max(samples.size // _CHIRP_PIECES, 1)
     turns = samples[1:] * samples[:-1].conj()

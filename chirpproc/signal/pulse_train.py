@@ -1,113 +1,175 @@
 """Finding the pulses in a stream of complex samples, in bounded memory."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chirpproc.arrays import Complex, Mask, Real
 
-Indices = NDArray[np.int64]
+from .streams import Indices
 
-_KEPT_SAMPLES = 2**21
+# What a scan keeps: samples from all along the stream, and on each side of its strongest.
+_KEPT_SAMPLES, _AROUND_STRONGEST = 2**21, 2**14
 _CELLS = (2, 8, 32, 128)
-# A pulse rises above the first share of the strongest one's power, and lasts while it is above the second.
-_ON, _OFF = 0.09, 0.0225
+# A stream is pulsed if this share of its greatest power, 30 % in voltage, stands clear of the noise.
+_CLEAR = 0.09
+# Pulses are sought under each of a ladder of powers, 6 dB apart. A pulse reaches the next rung down, and lasts while it
+# is above 15 % in voltage. Under the last rung, 42 dB down, a strong pulse's own ringing would be taken for pulses.
+_RUNG, _RUNGS, _OFF = 0.25, 7, 0.0225
 # An envelope dips where a phase code turns, for much less time than a chip lasts.
 _LONGEST_DIP = 0.25
 # It passes through zero there, whereas most of a gap between pulses stays under this share of the power.
 _EMPTY = 0.0016
-
-_OVERLAP = 2**14
+# Under the first rung, fewer cells than this are a peak of noise, and more runs than that are a noise-like signal.
+_FEWEST_WEAK_CELLS, _MOST_WEAK_RUNS = 4, 2**17
+# Cells within this factor of the quiet ones' median power are quiet too: 97 % of single samples of noise are.
+_QUIET = 5
 
 
 @dataclass(frozen=True)
 class CaptureScan:
     """What a first pass tells of a stream: its ``offset``, and the power of its ``noise`` and strongest pulse.
 
-    Powers are means over ``cell`` samples, the fewest in which pulses stand clear of noise. ``stretches`` are
-    samples from all along the stream.
+    Powers are means over ``cell`` samples, the fewest in which pulses stand clear of noise; such a mean of noise stays
+    under ``excursion``. ``cell`` is 0 if nothing stands out of noise or of a steady signal. ``stretches`` are samples
+    from all along the stream, and ``strongest`` those about its peak.
     """
 
     offset: complex
     noise: float
+    excursion: float
     peak: float
     cell: int
     stretches: list[Complex]
+    strongest: Complex
 
 
-def scan_capture(blocks: Iterable[Complex], count: int) -> CaptureScan | None:
-    """Look through ``count`` samples. Return None if nothing stands out of noise or of a steady signal."""
+def scan_capture(blocks: Iterable[Complex], count: int, share: float = 1.0) -> CaptureScan:
+    """Look through ``count`` samples, whose noise fills that ``share`` of the sampled band."""
     peaks = dict.fromkeys(_CELLS, 0.0)
-    stretches = []
+    stretches: list[Complex] = []
     for block in blocks:
         power = _power(block)
         for cell, factor in zip(_CELLS, (2, 4, 4, 4), strict=True):
             power = _cell_means(power, factor)
             # One wild sample must not hide the pulses, so in the finest cells a peak has to last for two.
             lasting = np.minimum(power[1:], power[:-1]) if cell == _CELLS[0] else power
-            peaks[cell] = max(peaks[cell], float(lasting.max(initial=0)))
+            highest = float(lasting.max(initial=0))
+            if cell == _CELLS[0] and (highest > peaks[cell] or not stretches):
+                at = cell * int(lasting.argmax()) if lasting.size else 0
+                strongest = block[max(at - _AROUND_STRONGEST, 0) : at + _AROUND_STRONGEST].copy()
+            peaks[cell] = max(peaks[cell], highest)
         stretches.append(block[: max(block.size * _KEPT_SAMPLES // count, 256)].copy())
     kept = np.concatenate(stretches)
-    width = int(np.clip(kept.size // 256, 2, 16))
+    width = min(int(np.clip(kept.size // 256, 2, 16)), kept.size)
     level, quiet = _quiet(kept, width)
-    means = _cell_means(kept, width)[quiet]
-    offset = complex(np.median(means.real), np.median(means.imag)) if means.size * width >= 64 else 0j
+    offset = _offset(_cell_means(kept, width)[quiet], width)
+    noise = _quiet(kept - offset, width)[0]
     rarity = np.log(count) + 5
     for cell, peak in peaks.items():
-        # How far the mean of this many exponential powers can rise above its expectation.
-        if _ON * (peak - level) > level * (np.sqrt(2 * rarity / cell) + rarity / cell):
-            return CaptureScan(offset, _quiet(kept - offset, width)[0], peak, cell, stretches)
-    return None
+        # How far the mean of this many independent exponential powers can rise above its expectation.
+        independent = max(cell * share, 1)
+        rise = float(np.sqrt(2 * rarity / independent) + rarity / independent)
+        if _CLEAR * (peak - level) > level * rise:
+            return CaptureScan(offset, noise, noise * (1 + rise), peak, cell, stretches, strongest)
+    return CaptureScan(offset, noise, np.inf, peaks[_CELLS[0]], 0, stretches, strongest)
+
+
+def _offset(means: NDArray[np.number], width: int) -> complex:
+    """Return the median of the quiet cells' ``means``, or 0 if they are too few or too scattered to show it."""
+    if means.size * width < 64:
+        return 0j
+    offset = complex(np.median(means.real), np.median(means.imag))
+    return offset if abs(offset) > 5 * np.median(np.abs(means - offset)) / np.sqrt(means.size) else 0j
+
+
+@dataclass
+class _Rung:
+    """The runs of cells above ``off`` that reach ``on``. A cell under ``empty`` holds no part of a pulse."""
+
+    on: float
+    off: float
+    empty: float
+    most: float
+    # Rows of: first cell, end, whether it reaches `on`, and the cells not empty before its first and before its end.
+    runs: list[Indices] = field(default_factory=list)
+    filled: int = 0
+
+    def add(self, places: Indices, power: Real, ends: tuple[int, int]) -> None:
+        """Take a block's cells that are not empty. A run at one of the block's ``ends`` may go on in the next."""
+        filled, above = places[power > self.empty], power > self.off
+        places, power = places[above], power[above]
+        if places.size and self.most > 0:
+            starts = np.flatnonzero(np.diff(places, prepend=-2) > 1)
+            first, end = places[starts], places[np.append(starts[1:], 0) - 1] + 1
+            reached = np.maximum.reduceat(power, starts) > self.on
+            counts = self.filled + np.searchsorted(filled, [first, end])
+            runs = np.column_stack([first, end, reached, *counts])[reached | (first == ends[0]) | (end == ends[1])]
+            self.most -= len(runs)
+            self.runs.append(runs)
+        self.filled += filled.size
+
+    def pulses(self) -> Indices:
+        """Return rows of first cell and end, with the runs on each side of a dip as one."""
+        runs = np.concatenate([np.zeros((0, 5), np.int64), *(self.runs if self.most > 0 else [])])
+        runs = _joined(runs, runs[1:, 0] == runs[:-1, 1])
+        runs = runs[runs[:, 2] > 0]
+        length, gap = runs[:, 1] - runs[:, 0], runs[1:, 0] - runs[:-1, 1]
+        empty = gap - (runs[1:, 3] - runs[:-1, 4])
+        short = gap <= np.maximum(_LONGEST_DIP * np.minimum(length[1:], length[:-1]), 1)
+        return _joined(runs, short & (empty - 2 < 0.6 * gap))[:, :2]
+
+
+def _joined(runs: Indices, onward: Mask) -> Indices:
+    """Join each run to the next where ``onward``."""
+    if not len(runs):
+        return runs
+    first = np.flatnonzero(np.append(True, ~onward))
+    last = np.append(first[1:], 0) - 1
+    reached = np.maximum.reduceat(runs[:, 2], first)
+    return np.column_stack([runs[first, 0], runs[last, 1], reached, runs[first, 3], runs[last, 4]])
 
 
 def find_pulses(blocks: Iterable[Complex], found: CaptureScan) -> Indices:
-    """Return each pulse as a row of its first sample and the one after its last, to the nearest cell."""
-    on, off = (found.noise + share * (found.peak - found.noise) for share in (_ON, _OFF))
-    turns, voids, active, position, void = [], [], False, 0, 0
+    """Return each pulse as a row of its first sample and the one after its last, to the nearest cell.
+
+    A weak pulse is found too, if it is clear of the noise and does not adjoin a stronger one.
+    """
+    tops = (found.peak - found.noise) * _RUNG ** np.arange(_RUNGS)
+    rungs = [
+        _Rung(
+            found.noise + _RUNG * top,
+            found.noise + _OFF * top,
+            2 * found.noise + _EMPTY * top,
+            _MOST_WEAK_RUNS if number else np.inf,
+        )
+        for number, top in enumerate(tops.tolist())
+        if not number or _RUNG * top > 2 * found.excursion
+    ]
+    lowest, position = min(rungs[-1].off, rungs[-1].empty), 0
     rest: Real = np.zeros(0, np.float32)
     for block in blocks:
         power = np.concatenate([rest, _power(block - found.offset)])
         cells, rest = _cell_means(power, found.cell), power[power.size - power.size % found.cell :]
-        # Between the two levels a cell keeps the state of the one before it.
-        decided = np.flatnonzero((cells > on) | (cells < off))
-        states = cells[decided] > on
-        turning = decided[np.diff(states, prepend=active)]
-        empty = np.flatnonzero(cells < 2 * found.noise + _EMPTY * found.peak)
-        turns.append(position + turning)
-        voids.append(void + np.searchsorted(empty, turning))
-        void += empty.size
-        active, position = bool(states[-1]) if states.size else active, position + cells.size
-    edges = found.cell * np.concatenate([*turns, np.array([position] if active else [], dtype=np.int64)])
-    first, end = edges[::2], edges[1::2]
-    length = end - first
-    gap, empty_cells = first[1:] - end[:-1], np.diff(np.concatenate(voids))[1::2][: first.size - 1]
-    dip = gap <= np.maximum(_LONGEST_DIP * np.minimum(length[1:], length[:-1]), found.cell)
-    dip &= found.cell * (empty_cells - 2) < 0.6 * gap
-    return np.column_stack([np.delete(first, np.flatnonzero(dip) + 1), np.delete(end, np.flatnonzero(dip))])
+        places = np.flatnonzero(cells > lowest)
+        for rung in rungs:
+            rung.add(position + places, cells[places], (position, position + cells.size))
+        position += cells.size
+    pulses = rungs[0].pulses()
+    for rung in rungs[1:]:
+        weak = rung.pulses()
+        margin = np.ptp(pulses, axis=1, keepdims=True) // 20 + _FEWEST_WEAK_CELLS
+        weak = weak[(np.ptp(weak, axis=1) >= _FEWEST_WEAK_CELLS) & ~overlaps(weak, pulses + margin * [-1, 1])]
+        pulses = np.concatenate([pulses, weak])
+    return found.cell * pulses[np.argsort(pulses[:, 0])]
 
 
-def cut_out(blocks: Iterable[Complex], windows: Indices) -> Iterator[Complex]:
-    """Yield the samples of each window, given as rows of first and end in rising order."""
-    stream = iter(blocks)
-    held: Complex = np.zeros(0, np.complex64)
-    start = 0
-    for first, end in windows:
-        parts, reached = [held], start + held.size
-        while reached < end:
-            block = next(stream)
-            parts, start = ([block], reached) if reached <= first else ([*parts, block], start)
-            reached += block.size
-        held = (np.concatenate(parts) if len(parts) > 1 else parts[0])[first - start :]
-        start = first
-        yield held[: end - first]
-
-
-def repetition_rate(starts: Real) -> float:
-    """Return pulses per second from their times (s). A stagger is averaged, and missed pulses are not counted."""
-    intervals = np.diff(starts)
-    return float(1 / intervals[intervals < 1.75 * np.median(intervals)].mean()) if intervals.size else np.nan
+def overlaps(stretches: Indices, others: Indices) -> Mask:
+    """Mark the ``stretches`` that meet any of the ``others``. Both are rows of first sample and end, in any order."""
+    begun = np.searchsorted(np.sort(others[:, 0]), stretches[:, 1])
+    return begun > np.searchsorted(np.sort(others[:, 1]), stretches[:, 0], "right")
 
 
 def _quiet(samples: Complex, width: int) -> tuple[float, Mask]:
@@ -115,8 +177,10 @@ def _quiet(samples: Complex, width: int) -> tuple[float, Mask]:
     power = _cell_means(_power(samples), width)
     level = float(power.min())
     for _ in range(20):
-        level = float(np.median(power[power <= 5 * level]))
-    return level, power <= 5 * level
+        level, before = float(np.median(power[power <= _QUIET * level])), level
+        if level == before:
+            break
+    return level, power <= _QUIET * level
 
 
 def _power(samples: Complex) -> Real:
@@ -128,30 +192,3 @@ def _cell_means(values: NDArray[np.inexact], width: int) -> NDArray[np.floating]
     # A product is several times as fast as a mean along so short an axis.
     means: NDArray[np.floating] = whole @ np.full(width, 1 / width, values.dtype)
     return means
-
-
-def analytic_blocks(blocks: Iterable[Real]) -> Iterator[Complex]:
-    """Yield x + j H(x), whose magnitude is the envelope, without the record's offset.
-
-    Each block is transformed with faded samples of its neighbours around it, so that the joins leave no trace.
-    """
-    fade = np.sin(np.linspace(0, np.pi / 2, _OVERLAP)) ** 2
-    held: Real = np.zeros(_OVERLAP)
-    offset = None
-    for block in blocks:
-        offset = float(np.average(block, weights=np.hanning(block.size + 2)[1:-1])) if offset is None else offset
-        held = np.concatenate([held, block - offset])
-        if held.size > 2 * _OVERLAP:
-            yield _middle(held, fade)
-            held = held[-2 * _OVERLAP :]
-    yield _middle(np.concatenate([held, np.zeros(_OVERLAP)]), fade)
-
-
-def _middle(samples: Real, fade: Real) -> Complex:
-    from scipy.fft import next_fast_len
-
-    faded = np.concatenate([samples[:_OVERLAP] * fade, samples[_OVERLAP:-_OVERLAP], samples[-_OVERLAP:] * fade[::-1]])
-    count = next_fast_len(faded.size, real=True)
-    spectrum = np.fft.rfft(faded, count)
-    spectrum[1 : (count + 1) // 2] *= 2
-    return np.fft.ifft(spectrum, count)[_OVERLAP : samples.size - _OVERLAP]

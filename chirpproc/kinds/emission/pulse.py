@@ -1,17 +1,15 @@
 """The pulse that masks and theory use: what the manifest states, filled in from what was measured."""
 
-from typing import Any
-
-import numpy as np
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 from chirpproc.errors import InputError
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.masks import Radar
-from chirpproc.models.chirp import EDGE_FACTOR, Chirp
-from chirpproc.signal.pulse_shape import NONLINEAR_PHASE
+from chirpproc.masks.rsec import ContinuousRadar
+from chirpproc.models.chirp import Chirp
 from chirpproc.units import format_quantity
 
-from .capture import Train
 from .manifest import EmissionManifest
 from .pulse_entry import PulseEntry
 
@@ -20,50 +18,63 @@ _UNITS |= {"repetition_rate": "Hz", "peak_power": "W"}
 _KEYS = {"sweep": "chirp_bandwidth"}
 
 
-def measured_pulse(train: Train, stated: PulseEntry, name: str, warnings: Warnings) -> dict[str, float]:
-    """Return the train's figures under the names of ``Radar``."""
-    width, rise, fall = (train.median(field) for field in ("width", "rise", "fall"))
-    sweep = train.median("chirp_rate") * (width + EDGE_FACTOR * (rise + fall) / 2)
-    coded = train.median("coded") > 0.5
-    if stated.chips is None and coded:
-        warnings.add("the pulse is phase coded; give `pulse.chips`, or masks and theory take it for a plain one", name)
-    elif (stated.chips or 1) == 1 and train.median("phase_error") > NONLINEAR_PHASE:
-        error = f"{train.median('phase_error'):.2g} rad rms"
-        warnings.add(f"the phase departs from a linear chirp by {error}, so theory describes it only roughly", name)
-    if min(rise, fall) * train.sample_rate < 2 and None in (stated.rise, stated.fall):
-        warnings.add("an edge lasts under 2 samples and may be steeper than measured; give `rise` and `fall`", name)
-    offsets = np.array([shape.frequency for shape in train.shapes])
-    hops = float(np.ptp(offsets)) if np.ptp(offsets) > max(1 / width, 0.05 * abs(sweep)) else 0.0
-    if hops and stated.hop_range is None:
-        warnings.add(f"the carrier hops; `hop_range` is taken from {offsets.size} pulses and may be wider", name)
-    # A rounded pulse can have longer edges than any trapezoid of its width.
-    shrink = min(1.0, 2 * width / (stated.chips or 1) / (EDGE_FACTOR * (rise + fall)))
-    figures = {
-        "carrier": (train.capture.center_frequency or 0) + (offsets.min() + hops / 2 if hops else np.median(offsets)),
-        "width": width,
-        "rise": shrink * rise,
-        "fall": shrink * fall,
-        "sweep": sweep if abs(sweep) * width > 2 / np.pi and not coded and (stated.chips or 1) == 1 else 0.0,
-        "hop_range": hops,
-        "repetition_rate": train.rate,
-    }
-    return {key: float(value) for key, value in figures.items() if np.isfinite(value)}
+_Waveform = TypeVar("_Waveform", Radar, ContinuousRadar, covariant=True)
 
 
-def radar_of(manifest: EmissionManifest, measured: dict[str, float]) -> Radar:
+@dataclass(frozen=True)
+class Description(Generic[_Waveform]):
+    """A waveform as masks use it, from what is ``stated`` under ``key`` and what was ``measured``.
+
+    The key is empty for a pulse type that only the capture shows.
+    """
+
+    radar: _Waveform
+    stated: PulseEntry
+    measured: dict[str, float]
+    key: str
+
+    def origin(self, name: str) -> str:
+        if self.stated.states_chirp if name == "sweep" else getattr(self.stated, name) is not None:
+            return "stated" if self.key else "as the main type"
+        return "measured" if name in self.measured else "as the other edge"
+
+
+Described = Description[Radar] | Description[ContinuousRadar]
+
+
+def key_of(manifest: EmissionManifest, number: int) -> str:
+    """Return what messages call the manifest's pulse type of that ``number``, from 0."""
+    return f"pulse[{number + 1}]" if len(manifest.pulses) > 1 else "pulse"
+
+
+def describe_continuous(
+    stated: PulseEntry, measured: dict[str, float], manifest: EmissionManifest
+) -> Description[ContinuousRadar]:
+    extent = (stated.chirp_bandwidth or measured.get("sweep", 0.0)) if stated.waveform == "fmcw" else 0.0
+    try:
+        radar = ContinuousRadar(stated.carrier or measured["carrier"], extent, stated.peak_power)
+    except ValueError as error:
+        raise InputError(manifest.path, f"the `pulse` is impossible: {error}", "Correct the manifest") from error
+    return Description(radar, stated, measured, "pulse")
+
+
+def describe(
+    stated: PulseEntry, measured: dict[str, float], key: str, manifest: EmissionManifest
+) -> Description[Radar]:
     """One edge stands for both unless the other was measured."""
-    stated = manifest.pulse or PulseEntry()
     known: dict[str, Any] = measured | stated.model_dump(include={*_UNITS, "chips"}, exclude_none=True)
-    edges = [known[key] for key in ("rise", "fall") if key in known]
-    if missing := [f"`{key}`" for key in ("carrier", "width") if key not in known] + ([] if edges else ["`rise`"]):
+    edges = [known[name] for name in ("rise", "fall") if name in known]
+    if missing := [f"`{name}`" for name in ("carrier", "width") if name not in known] + ([] if edges else ["`rise`"]):
         mend = "Add what is missing; an edge of 0 s is vertical"
-        raise InputError(manifest.path, f"the `pulse` has no {' and no '.join(missing)}", mend)
+        raise InputError(manifest.path, f"the `{key}` has no {' and no '.join(missing)}", mend)
     known |= {"rise": edges[0], "fall": edges[-1]}
     try:
         known["sweep"] = _chirp_bandwidth(stated, known)
-        return Radar(**known)
+        return Description(Radar(**known), stated, measured, key)
     except ValueError as error:
-        raise InputError(manifest.path, f"the `pulse` is impossible: {error}", "Correct the manifest") from error
+        raise InputError(
+            manifest.path, f"the `{key or 'pulse'}` is impossible: {error}", "Correct the manifest"
+        ) from error
 
 
 def _chirp_bandwidth(stated: PulseEntry, known: dict[str, Any]) -> float:
@@ -78,8 +89,11 @@ def _chirp_bandwidth(stated: PulseEntry, known: dict[str, Any]) -> float:
     return -size if down and size else size
 
 
-def warn_of_disagreement(radar: Radar, measured: dict[str, float], interval: float, warnings: Warnings) -> None:
+def warn_of_disagreement(
+    described: Description[Radar], measured: dict[str, float], interval: float, warnings: Warnings
+) -> None:
     """``interval`` is the time between samples, which limits what can be measured."""
+    radar = described.radar
     lobe = 1 / radar.width
     tolerances = {
         "carrier": 0.02 * abs(radar.sweep) + 0.1 * radar.hop_range + lobe / 2,
@@ -92,27 +106,43 @@ def warn_of_disagreement(radar: Radar, measured: dict[str, float], interval: flo
         "repetition_rate": 0.02 * (radar.repetition_rate or 0),
     }
     for key, value in measured.items():
-        if abs(value - getattr(radar, key)) > tolerances[key]:
-            used, found = (_written(key, one) for one in (getattr(radar, key), value))
-            warnings.add(
-                f"`pulse.{_KEYS.get(key, key)}` is stated as {used} but measured as {found}; the first is used."
-            )
+        stated = described.origin(key) == "stated" or (key == "sweep" and described.stated.chirp_direction)
+        if stated and abs(value - getattr(radar, key)) > tolerances[key]:
+            used, found = (_written(key, one, described) for one in (getattr(radar, key), value))
+            name = f"{described.key}.{_KEYS.get(key, key)}"
+            warnings.add(f"`{name}` is stated as {used} but measured as {found}; the first is used.")
 
 
-def pulse_table(radar: Radar, stated: PulseEntry, measured: dict[str, float]) -> list[list[str]]:
-    """Return each figure's key, value and origin as text."""
-    given = stated.model_dump(exclude_none=True).keys()
-    given_chirp_bandwidth = given & {"chirp_bandwidth", "compression_ratio", "compressed_width"}
+def pulse_table(waveforms: list[Described]) -> list[list[str]]:
+    """Return each figure's key, value and origin as text. With several types the key has the type's number."""
     rows = []
-    for key in _UNITS:
-        is_stated = key in given or (key == "sweep" and bool(given_chirp_bandwidth))
-        if getattr(radar, key) or is_stated:
-            origin = "stated" if is_stated else "measured" if key in measured else "as the other edge"
-            rows.append([_KEYS.get(key, key), _written(key, getattr(radar, key)), origin])
-    return rows + ([["chips", str(radar.chips), "stated"]] if radar.chips > 1 else [])
+    for number, one in enumerate(waveforms, 1):
+        figures = [
+            [_KEYS.get(name, name), _written(name, getattr(one.radar, name), one), one.origin(name)]
+            for name in _UNITS
+            if hasattr(one.radar, name) and (getattr(one.radar, name) or one.origin(name) == "stated")
+        ]
+        if isinstance(one.radar, ContinuousRadar):
+            figures.insert(0, ["waveform", str(one.stated.waveform), "stated"])
+        elif one.radar.chips > 1:
+            figures.append(["chips", str(one.radar.chips), "stated"])
+        rows += [[f"type {number}: {name}" if len(waveforms) > 1 else name, *rest] for name, *rest in figures]
+    return rows
 
 
-def _written(key: str, value: float) -> str:
-    if key == "sweep" and value:
+def widening(waveforms: list[Described]) -> list[tuple[str, str]]:
+    """Return what makes an RSEC mask wider than that of one plain pulse or carrier, each with its origin."""
+    found = []
+    for one in waveforms:
+        if len(waveforms) > 1 and isinstance(one.radar, Radar):
+            found.append((f"pulses of {format_quantity(one.radar.width, 's', 3)}", one.origin("width")))
+        for name, words in (("sweep", "a sweep of"), ("hop_range", "hops over")):
+            if size := abs(getattr(one.radar, name, 0)):
+                found.append((f"{words} {format_quantity(size, 'Hz', 3)}", one.origin(name)))
+    return found
+
+
+def _written(key: str, value: float, described: Described) -> str:
+    if key == "sweep" and value and isinstance(described.radar, Radar):
         return f"{format_quantity(abs(value), 'Hz')} {'up' if value > 0 else 'down'}"
     return format_quantity(value, _UNITS[key], 7 if key == "carrier" else 4)

@@ -21,7 +21,18 @@ _CORE_POINTS, _SKIRT_POINTS = 6001, 6000
 
 @dataclass(frozen=True)
 class Theory:
+    """The spectrum of a ``radar``'s pulse type, and the highest of that and its ``others``."""
+
     radar: Radar
+    others: tuple[Radar, ...] = ()
+
+    @cached_property
+    def _types(self) -> list[tuple["Theory", float]]:
+        """Each type alone, with its peak in dB from the highest. Without every peak power, they are taken as equal."""
+        types = [Theory(radar) for radar in (self.radar, *self.others)]
+        known = all(one.radar.peak_power for one in types)
+        peaks = np.array([one.peak**2 * one.radar.chips * ((known and one.radar.peak_power) or 1) for one in types])
+        return list(zip(types, (10 * np.log10(peaks / peaks.max())).tolist(), strict=True))
 
     @cached_property
     def peak(self) -> float:
@@ -39,10 +50,15 @@ class Theory:
 
     def exact(self, frequency: Real) -> Real:
         """With a code this is one chip's spectrum, and with hopping that of the outermost hops."""
+        if self.others:
+            return np.asarray(np.max([one.exact(frequency) + peak for one, peak in self._types], axis=0))
         size = np.abs(exact_spectrum(self.radar.pulse, self.offset(frequency)))
         return decibels(np.maximum(size / self.peak, 1e-15))
 
     def bound(self, frequency: Real) -> Real:
+        """With several types each is counted from its own peak, which holds whatever their powers."""
+        if self.others:
+            return np.asarray(np.max([one.bound(frequency) for one, _ in self._types], axis=0))
         pulse = self.radar.pulse
         size = strict_envelope(pulse, self.offset(frequency))
         if self.radar.hop_range:
@@ -57,6 +73,7 @@ class Theory:
         """Return a report's variables, with each curve raised by ``lift`` dB."""
         lines, power = newhouse_lines(self.radar.pulse), self.radar.peak_power
         level = lines.level(self.offset(frequency) - lines.center) + decibels(np.sqrt(lines.reference) / self.peak)
+        level += self._types[0][1] if self.others else 0
         values: dict[str, Any] = {
             "bound": self.bound(frequency) + lift,
             "exact_spectrum": self.exact(frequency) + lift,
@@ -78,12 +95,20 @@ class Theory:
 
     def reading(self, reach: float = 0.0) -> Reading:
         """Return the exact spectrum as if measured, out to ``reach`` Hz from the carrier or further."""
+        types = self._types if self.others else [(self, 0.0)]
+        frequency = np.unique(
+            np.concatenate([one._axis(reach + abs(one.radar.carrier - self.radar.carrier)) for one, _ in types])
+        )
+        level = np.max(
+            [(one.exact if one.radar.chips == 1 else one.bound)(frequency) + peak for one, peak in types], axis=0
+        )
+        none, covered = np.full(level.size, -np.inf), [(0.0, float(frequency[-1]))]
+        settings = np.full(level.size, np.nan), np.full(level.size, "peak")
+        return Reading("theory", "relative", frequency, level, none, none, level, *settings, covered)
+
+    def _axis(self, reach: float) -> Real:
         radar = self.radar
         core = abs(radar.sweep) + radar.hop_range + 8 / radar.pulse.width
         skirt = np.geomspace(core, max(1.2 * reach, 15 * core), _SKIRT_POINTS)[1:]
         frequency = radar.carrier + np.concatenate([-skirt[::-1], np.linspace(-core, core, _CORE_POINTS), skirt])
-        frequency = frequency[frequency > 0]
-        level = self.exact(frequency) if radar.chips == 1 else self.bound(frequency)
-        none, covered = np.full(level.size, -np.inf), [(0.0, float(frequency[-1]))]
-        settings = np.full(level.size, np.nan), np.full(level.size, "peak")
-        return Reading("theory", "relative", frequency, level, none, none, level, *settings, covered)
+        return frequency[frequency > 0]

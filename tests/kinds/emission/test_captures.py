@@ -7,7 +7,7 @@ from radars import CARRIER, PULSE, RSEC_D, emission, noise, pulse, spectrum, wri
 
 from chirpproc import InputError
 from chirpproc.reports import render_page, warnings_of
-from chirpproc.signal.pulse_train import analytic_blocks
+from chirpproc.signal.streams import analytic_blocks
 from support import SHARED, needs_shared
 
 RATE = 50e6
@@ -116,12 +116,6 @@ def test_hops_widen_the_mask(tmp_path):
     report = captured(tmp_path, samples, 100e6)
     assert report["mask_bandwidth"].item() == pytest.approx(9.646e6, rel=1e-3)
     assert (report.attrs["verdict"], report["exceeds_bound"].any()) == ("pass", False)
-
-
-def test_two_kinds_of_pulse_are_judged_one_at_a_time(tmp_path):
-    samples = train([20e-6, 120e-6], 200e-6) + train([90e-6], 200e-6, width=5e-6, sweep=0)
-    assert "another width are not judged" in captured(tmp_path, samples).attrs["summary"]
-    assert captured(tmp_path, samples, pulse={"width": "5 us"})["pulse_width"] == pytest.approx(5e-6, rel=1e-3)
 
 
 def test_a_real_scope_record(tmp_path):

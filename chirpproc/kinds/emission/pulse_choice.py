@@ -1,0 +1,153 @@
+"""Which of a capture's pulses are the radar's. Lengths are in samples and frequencies in cycles a sample."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from chirpproc.arrays import Mask
+from chirpproc.signal.pulse_sorting import AS_STRONG, LIKE, Outlines, channels, follows, hop_limits, like_pulses
+from chirpproc.signal.streams import Indices
+
+# Pulses are on one carrier within this many times their resolution of it, which is about their main lobe or 5 % of
+# their sweep. A stated carrier may be that many lobes off, since a datasheet's is nominal: it is then still within the
+# top of the pulse's mask.
+_ONE_CARRIER, _NOMINAL_LOBES = 2, 10
+# No spurious emission has twice the power of the transmitter's own pulses.
+_STRONGER = 2
+# Fewer bursts than this show no timing of their own. Those of one station lie within that share of the sampled band.
+_FEWEST_BURSTS, _ONE_STATION = 3, 0.02
+
+
+@dataclass(frozen=True)
+class Sought:
+    """What a manifest states of a pulse type, and None for what it does not. ``slack`` is the clocks' error."""
+
+    carrier: float | None
+    length: float | None
+    sweep: float | None
+    hop_range: float | None
+    slack: float
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Like pulses on one carrier, or hopping over a range about it. The figures are those of the ``strong`` members.
+
+    Groups of one ``family`` differ only in their carrier.
+    """
+
+    members: Indices
+    strong: Indices
+    family: int
+    carrier: float
+    hop_range: float
+    length: float
+    sweep: float
+    power: float
+
+    @property
+    def energy(self) -> float:
+        return self.strong.size * self.length * self.power
+
+    @property
+    def half_band(self) -> float:
+        return (self.hop_range + abs(self.sweep)) / 2 + 1 / self.length
+
+    def is_at(self, sought: Sought) -> bool:
+        reach = self.hop_range / 2 + abs(self.sweep) + min(_NOMINAL_LOBES / self.length, 0.1) + sought.slack
+        return sought.carrier is None or abs(self.carrier - sought.carrier) <= reach + (sought.hop_range or 0) / 2
+
+    def shares_band(self, other: "Group") -> bool:
+        return abs(self.carrier - other.carrier) <= max(self.half_band, other.half_band)
+
+    def is_as_long(self, sought: Sought) -> bool:
+        return sought.length is None or abs(self.length - sought.length) <= LIKE * sought.length + 4
+
+
+def group_pulses(outlines: Outlines, usable: Mask, sought: Sequence[Sought]) -> list[Group]:
+    """Sort the ``usable`` pulses by width and sweep, and then by carrier."""
+    groups = []
+    for family, like in enumerate(like_pulses(outlines, usable)):
+        frequency, strong = outlines.frequency[like], _strong(outlines, like)
+        resolution, length = (float(np.median(one[strong])) for one in (outlines.resolution, outlines.length))
+        its = [one for one in sought if len(sought) == 1 or abs(length / (one.length or length) - 1) <= LIKE]
+        stated = max((one.hop_range for one in its if one.hop_range is not None), default=None)
+        carriers = [one.carrier for one in its if one.carrier is not None]
+        reach = _ONE_CARRIER * resolution
+        limits = hop_limits(outlines.frequency[strong], resolution) if stated is None and len(carriers) < 2 else None
+        if limits:
+            hopping = (frequency >= limits[0] - reach) & (frequency <= limits[1] + reach)
+            groups.append(_group(outlines, like[hopping], family, limits))
+            like, frequency = like[~hopping], frequency[~hopping]
+        for channel in channels(frequency, reach + (stated or 0) / 2, carriers if stated else ()):
+            hops = outlines.frequency[_strong(outlines, like[channel])]
+            groups.append(_group(outlines, like[channel], family, (hops.min(), hops.max()) if stated else None))
+    return groups
+
+
+def _strong(outlines: Outlines, members: Indices) -> Indices:
+    return members.compress(outlines.power[members] >= AS_STRONG * outlines.power[members].max())
+
+
+def _group(outlines: Outlines, members: Indices, family: int, hops: tuple[float, float] | None) -> Group:
+    strong = _strong(outlines, members)
+    frequency, length, sweep, power = (
+        float(np.median(one[strong])) for one in (outlines.frequency, outlines.length, outlines.sweep, outlines.power)
+    )
+    low, high = hops or (frequency, frequency)
+    return Group(members, strong, family, (low + high) / 2, high - low, length, sweep, power)
+
+
+def match_types(groups: list[Group], sought: Sequence[Sought]) -> list[Group | None]:
+    """Return the group that each stated type is, or None. If none is as long as stated, the first takes the nearest."""
+    matched: list[Group | None] = []
+    for one in sought:
+        alike = [group for group in groups if group.is_at(one) and group.is_as_long(one)]
+        # Of a list's types, the others are sought where the first was found.
+        if one.carrier is None and (first := next(filter(None, matched), None)):
+            alike = [group for group in alike if group.shares_band(first)]
+        matched.append(_best([group for group in alike if group not in matched] or alike, one))
+    if not any(matched) and (strong := _strongest([group for group in groups if group.is_at(sought[0])], sought[0])):
+        matched[0] = min(strong, key=lambda group: abs(np.log(group.length / (sought[0].length or 1))))
+    return matched
+
+
+def _best(groups: list[Group], sought: Sought) -> Group | None:
+    """Return the commonest of the strong groups, and of two the longer; first of those that sweep as stated."""
+
+    def merit(group: Group) -> tuple[bool, int, float]:
+        sweep = group.sweep if sought.sweep is None else sought.sweep
+        return abs(group.sweep - sweep) <= LIKE * abs(sweep) + 4 / group.length, group.strong.size, group.length
+
+    return max(_strongest(groups, sought), key=merit, default=None)
+
+
+def _strongest(groups: list[Group], sought: Sought) -> list[Group]:
+    """Return the strong groups in the band that has the most energy, or in that nearest to a stated carrier."""
+    if not groups:
+        return []
+    most = max(groups, key=lambda group: group.energy)
+    if (carrier := sought.carrier) is not None:
+        strong = [group for group in groups if group.power >= AS_STRONG * most.power]
+        most = min(strong, key=lambda group: (max(abs(group.carrier - carrier) - group.half_band, 0), -group.energy))
+    return [group for group in groups if group.shares_band(most) and group.power >= AS_STRONG * most.power]
+
+
+def other_stations(outlines: Outlines, own: Indices, left: Mask, radar: Sequence[Group], cell: int) -> Indices:
+    """Return those of the bursts ``left`` that need not be the radar's, whose pulses are ``own``.
+
+    They are stronger than those pulses, or recur at one frequency outside their band without keeping time with them.
+    """
+    starts, ends = outlines.extents.T
+    foreign = left & (outlines.power > _STRONGER * outlines.power[own].max())
+    apart = left & np.all([np.abs(outlines.frequency - one.carrier) > one.half_band for one in radar], axis=0)
+    bursts, pulses = np.flatnonzero(apart), np.sort(starts[own])
+    for channel in channels(outlines.frequency[bursts], _ONE_STATION):
+        here = bursts[channel]
+        # A noise-like burst fades now and then, and is found in pieces.
+        begins = starts[here][np.append(True, starts[here[1:]] - ends[here[:-1]] > LIKE * radar[0].length)]
+        recurs = begins.size >= _FEWEST_BURSTS and np.ptp(np.searchsorted(pulses, begins)) > 0
+        timing = 2 * cell + 0.05 * max(float(np.median(outlines.length[here])), radar[0].length)
+        foreign[here] |= recurs and not follows(begins, pulses, timing)
+    return np.flatnonzero(foreign)
