@@ -48,7 +48,7 @@ def render_page(report: xr.Dataset) -> str:
         "report": attributes,
         "headline": kind.headline(report),
         "decision_rule": rule if rule and attributes["verdict"] != "none" else "No verdict is given, so none applies.",
-        "excluded": _excluded(attributes),
+        "excluded": attributes.get("budget_excludes", ""),
         "warnings": warnings_of(attributes),
         "identification": _identification(attributes),
         "statement": statement,
@@ -82,15 +82,6 @@ def _identification(attributes: Mapping[str, Any]) -> dict[str, str]:
     }
     made = f"{attributes['date_created']} by chirpproc {attributes['chirpproc_version']}"
     return fields | {"Kind of report": attributes["kind"], "Processed": made}
-
-
-def _excluded(attributes: Mapping[str, Any]) -> str:
-    """Return what the budget leaves out, which a report holds as text or as a JSON list."""
-    text = str(attributes.get("budget_excludes", ""))
-    if not text.startswith("["):
-        return text
-    joined = "; ".join(item.rstrip(".") for item in json.loads(text))
-    return f"{joined[:1].upper()}{joined[1:]}." if joined else ""
 
 
 def is_our_page(path: Path) -> bool:

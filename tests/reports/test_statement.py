@@ -72,8 +72,9 @@ def test_round_frequencies_span_the_band(low, high, megahertz):
     np.testing.assert_allclose(round_frequencies(frequency, frequency > 0), 1e6 * np.array(megahertz))
 
 
-@pytest.mark.parametrize("excluded", ["Range reflections; mismatch.", '["range reflections", "mismatch"]'])
-def test_the_page_says_what_the_budget_leaves_out_and_by_which_rule_it_judges(report, excluded):
-    page = render_page(report.assign_attrs(budget_excludes=excluded, verdict="pass", decision_rule="Our own rule."))
-    assert page.count("Range reflections; mismatch.") == 2
+def test_the_page_says_what_the_budget_leaves_out_and_by_which_rule_it_judges(report):
+    page = render_page(
+        report.assign_attrs(budget_excludes="All echoes.", verdict="pass", decision_rule="Our own rule.")
+    )
+    assert page.count("All echoes.") == 2
     assert "Our own rule." in page

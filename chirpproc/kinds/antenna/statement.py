@@ -53,6 +53,8 @@ def statement(report: xr.Dataset) -> Statement:
     uncertainty += (
         "The causes are taken as independent." if "uncertainty_budget" in report else "It is from noise alone."
     )
+    if "budget_excludes" not in report.attrs:
+        uncertainty += " It leaves out the range's reflections, and all that the manifest does not state."
     method = _METHODS.get(report.attrs["method"], "") + " The gain is realized gain, which includes the mismatch."
     rule = report.attrs.get("decision_rule", "")
     if "tolerance" in report and "model" not in rule:
