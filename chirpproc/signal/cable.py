@@ -1,5 +1,6 @@
 """Coaxial cable loss with its causal phase (Farr and Frost 1996, section V)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,10 @@ class Cable:
     def loss(self, frequency: Real) -> Real:
         """Return the loss in dB."""
         return DECIBELS_PER_NEPER * (self.skin * np.sqrt(frequency) + self.dielectric * frequency)
+
+    def loss_at(self, frequency: float) -> float:
+        """Return the loss in dB at one frequency in Hz, which is quicker without numpy."""
+        return DECIBELS_PER_NEPER * (self.skin * math.sqrt(frequency) + self.dielectric * frequency)
 
     def response(self, frequency: Real) -> Complex:
         """Return the transfer function without the cable's bulk delay.
@@ -57,7 +62,7 @@ class CableFit:
 
 def skin_constant(radius: float, conductivity: float) -> float:
     """Return K = sqrt(mu0 / sigma) / (2 pi a) in ohm sqrt(s) / m, for a in m and sigma in S/m (equation 5.2)."""
-    return float(np.sqrt(VACUUM_PERMEABILITY / conductivity) / (2 * np.pi * radius))
+    return math.sqrt(VACUUM_PERMEABILITY / conductivity) / (2 * math.pi * radius)
 
 
 def cable_from_geometry(
@@ -83,8 +88,8 @@ def cable_from_geometry(
             raise ValueError("the outer radius must be larger than the inner radius")
         constant += skin_constant(outer_radius, conductivity)
     return Cable(
-        skin=float(np.sqrt(np.pi) * length * constant / (2 * impedance)),
-        dielectric=float(np.pi * length * np.sqrt(permittivity) * loss_tangent / SPEED_OF_LIGHT),
+        skin=math.sqrt(math.pi) * length * constant / (2 * impedance),
+        dielectric=math.pi * length * math.sqrt(permittivity) * loss_tangent / SPEED_OF_LIGHT,
     )
 
 

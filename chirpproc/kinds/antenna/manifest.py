@@ -322,6 +322,12 @@ class AntennaManifest(RangeKeys, TabulatedManifest):
         return self.distance / SPEED_OF_LIGHT if self.distance else math.inf
 
     @property
+    def source_jitter(self) -> float | None:
+        """The rms jitter in s of the waveform that the received ones are divided by."""
+        sent = self.standard[0] if self.standard else self.source
+        return sent.jitter if sent else None
+
+    @property
     def has_reference(self) -> bool:
         """Whether a known antenna sets the scale, so that no root is taken."""
         return self.method in ("reference", "substitution")

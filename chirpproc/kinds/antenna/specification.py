@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, PlainSerializer, PlainVali
 from chirpproc.kinds.common.manifest.fields import Angle, FileName, Section, as_list
 from chirpproc.kinds.common.manifest.instrument import InstrumentFile
 from chirpproc.readers.common.levels import DIPOLE_GAIN
-from chirpproc.units import split_quantity, unit_factor
+from chirpproc.units import format_quantity, split_quantity, unit_factor
 
 from .recordings import PlaneName
 from .theory import Band
@@ -54,6 +54,14 @@ def conversion(written: str, unit: str) -> tuple[float, float] | None:
         factor = unit_factor(written, _DIMENSIONS[unit])
         return None if factor is None else (factor, 0.0)
     return (1.0, 0.0) if written == unit else _SPELLINGS.get(unit, {}).get(written.replace(" ", ""))
+
+
+def in_words(value: float, unit: str, *, difference: bool = False) -> str:
+    """Return a result, or the ``difference`` of two, with its unit."""
+    if unit in ("s", "m", "m/s"):
+        return format_quantity(value, unit, 3)
+    number = f"{value:.2f}" if difference else f"{value + 0:.4g}"
+    return f"{number} {'dB' if difference and unit.startswith('dB') else unit}".strip()
 
 
 class Written(NamedTuple):
@@ -142,12 +150,18 @@ class Requirement(Section):
             raise ValueError("`min` is above `max`")
         if found.get("uncertainty", 0) < 0:
             raise ValueError("`uncertainty` cannot be negative")
-        # Data sheets often give the sidelobes' suppression, and every antenna would pass that as a level.
-        if self.result == "sidelobe_level" and found.get("max", 0) > 0:
-            raise ValueError("`result: sidelobe_level` is relative to the peak, so write `max` as a negative level")
-        if self.result == "return_loss" and (found.get("min", 0) < 0 or found.get("max", 0) < 0):
-            raise ValueError("`result: return_loss` is positive, so write S11 under -10 dB as `min: 10 dB`")
+        for key in found.keys() & {"min", "max"}:
+            if fault := self.wrong_sign(key, found[key], found[key]):
+                raise ValueError(fault)
         return self
+
+    def wrong_sign(self, key: str, highest: float, lowest: float) -> str | None:
+        """Say why a limit has the wrong sign. Data sheets use either, and every antenna would pass or fail by it."""
+        if self.result == "sidelobe_level" and highest > 0:
+            return f"`result: sidelobe_level` is relative to the peak, so write `{key}` as a negative level"
+        if self.result in ("return_loss", "front_to_back", "mismatch_loss") and lowest < 0:
+            return f"`result: {self.result}` is positive, and `{key}` is negative"
+        return f"`result: vswr` is at least 1, and `{key}` is less" if self.result == "vswr" and lowest < 1 else None
 
     @model_validator(mode="after")
     def _keys_of_its_result(self) -> Self:
@@ -164,6 +178,22 @@ class Requirement(Section):
     @property
     def unit(self) -> str:
         return RESULT_UNITS[self.result]
+
+    @property
+    def description(self) -> str:
+        """The limits and where they hold, in words."""
+        limits = [
+            f"{words} {limit.file if isinstance(limit, LimitTable) else limit}"
+            for words, limit in (("at least", self.min), ("at most", self.max))
+            if limit is not None
+        ]
+        places = {
+            f"of {self.antenna}": self.antenna,
+            f"in the {self.plane} plane": self.plane,
+            f"at {self.angle or 0:g} deg": self.angle is not None,
+            "from " + " to ".join(format_quantity(edge, "Hz") for edge in self.band or ()): self.band,
+        }
+        return " ".join([" and ".join(limits), *(words for words, given in places.items() if given)])
 
     @property
     def tables(self) -> list[LimitTable]:

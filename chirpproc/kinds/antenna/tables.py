@@ -1,6 +1,5 @@
 """The tables of an antenna report."""
 
-import numpy as np
 import xarray as xr
 
 from chirpproc.kinds.common.page.table import Table, bands, number
@@ -10,12 +9,8 @@ from .ranges.tables import range_tables
 
 
 def tables(report: xr.Dataset) -> list[Table]:
-    main = int(report.attrs["main_capture"])
-    shown = [report.isel(capture=index) for index in (range(3) if "antenna" in report.coords else [main])]
-    found = _comparison(report) if "model_gain" in report else []
-    found += [_captures(report), *map(_gains, shown)]
-    if "uncertainty_budget" in report:
-        found += map(_budget, shown)
+    found = _comparison(report) if "model_impulse_area" in report else []
+    found += [_captures(report)]
     found += range_tables(report)
     if "cut" in report.dims:
         rows = [
@@ -52,38 +47,6 @@ def _captures(report: xr.Dataset) -> Table:
         columns["Mean deviation (dB)"] = [number(level, "+.2f", "") for level in report["mean_deviation"].values]
         columns["Fidelity"] = [number(value, ".4f", "") for value in report["fidelity"].values]
     return Table("Captures", list(columns), [list(map(str, row)) for row in zip(*columns.values(), strict=True)])
-
-
-def _gains(capture: xr.Dataset) -> Table:
-    """Return one capture's results at round frequencies."""
-    bins, frequency = _round_bins(capture), capture["frequency"].values
-    # Before it had a budget, the uncertainty was from noise alone.
-    spread = "Standard uncertainty (dB)" if "uncertainty_budget" in capture else "Standard uncertainty from noise (dB)"
-    headings = {
-        "realized_gain": "Realized gain (dBi)",
-        "realized_gain_uncertainty": spread,
-        "antenna_factor": "Antenna factor (dB/m)",
-        "gain": "Gain without mismatch (dBi)",
-        "model_gain": "Model (dBi)",
-        "aperture_efficiency": "Aperture efficiency",
-    }
-    names = [name for name in headings if name in capture and np.isfinite(capture[name].values).any()]
-    columns = [capture[name].values for name in names]
-    rows = [
-        [format_quantity(frequency[at], "Hz"), *(number(column[at], ".2f", "") for column in columns)] for at in bins
-    ]
-    return Table(f"Gain {_place(capture)}", ["Frequency", *(headings[name] for name in names)], rows)
-
-
-def _budget(capture: xr.Dataset) -> Table:
-    combined, causes = capture["realized_gain_uncertainty"].values, capture["cause_name"].values
-    columns, frequency = [*capture["uncertainty_budget"].values, combined, 2 * combined], capture["frequency"].values
-    rows = [
-        [format_quantity(frequency[at], "Hz"), *(f"{column[at]:.3f}" for column in columns)]
-        for at in _round_bins(capture)
-    ]
-    headings = ["Frequency", *(str(cause).capitalize() for cause in causes), "Combined", "Twice that"]
-    return Table(f"Uncertainty budget of the gain {_place(capture)} (standard, dB)", headings, rows)
 
 
 def _comparison(report: xr.Dataset) -> list[Table]:
@@ -132,14 +95,3 @@ def _comparison(report: xr.Dataset) -> list[Table]:
 
 def _place(capture: xr.Dataset) -> str:
     return f"of {capture['antenna'].item()}" if "antenna" in capture.coords else f"at {capture['angle'].item():g} deg"
-
-
-def _round_bins(capture: xr.Dataset) -> list[int]:
-    """Return the valid bins nearest to round frequencies or, in a band too narrow for those, a few across it."""
-    frequency, valid = capture["frequency"].values, capture["valid"].values
-    round_values = np.outer(10.0 ** np.arange(12), [1, 1.5, 2, 3, 5, 7]).ravel()
-    round_values = round_values[(round_values >= frequency[0]) & (round_values <= frequency[-1])]
-    bins = [at for at in sorted({int(np.argmin(np.abs(frequency - value))) for value in round_values}) if valid[at]]
-    if len(bins) < 3 and valid.any():
-        return sorted(set(np.flatnonzero(valid)[np.linspace(0, valid.sum() - 1, 5).astype(int)].tolist()))
-    return bins

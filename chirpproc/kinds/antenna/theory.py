@@ -138,6 +138,7 @@ class ComparedTable(Comparison, InstrumentFile, Choice):
 
     type: Literal["table"]
     file: FileName
+    unit: Literal["dBi", "dB/m"] | None = None
 
     @model_validator(mode="after")
     def _nothing_to_fit(self) -> Self:

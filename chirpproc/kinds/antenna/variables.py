@@ -5,6 +5,8 @@ from chirpproc.kinds.common.variables import Variable
 from .ranges.variables import RANGE_VARIABLES
 
 _SPECTRUM = "capture frequency"
+_CUT = "cut frequency"
+_LIMITED = "requirement frequency"
 
 VARIABLES = {
     "frequency": Variable("frequency", "Hz", "frequency"),
@@ -24,6 +26,10 @@ VARIABLES = {
     "uncertainty_budget": Variable("cause capture frequency", "dB", "standard uncertainty of the gain from one cause"),
     "gain": Variable(_SPECTRUM, "dBi", "gain without the loss from mismatch"),
     "mismatch_loss": Variable(_SPECTRUM, "dB", "loss from the mismatch at the antenna's port"),
+    "vswr": Variable(_SPECTRUM, "1", "voltage standing-wave ratio at the antenna's port"),
+    "vswr_uncertainty": Variable(_SPECTRUM, "1", "standard uncertainty of the VSWR from noise"),
+    "return_loss": Variable(_SPECTRUM, "dB", "return loss at the antenna's port"),
+    "return_loss_uncertainty": Variable(_SPECTRUM, "dB", "standard uncertainty of the return loss from noise"),
     "transfer_function_real": Variable(_SPECTRUM, "m", "real part of h_N"),
     "transfer_function_imaginary": Variable(_SPECTRUM, "m", "imaginary part of h_N"),
     "antenna_factor": Variable(_SPECTRUM, "dB", "antenna factor relative to 1/m"),
@@ -34,10 +40,19 @@ VARIABLES = {
     "pattern": Variable(_SPECTRUM, "dB", "realized gain relative to boresight"),
     "peak_pattern": Variable("capture", "dB", "peak of h_N relative to boresight"),
     "energy_pattern": Variable("capture", "dB", "energy of h_N relative to boresight"),
-    "cut_plane": Variable("cut", "1", "plane of a beamwidth", True),
-    "beamwidth": Variable("cut frequency", "degree", "half-power beamwidth"),
+    "cut_plane": Variable("cut", "1", "name of the cut", True),
+    "beamwidth": Variable(_CUT, "degree", "half-power beamwidth"),
     "peak_beamwidth": Variable("cut", "degree", "half-power beamwidth of the peak pattern"),
     "energy_beamwidth": Variable("cut", "degree", "half-power beamwidth of the energy pattern"),
+    "beam_direction": Variable(_CUT, "degree", "angle of the peak"),
+    "sidelobe_level": Variable(_CUT, "dB", "highest lobe outside the main one, relative to the peak"),
+    "front_to_back": Variable(_CUT, "dB", "peak over the level opposite it"),
+    "beamwidth_uncertainty": Variable(_CUT, "degree", "standard uncertainty of the beamwidth"),
+    "beam_direction_uncertainty": Variable(_CUT, "degree", "standard uncertainty of the beam's direction"),
+    "sidelobe_level_uncertainty": Variable(_CUT, "dB", "standard uncertainty of the sidelobe level"),
+    "front_to_back_uncertainty": Variable(_CUT, "dB", "standard uncertainty of the front-to-back ratio"),
+    "peak_beamwidth_uncertainty": Variable("cut", "degree", "standard uncertainty of the peak pattern's beamwidth"),
+    "energy_beamwidth_uncertainty": Variable("cut", "degree", "standard uncertainty of the energy pattern's beamwidth"),
     "beamwidth_mirrored": Variable("cut", "1", "whether a one-sided cut was taken as symmetric"),
     "cross_polar_level": Variable(_SPECTRUM, "dB", "cross-polar gain relative to co-polar"),
     "peak_cross_polar_level": Variable("capture", "dB", "cross-polar peak of h_N relative to co-polar"),
@@ -94,4 +109,15 @@ VARIABLES = {
     "fitted_diameter_uncertainty": Variable("", "m", "standard uncertainty of the fitted diameter"),
     "fitted_cable_loss": Variable("", "dB", "fitted extra skin-effect loss in the path at 1 GHz"),
     "fitted_cable_loss_uncertainty": Variable("", "dB", "standard uncertainty of the fitted cable loss"),
+    "requirement_result": Variable("requirement", "1", "result that a line of the specification limits", True),
+    "requirement_limits": Variable("requirement", "1", "limits, and where they hold"),
+    "requirement_verdict": Variable("requirement", "1", "pass, fail or inconclusive"),
+    "requirement_reason": Variable("requirement", "1", "reason for the verdict"),
+    "requirement_margin": Variable("requirement", "1", "margin where the verdict is decided, in the result's unit"),
+    "requirement_guard_band": Variable("requirement", "1", "guard band there, in the result's unit"),
+    "requirement_frequency": Variable("requirement", "Hz", "frequency at which the verdict is decided"),
+    "requirement_value": Variable(_LIMITED, "1", "valid result that decides the verdict, in its own unit"),
+    "requirement_uncertainty": Variable(_LIMITED, "1", "standard uncertainty of that result, in its own unit"),
+    "requirement_min": Variable(_LIMITED, "1", "lower limit, in the result's unit"),
+    "requirement_max": Variable(_LIMITED, "1", "upper limit, in the result's unit"),
 } | RANGE_VARIABLES

@@ -208,7 +208,7 @@ def test_mismatch_is_corrected_from_the_sweep_or_from_its_own_files(tmp_path):
         ({"received": {"magnitude": "a_phase.csv", "phase": "a_mag.csv"}}, "no magnitude of a ratio"),
         ({"received": {"magnitude": "a_mag.csv", "phase": "a_mag.csv"}}, "which is no phase"),
         ({"received": {"magnitude": "a_mag.csv", "phase": "b_phase.csv"}}, "are not the 801 frequencies"),
-        ({"received": {"magnitude": "a_mag.csv"}}, "give both `magnitude` and `phase`"),
+        ({"received": {"phase": "a_phase.csv"}}, "`phase` needs its `magnitude`"),
         ({"received": {"magnitude": "*_mag.csv", "phase": "a_phase.csv"}}, "do not pair up"),
         ({"received": {"file": "a_mag.csv"}}, "only one part of S21"),
         ({"received": {"file": "e_0.s2p", "channel": "S11"}}, "S11 is a reflection"),

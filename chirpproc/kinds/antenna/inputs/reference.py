@@ -1,4 +1,4 @@
-"""The known antenna of the reference method."""
+"""The known antenna, from its certificate or from its report, and a model that is given as a table."""
 
 from dataclasses import dataclass
 
@@ -7,23 +7,28 @@ import xarray as xr
 
 from chirpproc.arrays import Complex, Mask, Real
 from chirpproc.errors import InputError
+from chirpproc.kinds.antenna.as_input import gain_table
 from chirpproc.kinds.antenna.manifest import AntennaManifest
+from chirpproc.kinds.antenna.theory import ComparedTable
+from chirpproc.kinds.common.inputs import read_columns
+from chirpproc.kinds.common.lookup import gain_at, look_up
+from chirpproc.kinds.common.manifest.instrument import InstrumentFile
 from chirpproc.kinds.common.warnings import Warnings
-from chirpproc.readers import read, select_gain
+from chirpproc.readers.table_columns import select_antenna
 from chirpproc.signal.antenna import response_magnitude
 from chirpproc.units import format_quantity
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """The known antenna's h_N in m, held constant outside its table, and where the table ``covers``.
+    """The known antenna's h_N in m, which is bridged and held constant beyond what its table ``covers``.
 
-    ``window`` is one inside the table and falls smoothly to zero outside it, for the response in time.
+    ``uncertainty`` is the standard one of its gain, in dB.
     """
 
     response: Complex
     covers: Mask
-    window: Real
+    uncertainty: Real
     has_phase: bool
 
 
@@ -32,43 +37,52 @@ def read_reference(manifest: AntennaManifest, warnings: Warnings) -> xr.Dataset 
     entry = manifest.reference_gain
     if entry is None:
         return None
-    path = manifest.locate(entry.name)
-    table = select_gain(read(path, **entry.read_options), path, entry.channel)
-    for note in table.attrs["notes"]:
-        warnings.add(note, entry.name)
-    if np.abs(table["gain"].values).max() > 200:
-        raise InputError(path, "a gain is beyond 200 dB", "Give the realized gain in dBi in the second column")
+    if entry.report:
+        return gain_table(entry.report, entry.antenna, manifest, warnings)
+    return _read_gain(entry, entry.name, entry.unit, manifest, warnings)
+
+
+def read_model_table(manifest: AntennaManifest, warnings: Warnings) -> xr.Dataset | None:
+    """Return the table that is the manifest's ``model``, if it is one."""
+    model = manifest.model
+    return _read_gain(model, model.file, model.unit, manifest, warnings) if isinstance(model, ComparedTable) else None
+
+
+def _read_gain(
+    entry: InstrumentFile, name: str, unit: str | None, manifest: AntennaManifest, warnings: Warnings
+) -> xr.Dataset:
+    table = read_columns(name, manifest, warnings, select_antenna, entry.channel, unit, **entry.read_options)
+    if not (table.attrs["stated"] or any("read as dBi" in note for note in table.attrs["notes"])):
+        warnings.add("nothing says that the table holds gain and not antenna factor; set `unit` to confirm", name)
+    table = table.isel(frequency=table["frequency"].values > 0)
+    if np.nanmax(np.abs(table["gain"].values), initial=0) > 200:
+        mend = "Give the realized gain in dBi in the second column"
+        raise InputError(manifest.locate(name), "a gain is beyond 200 dB", mend)
     return table
 
 
-def load_reference(
-    manifest: AntennaManifest, frequency: Real, warnings: Warnings, table: xr.Dataset | None = None
-) -> Reference | None:
-    """Return the known antenna at these frequencies. Its ``table`` is read unless it is given."""
-    entry = manifest.reference_gain
-    table = read_reference(manifest, warnings) if table is None else table
-    if entry is None or table is None:
-        return None
-    path = manifest.locate(entry.name)
-    known = table["frequency"].values
-    low, high = known[known > 0][0], known[-1]
-    covers = (frequency >= low) & (frequency <= high)
-    if covers.sum() < 2:
-        cause = (
-            f"the table covers {format_quantity(low, 'Hz')} to {format_quantity(high, 'Hz')}, and the measurement "
-            f"{format_quantity(frequency[frequency > 0][0], 'Hz')} to {format_quantity(frequency[-1], 'Hz')}"
+def covered_gain(table: xr.Dataset, frequency: Real, name: str, manifest: AntennaManifest) -> Real:
+    """Return a table's gain in dBi, which is NaN where it has none. It must have some."""
+    gain = gain_at(np.maximum(frequency, 1e-9), table) if table.sizes["frequency"] else np.full(frequency.size, np.nan)
+    if np.isfinite(gain).sum() < (1 if frequency.size < 100 else 2):
+        own, other = (
+            " to ".join(format_quantity(edge, "Hz") for edge in axis[[0, -1]]) if axis.size else "nothing"
+            for axis in (table["gain"].dropna("frequency")["frequency"].values, frequency[frequency > 0])
         )
-        raise InputError(path, cause, "Check `frequency_unit` and the waveforms' time unit")
+        cause = f"the table covers {own}, and the measurement {other}"
+        raise InputError(manifest.locate(name), cause, "Check `frequency_unit` and the waveforms' time unit")
+    return gain
 
-    held = np.clip(frequency, low, high)
-    response = response_magnitude(held, np.interp(held, known, table["gain"].values)).astype(complex)
-    if "phase" in table:
-        response *= np.exp(1j * np.interp(held, known, np.unwrap(np.radians(table["phase"].values))))
-    else:
-        message = (
-            "only the magnitude of the reference antenna is known, so the gain is unaffected but the phase, "
-            "group delay and pulse shape are those of both antennas together"
-        )
-        warnings.add(message, entry.name)
-    outside = np.clip(np.maximum((low - frequency) / (0.5 * low), (frequency - high) / (0.2 * high)), 0, 1)
-    return Reference(response, covers, np.cos(np.pi / 2 * outside) ** 2, "phase" in table)
+
+def reference_at(manifest: AntennaManifest, table: xr.Dataset, frequency: Real) -> Reference:
+    """Return the known antenna at these frequencies."""
+    name = manifest.reference_gain.name if manifest.reference_gain else ""
+    covers = np.isfinite(covered_gain(table, frequency, name, manifest))
+    rows = table.dropna("frequency", subset=["gain"])
+    known = rows["frequency"].values
+    held = np.clip(frequency, known[0], known[-1])
+    response = response_magnitude(held, gain_at(held, rows)).astype(complex)
+    if "phase" in rows:
+        response *= np.exp(1j * np.interp(held, known, np.unwrap(np.radians(rows["phase"].values))))
+    uncertainty = look_up(held, rows["uncertainty"]) if "uncertainty" in rows else np.zeros(frequency.size)
+    return Reference(response, covers, uncertainty, "phase" in rows)

@@ -1,23 +1,31 @@
-"""Reading a network analyser's sweeps as captures."""
+"""A VNA's sweeps as captures: divided by the measured path, and averaged over repeats."""
 
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
-import xarray as xr
 
 from chirpproc.arrays import Complex, Real
 from chirpproc.constants import SPEED_OF_LIGHT
 from chirpproc.errors import InputError
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.antenna.recordings import Received
+from chirpproc.kinds.common.networks import check_frequencies
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.fourier import delay_factor
-from chirpproc.signal.vna import MINIMUM_POINTS, bulk_delay, frequency_step, pulse_record, sweep_noise
-from chirpproc.units import format_quantity
+from chirpproc.signal.vna import MINIMUM_POINTS, bulk_delay, pulse_record
 
-from .captures import Capture, Record, check_repeat, group_entries
-from .parameters import read_network, select_magnitude, select_phase, select_transmission
+from .captures import Capture, Record, check_repeat
+from .resolving import Obstacle, find_obstacle, noise_of
+from .sweeps import Sweep
+from .through import MeasuredPath, advanced, in_series, noise_power, resampled
+
+# A divisor is raised where it would lift the noise to this part of the largest quotient, or it would swamp the pulse.
+_LARGEST_NOISE = 0.2
+_CLEAR = 10.0  # times its noise, a value is no accident
+
+Position = tuple[object, float | None]
+_check_frequencies = check_frequencies
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +33,7 @@ class VnaSweep(Record):
     """S21 ahead of any pad, its expected |noise|^2 and the ``delay`` of its strongest path (s).
 
     ``waveform`` is the same against time, to find the pulse in. ``reflections`` are |S11| and |S22|, if measured.
+    ``repeated`` is every repeat's S21, on (repeat, frequency). An ``obstacle`` says why the sweep shows no pulse.
     """
 
     frequency: Real
@@ -37,81 +46,169 @@ class VnaSweep(Record):
     has_phase: bool = True
 
 
-def load_vna_sweeps(manifest: AntennaManifest, warnings: Warnings) -> list[Capture]:
-    """Return the captures in manifest order, with repeats averaged. All share their frequencies and their time axis."""
-    groups = group_entries(manifest)
-    read = [[_read(entry, manifest, warnings) for entry in dict.fromkeys(group)] for group in groups]
-    first = read[0][0]
-    frequency = first["frequency"].values
-    for network in (network for group in read for network in group):
-        _check_frequencies(network["frequency"].values, frequency, network.attrs["path"], first.attrs["name"])
-    strongest = max((group[0]["S21"].values for group in read), key=lambda values: float(np.linalg.norm(values)))
-    delay = bulk_delay(frequency, strongest, (manifest.distance or 0) / SPEED_OF_LIGHT)
-    return [
-        Capture(
-            _average(networks, frequency, delay, warnings), one.plane, round(one.angle, 9), one.polarization, one.pair
+class VnaSweeps:
+    """Every sweep of a manifest, with what they share: frequencies, time axis, and the path to divide out.
+
+    The path goes before any gate does, since a gate would drop the path's own echoes from one side of the quotient.
+    """
+
+    def __init__(
+        self,
+        manifest: AntennaManifest,
+        received: dict[Received, list[Sweep]],
+        standard: dict[Received, list[Sweep]],
+        through: Sequence[Sweep],
+        warnings: Warnings,
+    ) -> None:
+        self._sweeps, self._warnings = received, warnings
+        sweeps = [sweep for found in received.values() for sweep in found]
+        self.frequency = sweeps[0].frequency
+        for found in (*received.values(), *standard.values()):
+            check_frequencies(found[0].frequency, self.frequency, found[0].path, sweeps[0].name)
+        self._expected = (manifest.distance or 0) / SPEED_OF_LIGHT
+        phaseless = [one for found in (sweeps, *standard.values()) for one in found if not one.has_phase]
+        self._has_phase = not phaseless
+        strongest = max(sweeps, key=lambda sweep: float(np.linalg.norm(sweep.values)))
+        own = advanced(strongest)
+
+        paths = self._standards(manifest, standard)
+        if through:
+            parts = [resampled(part, noise_power(part), self.frequency) for part in map(advanced, through)]
+            paths = {(None, None): in_series(parts)}
+        self._inverses, self.path = {}, None
+        for position, path in paths.items():
+            self._inverses[position], usable = _inverse(path, own)
+            self.path = replace(self.path or path, usable=usable & (self.path or path).usable)
+        inverse = next(iter(self._inverses.values()), np.ones(1))
+        if not standard:
+            _check_level(strongest, np.abs(strongest.values * inverse), bool(through))
+
+        obstacle = find_obstacle(self.frequency, strongest.values * inverse, self._has_phase, self._expected)
+        self._obstacle = obstacle
+        if obstacle:
+            _report(obstacle, (phaseless or [strongest])[0], manifest, warnings)
+        self._delay = self._delay_of(strongest.values * inverse, self._expected)
+
+    def captures(self, manifest: AntennaManifest) -> list[Capture]:
+        """Return the captures of a manifest's entries, which share one position, in their order."""
+        groups: dict[object, list[tuple[Received, Sweep]]] = {}
+        for entry in dict.fromkeys(manifest.received):
+            for sweep in self._sweeps[entry]:
+                place = frozenset(entry.pair) if entry.pair else _place(entry, sweep)
+                groups.setdefault(place, []).append((entry, sweep))
+        inverse = self._inverse_at(manifest)
+        return [
+            Capture(self._record([sweep for _, sweep in group], inverse), *_place(*group[0]), group[0][0].pair)
+            for group in groups.values()
+        ]
+
+    def _inverse_at(self, manifest: AntennaManifest) -> Complex:
+        if len(self._inverses) < 2:
+            return next(iter(self._inverses.values()), np.ones(1, complex))
+        if (position := _position(manifest.received[0], manifest)) not in self._inverses:
+            cause = f"no `standard` has the `height` and `distance` of {manifest.received[0].names[0]} in `received`"
+            raise InputError(manifest.path, cause, "Record the standard at every position, or at one alone")
+        return self._inverses[position]
+
+    def _standards(
+        self, manifest: AntennaManifest, standard: dict[Received, list[Sweep]]
+    ) -> dict[Position, MeasuredPath]:
+        """Return the standard's mean sweep at each position, scaled to the nominal distance as the captures will be."""
+        groups: dict[Position, list[Sweep]] = {}
+        for entry, sweeps in standard.items():
+            ahead = [sweep for sweep in sweeps if not (sweep.angle or 0) % 360 and sweep.polarization != "cross"]
+            if not ahead:
+                raise InputError(sweeps[0].path, "the standard's scan has no sweep at 0 deg", "Name that sweep")
+            groups.setdefault(_position(entry, manifest), []).extend(ahead)
+        paths = {}
+        for position, sweeps in groups.items():
+            first, scale = sweeps[0], (position[1] or 1) / (manifest.distance or 1)
+            obstacle = find_obstacle(self.frequency, first.values, self._has_phase, self._expected)
+            values = self._repeats(sweeps, np.ones(1), obstacle).mean(axis=0) * scale
+            mean = advanced(replace(first, frequency=self.frequency, values=values, has_phase=self._has_phase))
+            paths[position] = resampled(mean, noise_power(mean), self.frequency)
+        return paths
+
+    def _delay_of(self, values: Complex, expected: float) -> float:
+        known = self._has_phase and self.frequency.size >= MINIMUM_POINTS
+        return bulk_delay(self.frequency, values, expected) if known else 0.0
+
+    def _repeats(self, sweeps: list[Sweep], advance: Complex | Real, obstacle: Obstacle | None) -> Complex:
+        """Return the sweeps on (repeat, frequency), once each is seen to be a repeat of the first."""
+        values = np.array([sweep.values if self._has_phase else np.abs(sweep.values) + 0j for sweep in sweeps])
+        for sweep, own in zip(sweeps[1:], values[1:], strict=True):
+            change = own - values[0]
+            noise = noise_of(change * advance + 1e-100, True, obstacle if obstacle and obstacle.hides_noise else None)
+            excess, total = (
+                np.sum(abs(change) ** 2 - 2 * noise),
+                max(np.vdot(one, one).real for one in (own, values[0])),
+            )
+            check_repeat(sweep.path, sweep.name, sweeps[0].name, float(np.sqrt(max(excess, 0) / total)), self._warnings)
+        return values
+
+    def _record(self, sweeps: list[Sweep], inverse: Complex) -> VnaSweep:
+        first, frequency, advance = sweeps[0], self.frequency, delay_factor(self.frequency, -self._delay)
+        repeated = self._repeats(sweeps, advance, self._obstacle)
+        measured = repeated.mean(axis=0)
+        power = noise_of(measured * advance, self._has_phase, self._obstacle) * np.abs(inverse) ** 2
+        values = measured * inverse
+        if frequency.size < MINIMUM_POINTS:
+            # No pulse can be formed, but the captures are ranked by the size of one.
+            band, flat = np.linspace(1, 2, MINIMUM_POINTS) * frequency[-1], np.ones(MINIMUM_POINTS)
+            waveform, noise = pulse_record(band, flat * np.abs(values).mean() + 0j, 0 * flat, 0.0)
+        else:
+            of_path = 2 * (np.minimum(self.path.noise, 1) * np.abs(values)) ** 2 if self.path else 0
+            waveform, noise = pulse_record(frequency, values, power + of_path, self._delay)
+        return VnaSweep(
+            name=first.name,
+            path=first.path,
+            waveform=waveform,
+            noise=noise,
+            repeats=len(sweeps),
+            clipped=False,
+            frequency=frequency,
+            transmission=values,
+            noise_power=power,
+            delay=self._delay_of(values, self._delay),
+            reflections=first.reflections,
+            repeated=repeated * inverse,
+            obstacle=self._obstacle.cause if self._obstacle else None,
+            has_phase=self._has_phase,
         )
-        for (one, *_), networks in zip(groups, read, strict=True)
-    ]
 
 
-def _average(networks: list[xr.Dataset], frequency: Real, delay: float, warnings: Warnings) -> VnaSweep:
-    first = networks[0]
-    sweeps = np.array([network["S21"].values for network in networks])
-    advance = delay_factor(frequency, -delay)
-    for network, values in zip(networks[1:], sweeps[1:], strict=True):
-        excess = np.sum(abs(values - sweeps[0]) ** 2 - 2 * sweep_noise((values - sweeps[0]) * advance + 1e-100))
-        misfit = float(np.sqrt(max(excess, 0) / max(np.vdot(one, one).real for one in (values, sweeps[0]))))
-        check_repeat(network.attrs["path"], network.attrs["name"], first.attrs["name"], misfit, warnings)
-    values = sweeps.mean(axis=0)
-    noise_power = sweep_noise(values * advance)
-    waveform, noise = pulse_record(frequency, values, noise_power, delay)
-    sending, receiving = (abs(first[name].values) if name in first else None for name in ("S11", "S22"))
-    return VnaSweep(
-        name=first.attrs["name"],
-        path=first.attrs["path"],
-        waveform=waveform,
-        noise=noise,
-        repeats=len(networks),
-        clipped=False,
-        frequency=frequency,
-        transmission=values,
-        noise_power=noise_power,
-        delay=bulk_delay(frequency, values, delay),
-        reflections=(sending, receiving),
-        repeated=sweeps,
-    )
+def _position(entry: Received, manifest: AntennaManifest) -> Position:
+    return entry.height or manifest.height, entry.distance or manifest.distance
 
 
-def _read(entry: Received, manifest: AntennaManifest, warnings: Warnings) -> xr.Dataset:
-    """Return S21 above zero frequency, with S11 and S22 where the file has them and no pad lies before them."""
-    paths = [manifest.locate(name) for name in entry.names]
-    datasets = [read_network(name, entry, manifest, warnings) for name in entry.names]
-    if entry.magnitude:
-        magnitude = select_magnitude(datasets[0], paths[0], entry.channel, entry.names[0], warnings, reflection=False)
-        phase = select_phase(datasets[1], paths[1], entry.channel, entry.names[1], warnings)
-        _check_frequencies(phase["frequency"].values, magnitude["frequency"].values, paths[1], entry.names[0])
-        network = xr.Dataset({"S21": magnitude * np.exp(1j * phase.values)})
-    else:
-        network = select_transmission(datasets[0], paths[0], entry.channel)
-    network = network.isel(frequency=network["frequency"].values > 0)
-    values = network["S21"].values * 10 ** (entry.attenuation / 20)
-    if values.size < MINIMUM_POINTS:
-        cause = f"the sweep has {values.size} frequencies, and {MINIMUM_POINTS} are needed"
-        raise InputError(paths[0], cause, "Sweep more points, or copy the file again")
-    if not values.any():
-        raise InputError(paths[0], "S21 is zero everywhere", "Measure the transmission, or choose it with `channel`")
-    if np.abs(values).max() > 1:
-        cause = f"S21 reaches {20 * np.log10(np.abs(values).max()):+.1f} dB, which two antennas cannot give"
-        raise InputError(paths[0], cause, "Check the calibration, and give an amplifier as a negative `attenuation`")
-    kept = network[["S21"]] if entry.attenuation else network
-    return kept.assign(S21=("frequency", values)).assign_attrs(name=entry.names[0], path=paths[0])
+def _place(entry: Received, sweep: Sweep) -> tuple[str, float, str]:
+    angle = entry.angle if sweep.angle is None else sweep.angle
+    return sweep.plane or entry.plane, round(angle, 9), sweep.polarization or entry.polarization
 
 
-def _check_frequencies(frequency: Real, wanted: Real, path: Path, other: str) -> None:
-    if frequency.size != wanted.size or np.abs(frequency - wanted).max() > 0.02 * frequency_step(wanted):
-        own, others = (
-            f"{axis.size} frequencies from {format_quantity(axis[0], 'Hz')} to {format_quantity(axis[-1], 'Hz')}"
-            for axis in (frequency, wanted)
-        )
-        raise InputError(path, f"its {own} are not the {others} of {other}", "Use one sweep setting for all of them")
+def _inverse(path: MeasuredPath, strongest: Sweep) -> tuple[Complex, np.ndarray]:
+    """Return one over a path, falling to zero where it is too weak to divide by, and where it is exact."""
+    size, received = np.maximum(np.abs(path.values), 1e-15), np.abs(strongest.values)
+    noise, own = np.sqrt(noise_power(strongest)), np.sqrt(2) * np.hypot(path.noise, path.error) * size
+    clear = path.covers & (received > _CLEAR * noise) & (size > _CLEAR * own)
+    largest = np.max(received / size, where=clear, initial=0) or received.max() / size.max()
+    floor = np.maximum(noise / largest, own) / _LARGEST_NOISE
+    return path.values.conj() / np.maximum(size, floor) ** 2, path.usable & (size >= floor)
+
+
+def _check_level(sweep: Sweep, size: Real, divided: bool) -> None:
+    # Where a through is weak or unknown, the quotient may be anything.
+    if (level := np.median(size) if divided else size.max()) > 1:
+        cause = f"S21{' over the through' * divided} reaches {20 * np.log10(level):+.1f} dB"
+        mend = "Check the calibration, and give an amplifier as `through` or as a negative `attenuation`"
+        raise InputError(sweep.path, f"{cause}, which two antennas cannot give", mend)
+
+
+def _report(obstacle: Obstacle, sweep: Sweep, manifest: AntennaManifest, warnings: Warnings) -> None:
+    if manifest.gate.mode == "manual":
+        cause = f"{obstacle.cause}, so the `gate` cannot be applied"
+        raise InputError(sweep.path, cause, f"{obstacle.mend.capitalize()}, or set `gate: none`")
+    lost = "there is no impulse response or group delay"
+    lost = f"no gate can be set and echoes stay in the gain, and {lost}" if manifest.gate.mode == "auto" else lost
+    hidden = "; the uncertainty holds no noise, which so few points do not show" * obstacle.hides_noise
+    warnings.add(f"{obstacle.cause}, so {lost}{hidden}; {obstacle.mend}", sweep.name)

@@ -1,20 +1,20 @@
-"""The report's variables: gain, pulse figures and patterns, and the records that they came from."""
+"""The report's variables: gain and pulse metrics, and the records that they came from."""
 
 from typing import Any
 
 import numpy as np
 
-from chirpproc.arrays import Complex, Mask, Real
+from chirpproc.arrays import Complex, Real
 from chirpproc.kinds.antenna.inputs.captures import Capture
 from chirpproc.signal.antenna import antenna_factor, decibels, group_delay, realized_gain
 from chirpproc.signal.fourier import Grid, envelope, inverse, spectrum
 from chirpproc.signal.metrics import pulse_figures
-from chirpproc.signal.pattern import beamwidth, is_one_sided
 from chirpproc.signal.runs import extremes, runs
 from chirpproc.signal.waveform import Waveform
 from chirpproc.units import format_quantity
 
 from .gates import Gated, Gating
+from .patterns import pattern_results as pattern_results
 from .response import Response
 from .spectra import FrequencyAxis
 
@@ -33,7 +33,7 @@ def frequency_results(response: Response) -> Variables:
         "transfer_function_imaginary": transfer.imag,
         "realized_gain": realized_gain(frequency, transfer),
         "antenna_factor": antenna_factor(transfer),
-        "group_delay": group_delay(frequency, transfer),
+        "group_delay": group_delay(frequency, transfer) if response.has_pulse else np.full(transfer.shape, np.nan),
     }
     known = {name: np.where(response.covered[kept], values, np.nan) for name, values in results.items()}
     received = decibels(np.abs([spectrum.values[kept] for spectrum in response.received]))
@@ -60,6 +60,13 @@ def frequency_results(response: Response) -> Variables:
 def time_results(response: Response, gating: Gating, main: int) -> Variables:
     """Return h_N against time over the span of the gate, and its figures."""
     axis, gated = response.axis, gating.received[main]
+    if not response.has_pulse:
+        nothing = np.zeros(len(response.plain))
+        figures_of_nothing = dict.fromkeys(("peak", "width", "ringing"), nothing)
+        return {
+            "time": axis.interval * np.arange(2),
+            "impulse_response": np.outer(nothing, [0, 0]),
+        } | figures_of_nothing
     passed = np.abs(response.filtered[main])
     top = axis.frequency[np.flatnonzero(passed >= 0.1 * passed.max())[-1]]
     interval = axis.interval / int(np.clip(np.ceil(16 * top * axis.interval), 1, 8))
@@ -82,45 +89,6 @@ def to_time(axis: FrequencyAxis, values: Complex, time: Real) -> Real:
     """Return the transform of values on the axis at the report's times, which are a whole part of the grid's apart."""
     oversampling = round(axis.interval / (time[1] - time[0]))
     return inverse(axis.on_grid(values), axis.grid, time[0], oversampling).values[: time.size].copy()
-
-
-def pattern_results(results: Variables, captures: list[Capture], normalizations: list[int]) -> Variables:
-    """Return normalized patterns, beamwidths for each plane, and cross-polar levels."""
-    gain, valid = results["realized_gain"], results["valid"]
-    peak = decibels(results["peak"])
-    energy = decibels(np.linalg.norm(results["impulse_response"], axis=1))
-    variables: Variables = {
-        "pattern": gain - gain[normalizations],
-        "peak_pattern": peak - peak[normalizations],
-        "energy_pattern": energy - energy[normalizations],
-    }
-    angle = np.array([capture.angle for capture in captures])
-    cuts = {plane: members for plane in "EH" if len(set(angle[members := _cut(captures, normalizations, plane)])) > 1}
-    if cuts:
-        # A clipped capture has no valid frequency, and its pulse figures are as wrong as its gain.
-        usable = valid.any(axis=1)
-        variables |= {
-            "cut_plane": list(cuts),
-            "beamwidth_mirrored": np.array([is_one_sided(angle[cut]) for cut in cuts.values()]),
-            "beamwidth": [_beamwidths(angle[cut], variables["pattern"][cut], valid[cut]) for cut in cuts.values()],
-            "peak_beamwidth": [
-                beamwidth(angle[cut], variables["peak_pattern"][cut], usable[cut]) for cut in cuts.values()
-            ],
-            "energy_beamwidth": [
-                beamwidth(angle[cut], variables["energy_pattern"][cut], usable[cut]) for cut in cuts.values()
-            ],
-        }
-    cross = np.array([capture.polarization == "cross" for capture in captures])
-    if cross.any():
-        co_polar = {(one.plane, one.angle): index for index, one in enumerate(captures) if one.polarization == "co"}
-        partners = [
-            co_polar.get((one.plane, one.angle), normalization)
-            for one, normalization in zip(captures, normalizations, strict=True)
-        ]
-        paired = cross & ~cross[partners]
-        variables["cross_polar_level"] = np.where(paired[:, None], gain - gain[partners], np.nan)
-        variables["peak_cross_polar_level"] = np.where(paired, peak - peak[partners], np.nan)
-    return variables
 
 
 def record_results(gating: Gating, captures: list[Capture]) -> Variables:
@@ -166,21 +134,6 @@ def summary(results: Variables, main: int) -> str:
         tops = results["realized_gain"][:, valid].max(axis=1)
         reach = ", ".join(f"{top:.1f} dBi for {name}" for top, name in zip(tops, results["antenna"], strict=True))
     return f"{place} gain is valid from {low} to {high}{gaps}, and reaches {reach}."
-
-
-def _cut(captures: list[Capture], normalizations: list[int], plane: str) -> list[int]:
-    """Return a plane's co-polar captures. Boresight lies in both planes, so one may borrow the other's."""
-    members = {index for index, one in enumerate(captures) if one.plane == plane and one.polarization == "co"}
-    return sorted(
-        members | {normalizations[index] for index in members if captures[normalizations[index]].is_boresight}
-    )
-
-
-def _beamwidths(angle: Real, pattern: Real, valid: Mask) -> Real:
-    widths = np.full(pattern.shape[1], np.nan)
-    for column in np.flatnonzero(valid.sum(axis=0) > 1):
-        widths[column] = beamwidth(angle, pattern[:, column], valid[:, column])
-    return widths
 
 
 def _outline(gated: Gated, *, as_envelope: bool = False) -> Real:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-import numpy as np
 from pydantic import model_validator
 
 from chirpproc.constants import PORT_IMPEDANCE
@@ -35,18 +34,18 @@ class Settings(CableKeys):
     def _one_form(self) -> Self:
         keys = self.model_dump(mode="json", exclude={"frequency", "rise"}, exclude_none=True)
         # Whether the shield clears the inner conductor is a matter of each point.
-        CableEntry.model_validate(keys | ({"outer_radius": "1e9 m"} if self.outer_radius else {}))
+        CableEntry.model_validate(keys | ({"outer_radius": "1e6 m"} if self.outer_radius else {}))
         return self
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Metrics:
     cable: Cable
     settings: Settings
 
     @property
     def cable_loss(self) -> float:
-        return float(self.cable.loss(np.array(self.settings.frequency or math.nan)))
+        return self.cable.loss_at(self.settings.frequency or math.nan)
 
     @property
     def beta(self) -> float:

@@ -6,55 +6,90 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from chirpproc.arrays import Real
 from chirpproc.errors import InputError
-from chirpproc.kinds.antenna.manifest import AntennaManifest
-from chirpproc.kinds.common.manifest.instrument import InstrumentFile
-from chirpproc.kinds.common.warnings import Warnings
-from chirpproc.readers import read
 from chirpproc.readers.selection import select_trace
-from chirpproc.units import unit_factor
+from chirpproc.units import format_quantity, unit_factor
+
+from .inputs import noted
+from .warnings import Warnings
 
 
-def read_network(name: str, entry: InstrumentFile, manifest: AntennaManifest, warnings: Warnings) -> xr.Dataset:
-    """Return the traces of a file against frequency."""
-    dataset = read(manifest.locate(name), **entry.read_options)
+def require_network(dataset: xr.Dataset, path: Path, name: str, warnings: Warnings) -> xr.Dataset:
+    """Return a file's traces if they lie against frequency, once its notes are among the warnings."""
     if "frequency" not in dataset.dims:
         mend = "Name a network analyser's file here; received waveforms need the pulser's as `source`"
-        raise InputError(manifest.locate(name), "the file holds a waveform, not network parameters", mend)
-    for note in dataset.attrs["notes"]:
-        warnings.add(note, name)
-    return dataset
+        raise InputError(path, "the file holds a waveform, not network parameters", mend)
+    return noted(dataset, name, warnings)
 
 
-def select_transmission(dataset: xr.Dataset, path: Path, channel: str | None) -> xr.Dataset:
-    """Return the complex trace as ``S21``, with its two ports' reflections as ``S11`` and ``S22`` if measured."""
+def holds_phase(dataset: xr.Dataset) -> bool:
+    return any(variable.dtype.kind == "c" for variable in dataset.variables.values())
+
+
+def is_uncorrected(trace: xr.DataArray, dataset: xr.Dataset) -> bool:
+    """Say whether the file's header has the VNA's error correction off for a trace."""
+    return bool(trace.attrs.get("correction", dataset.attrs.get("correction")) == "off")
+
+
+def check_frequencies(frequency: Real, wanted: Real, path: Path, other: str) -> None:
+    """Refuse a sweep whose frequencies are not those of the file ``other``, but for rounding."""
+    step = np.median(np.diff(wanted)) if wanted.size > 1 else wanted[0]
+    if frequency.size != wanted.size or np.abs(frequency - wanted).max() > min(0.02 * step, 1e-3 * wanted[-1]):
+        own, others = (
+            f"{axis.size} frequencies from {format_quantity(axis[0], 'Hz')} to {format_quantity(axis[-1], 'Hz')}"
+            for axis in (frequency, wanted)
+        )
+        raise InputError(path, f"its {own} are not the {others} of {other}", "Use one sweep setting for all of them")
+
+
+def select_transmission(
+    dataset: xr.Dataset, path: Path, channel: str | None
+) -> tuple[xr.DataArray, tuple[Real | None, Real | None]]:
+    """Return the complex trace, and the magnitude of the reflection at its sending and its receiving port."""
     trace = select_trace(dataset, path, channel or ("S21" if "S21" in dataset else None))
     _check_role(trace, path, reflection=False)
-    if not np.iscomplexobj(trace):
-        mend = "Name the two parts as {magnitude: ..., phase: ...}, or save a Touchstone file"
+    if trace.dtype.kind != "c":
+        mend = "Name the two parts as {magnitude: ..., phase: ...}, or the magnitude alone as {magnitude: ...}"
         raise InputError(path, "the trace is only one part of S21", mend)
-    network = xr.Dataset({"S21": trace})
-    for name, port in zip(("S22", "S11"), _ports(trace), strict=False):
-        # An analyser that measures one way only writes zeros for the rest.
-        if f"S{port}{port}" in dataset and np.abs(dataset[f"S{port}{port}"].values).max() > 1e-9:
-            network[name] = dataset[f"S{port}{port}"]
-    return network
+
+    def reflection(port: str) -> Real | None:
+        found = dataset.variables.get(f"S{port}{port}")
+        # For what it has not measured, a VNA writes zeros or repeats the trace that it has.
+        if found is None or np.abs(found.values).max() <= 1e-9 or np.array_equal(found.values, trace.values):
+            return None
+        return None if found.attrs["units"] == "degree" else _linear(found.values, found.attrs["units"])
+
+    ports = _ports(trace)
+    return trace, (reflection(ports[1:]), reflection(ports[:1]))
+
+
+def _linear(values: Real, unit: str) -> Real:
+    return 10 ** (np.minimum(values, 200) / 20) if unit == "dB" else np.abs(values)
 
 
 def select_magnitude(
-    dataset: xr.Dataset, path: Path, channel: str | None, name: str, warnings: Warnings, *, reflection: bool
+    dataset: xr.Dataset,
+    path: Path,
+    channel: str | None,
+    name: str,
+    warnings: Warnings,
+    *,
+    reflection: bool,
+    unit: str | None = None,
 ) -> xr.DataArray:
-    """Return the linear magnitude of a transmission, or of a ``reflection``."""
+    """Return the linear magnitude of a transmission, or of a ``reflection``. ``unit`` is for a trace with none."""
     trace = _select_part(dataset, path, channel, "S11" if reflection else "S21", phase=False)
     _check_role(trace, path, reflection=reflection)
-    unit = trace.attrs["units"]
+    unit = trace.attrs["units"] or unit
+    unit = "1" if unit and unit.lower() in ("linear", "lin", "u") else unit
     if not unit:
         unit = "dB" if trace.values.min() < 0 else "1"
-        meaning = "in dB" if unit == "dB" else "a linear ratio of voltages"
+        meaning = "dB" if unit == "dB" else "a linear ratio of voltages"
         warnings.add(f"the magnitude has no unit and is read as {meaning}; head it `S21 ({unit})` to confirm", name)
     if unit not in ("dB", "1"):
         raise InputError(path, f"the trace is in {unit!r}, which is no magnitude of a ratio", "Name the file in dB")
-    return trace.copy(data=10 ** (np.minimum(trace.values, 200) / 20) if unit == "dB" else np.abs(trace.values))
+    return trace.copy(data=_linear(trace.values, unit))
 
 
 def select_phase(dataset: xr.Dataset, path: Path, channel: str | None, name: str, warnings: Warnings) -> xr.DataArray:

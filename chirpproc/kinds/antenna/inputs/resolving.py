@@ -1,0 +1,62 @@
+"""Whether a VNA sweep resolves its response in time, and its noise either way."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from chirpproc.arrays import Complex, Real
+from chirpproc.signal.fourier import delay_factor
+from chirpproc.signal.scatter import scatter_noise
+from chirpproc.signal.vna import MINIMUM_POINTS, bulk_delay, is_even, sweep_noise
+
+# With fewer points, an antenna's own variation from one frequency to the next cannot be told from noise.
+_FEWEST_FOR_SCATTER = 32
+# Noise of this part of S21 is about to cost a gain its validity.
+_NOTABLE = 0.04
+# Two estimates of one noise differ by less than this ratio of powers.
+_ALIKE = 9.0
+# No antenna scatters by this part of S21 between equal steps; only noise does.
+_WILD = 0.4
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """Why a sweep gives no pulse, and its ``mend``. ``hides_noise`` is true if the noise cannot be estimated either."""
+
+    cause: str
+    mend: str
+    hides_noise: bool = False
+
+
+def find_obstacle(frequency: Real, values: Complex, has_phase: bool, flight: float) -> Obstacle | None:
+    """Return what keeps a sweep from being gated and from giving an impulse response. ``flight`` is a delay in s."""
+    count, size = frequency.size, np.abs(values)
+    spots = Obstacle(f"the sweep has only {count} spot frequencies", "sweep 32 or more equal steps", hides_noise=True)
+    scatter = scatter_noise(size)
+    few = count < _FEWEST_FOR_SCATTER and (count < MINIMUM_POINTS or _varies(frequency, size, scatter))
+    if not has_phase:
+        return Obstacle("S21 has no phase", "save the phase too", hides_noise=few)
+    if count < MINIMUM_POINTS:
+        return spots
+    by_delay = sweep_noise(values * delay_factor(frequency, -bulk_delay(frequency, values, flight)))
+    notable = by_delay > (_NOTABLE * size) ** 2
+    if few and notable.any():
+        return spots
+    # What fills every delay and yet leaves the magnitude smooth is the antenna's own ringing, not noise.
+    if np.mean(notable & (by_delay > _ALIKE * scatter)) > 0.1:
+        return Obstacle("the response outlasts the delay that the frequency step shows", "sweep in finer, equal steps")
+    return None
+
+
+def _varies(frequency: Real, size: Real, scatter: Real) -> bool:
+    relative = np.sqrt(scatter) / np.maximum(size, 1e-300)
+    return bool(relative.max() > _NOTABLE and not (is_even(frequency) and np.median(relative) > _WILD))
+
+
+def noise_of(advanced: Complex, has_phase: bool, obstacle: Obstacle | None) -> Real:
+    """Return the expected |noise|^2 of a sweep whose bulk delay is removed."""
+    if obstacle and obstacle.hides_noise:
+        return np.zeros(advanced.size)
+    # A magnitude shows the half of the noise that is in phase with the signal.
+    by_delay = sweep_noise(advanced) if has_phase else 2 * sweep_noise(np.abs(advanced).astype(complex))
+    return np.minimum(by_delay, scatter_noise(np.abs(advanced))) if obstacle else by_delay

@@ -1,0 +1,27 @@
+"""The noise of a VNA sweep that shows no quiet delay, from how its magnitude scatters."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from chirpproc.arrays import Real
+
+# A fourth difference takes out any cubic, and multiplies the variance of white noise by 1 + 16 + 36 + 16 + 1.
+_ORDER, _GAIN = 4, 70
+# A resonance that one step spans spoils five differences, which the median of this many passes over.
+_WINDOW = 25
+_MEDIAN_OF_NORMAL = 0.6745
+
+
+def scatter_noise(magnitude: Real) -> Real:
+    """Return the expected |noise|^2 at each point of a sweep, which is twice the variance of its magnitude.
+
+    It needs no phase and no even steps, and is zero for too few points to judge by.
+    """
+    if magnitude.size <= 2 * _ORDER - 1:
+        return np.zeros(magnitude.size)
+    floored = np.maximum(magnitude, 1e-12 * magnitude.max() + 1e-300)
+    size = np.abs(np.diff(np.log(floored), _ORDER)) * floored[_ORDER // 2 : -_ORDER // 2]
+    width = min(size.size, _WINDOW)
+    usual = np.median(sliding_window_view(size, width), axis=1)
+    centres = np.arange(usual.size) + (width - 1 + _ORDER) / 2
+    return 2 * (np.interp(np.arange(magnitude.size), centres, usual) / _MEDIAN_OF_NORMAL) ** 2 / _GAIN
