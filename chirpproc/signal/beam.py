@@ -134,7 +134,7 @@ class _Cut:
         # A level that is not valid may be the true peak, as when its record is clipped.
         hidden = np.where(self.valid | np.isnan(self.level), -np.inf, self.level).max(axis=0) > level[1]
         known, surrounded = valid[1] & ~hidden, valid.all(axis=0) & ~hidden
-        shift, rise, curvature = _vertex(angle, level, valid.all(axis=0))
+        shift, rise, curvature = _vertex(angle, level, valid[0] & valid[1] & valid[2])
         direction = angle[1] + shift
         peak = Estimate(level[1] + rise, np.hypot(uncertainty[1], rise / 4))
         (left, left_null), (right, right_null) = (self._side(side, direction, peak) for side in (-1, 1))
@@ -206,7 +206,7 @@ class _Cut:
         amplitude = np.where(valid, np.exp(level / DECIBELS_PER_NEPER), 0)
         value = DECIBELS_PER_NEPER * np.log(amplitude[0] * (1 - part) + amplitude[1] * part)
         change = np.where(between, np.abs(level[1] - level[0]), 0)
-        error = np.where(part < 0.5, *uncertainty) ** 2 + change**2 * (
+        error = np.where(part < 0.5, uncertainty[0], uncertainty[1]) ** 2 + change**2 * (
             (part * (1 - part)) ** 2 / 3 + (spread / step) ** 2
         )
         # A mirror image says nothing of what lies behind a beam that is off boresight.

@@ -24,4 +24,5 @@ def scatter_noise(magnitude: Real) -> Real:
     width = min(size.size, _WINDOW)
     usual = np.median(sliding_window_view(size, width), axis=1)
     centres = np.arange(usual.size) + (width - 1 + _ORDER) / 2
-    return 2 * (np.interp(np.arange(magnitude.size), centres, usual) / _MEDIAN_OF_NORMAL) ** 2 / _GAIN
+    power: Real = 2 * (np.interp(np.arange(magnitude.size), centres, usual) / _MEDIAN_OF_NORMAL) ** 2 / _GAIN
+    return power

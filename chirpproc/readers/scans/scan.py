@@ -137,7 +137,7 @@ def _hertz(path: Path, column: Column, values: Values, keys: ScanKeys, notes: li
         notes.append("the frequencies have no unit and are read in Hz; set `frequency_unit` to confirm")
     if values.min() < 0:
         raise InputError(path, "a frequency is negative", "Check `rows` and `frequencies`")
-    return values.astype(float) * (factor or 1)
+    return np.asarray(values * (factor or 1), float)
 
 
 def _part(column: Column, values: Values) -> Part | None:

@@ -43,7 +43,8 @@ def find_obstacle(frequency: Real, values: Complex, has_phase: bool, flight: flo
     if few and notable.any():
         return spots
     # What fills every delay and yet leaves the magnitude smooth is the antenna's own ringing, not noise.
-    if np.mean(notable & (by_delay > _ALIKE * scatter)) > 0.1:
+    smooth = scatter < (_NOTABLE * size) ** 2
+    if np.count_nonzero(smooth & notable & (by_delay > _ALIKE * scatter)) > smooth.sum() / 4:
         return Obstacle("the response outlasts the delay that the frequency step shows", "sweep in finer, equal steps")
     return None
 

@@ -79,7 +79,7 @@ def sweeps_of(entry: Received, contents: list[Contents], manifest: AntennaManife
     sweeps = []
     for scan, beside in zip(scans[0], scans[-1], strict=True):
         magnitude = np.zeros(1) if scan.magnitude is None else scan.magnitude
-        values = magnitude * np.exp(1j * (0 if beside.phase is None else beside.phase))
+        values = np.asarray(magnitude * np.exp(1j * (0 if beside.phase is None else beside.phase)), complex)
         whole = _finished(Sweep(entry.names[0], path, scan.frequency, values, beside.phase is not None), entry)
         plane = scan.plane and Received(file=entry.names[0], plane=scan.plane[:40]).plane
         sweeps += [

@@ -69,8 +69,8 @@ def in_series(parts: Sequence[MeasuredPath]) -> MeasuredPath:
         np.prod([part.values for part in parts], axis=0),
         np.linalg.norm([part.noise for part in parts], axis=0),
         np.linalg.norm([part.error for part in parts], axis=0),
-        np.array([part.covers for part in parts]).all(axis=0),
-        np.array([part.usable for part in parts]).all(axis=0),
+        np.logical_and.reduce([part.covers for part in parts]),
+        np.logical_and.reduce([part.usable for part in parts]),
         all(part.has_phase for part in parts),
     )
 

@@ -59,7 +59,7 @@ class Candidates:
         if name == "sidelobe_level":
             values[np.array([beam.lobeless for beam in self.beams])] = _NO_LOBE
         uncertainty = np.nan_to_num(np.reshape(self._uncertainty(name, list(rows)), values.shape))
-        noise, bias = uncertainty, np.zeros(values.shape)
+        noise, bias = uncertainty, 0 * uncertainty
         if name in _OF_GAIN:
             noise, bias = (
                 one[:, self.response.axis.reported] for one in (self.response.uncertainty, self.response.bias)
@@ -98,7 +98,7 @@ class Candidates:
         if name in (*OF_CUT, *OF_REFLECTION, "phase_center"):
             return True
         if name in OF_PULSE:
-            return valid.any(axis=1)[:, None] & self.response.has_phase
+            return valid.any(axis=1, keepdims=True) & self.response.has_phase
         if name in ("pattern", "cross_polar_level"):
             return valid & valid[self._partners(name)]
         return valid & (self.response.has_phase or name != "group_delay")
@@ -111,24 +111,17 @@ class Candidates:
         if name in _OF_GAIN:
             return np.asarray(results["realized_gain_uncertainty"])
         if name == "mismatch_loss":
-            return np.asarray(
-                DECIBELS_PER_NEPER
-                / 2
-                * results["vswr_uncertainty"]
-                * np.abs(2 / (results["vswr"] + 1) - 1 / results["vswr"])
-            )
+            # The loss is 10 log10((1 + VSWR)^2 / (4 VSWR)).
+            slope = DECIBELS_PER_NEPER * (1 / (1 + results["vswr"]) - 0.5 / results["vswr"])
+            return np.asarray(slope * results["vswr_uncertainty"])
         if name in ("pattern", "cross_polar_level"):
             own = own_uncertainty(self.response)
             return np.hypot(own, own[self._partners(name)])
         if name == "group_delay":
             # An error of any phase is as large in radians as in nepers, and is spread over the gate's delays.
             span = min(self.response.received[self.main].duration, self.response.axis.period)
-            return (
-                np.sqrt(self.response.powers**2 @ own_uncertainty(self.response) ** 2)
-                / DECIBELS_PER_NEPER
-                * span
-                / np.sqrt(12)
-            )
+            phase: Real = np.sqrt(self.response.powers**2 @ own_uncertainty(self.response) ** 2) / DECIBELS_PER_NEPER
+            return phase * span / 12**0.5
         if name in ("peak", "width", "ringing"):
             return np.array([self._of_pulse(name, at) if at in rows else 0.0 for at in range(len(self.captures))])
         return np.asarray(results.get(f"{name}_uncertainty", np.zeros(np.shape(results[name]))))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from chirpproc.arrays import Real
 from chirpproc.errors import InputError
@@ -43,10 +44,10 @@ class _Judged:
 
 @dataclass(frozen=True, eq=False)
 class _Limits:
-    """A requirement's limits against frequency, over its ``band``. Each is a number or a table's two columns."""
+    """A requirement's limits against frequency, over its ``band``. Each is a number or a table."""
 
-    lower: Any
-    upper: Any
+    lower: float | xr.DataArray
+    upper: float | xr.DataArray
     band: tuple[float, float]
 
     def at(self, frequency: Real) -> tuple[Real, Real]:
@@ -114,7 +115,8 @@ def _limits(
     frequency: Real,
 ) -> _Limits:
     """Without a band, a table's own holds; else a VNA's sweep, or what an oscilloscope or an S11 file has shown."""
-    sides, spans = [], []
+    sides: list[float | xr.DataArray] = []
+    spans = []
     for key, limit in (("min", requirement.min), ("max", requirement.max)):
         if limit is None or isinstance(limit, Written):
             sides.append(np.nan if limit is None else limit.converted(requirement.unit))
