@@ -40,13 +40,9 @@ class Folders:
             folders = matching(home, parent) if "*" in parent else [parent]
             for folder in (locate(home, folder) for folder in folders):
                 for partial, final in self.partial(str(folder)).items():
-                    # Some tools put `.part` in the place of the file's own ending.
-                    whole = [final, final + Path(wanted).suffix] if partial.lower().endswith(".part") else [final]
-                    fits = (
-                        one for one in whole if fnmatch.fnmatchcase(folded(one), folded(wanted).replace("[", "[[]"))
-                    )
+                    whole = _as_wanted(partial, final, wanted)
                     # One that is older than the whole file is left over from an earlier try.
-                    if any(_arrival(folder / partial) >= _arrival(folder / one) for one in fits):
+                    if whole and _arrival(folder / partial) >= _arrival(folder / whole):
                         return folder / partial
         return None
 
@@ -60,6 +56,12 @@ def possible_names(document: object) -> Iterator[str]:
     elif isinstance(document, list):
         for value in document:
             yield from possible_names(value)
+
+
+def _as_wanted(partial: str, final: str, wanted: str) -> str | None:
+    """Return the whole file's name if it fits a name or pattern. Some tools put ``.part`` in place of the ending."""
+    names = [final, final + Path(wanted).suffix] if partial.lower().endswith(".part") and "." not in final else [final]
+    return next((name for name in names if fnmatch.fnmatchcase(folded(name), folded(wanted).replace("[", "[[]"))), None)
 
 
 def _arrival(path: Path) -> int:

@@ -42,7 +42,7 @@ def in_rounds(scan: InboxScan, ledger: Ledger, *, scheduled: bool) -> Iterator[l
                 path_of(item),
                 item.name,
                 _OUT_OF_DATE.format(unusable[min(names)]),
-                "See to that one",
+                "Process that one first, or mend it",
                 scheduled=scheduled,
             )
             if (names := needs[path_of(item)] & unusable.keys())

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import re
+import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,9 +16,10 @@ from .pages import render
 URGENCY = ("away", "error", "fail", "inconclusive", "stale", "waiting", "pass", "none", "deleted")
 
 _LARGEST_INDEX = 4_500_000
-# A row shows so many figures, or else so many characters of its summary; the rest folds out.
+# A row shows so many figures, or else so many characters of its summary or error; the rest folds out.
 _MOST_FIGURES = 2
-_MOST_CHARACTERS = 110
+_LONGEST_SUMMARY = 110
+_LONGEST_REASON = 320
 # The identification fields that get a column when some report has them. The others fold out.
 _COLUMNS = ("item", "serial_number", "customer", "operator", "date")
 
@@ -50,13 +52,11 @@ class IndexRow:
 
     @property
     def short_text(self) -> str:
-        """The start of a report's summary, or the whole reason that there is no current report."""
-        if not self.stem or self.stale:
-            return self.text
-        sentence = re.split(r"(?<=\.) (?=[A-Z])", self.text, maxsplit=1)[0]
-        if self.deleted or len(sentence) <= _MOST_CHARACTERS:
-            return sentence
-        return f"{sentence[:_MOST_CHARACTERS].rsplit(' ', 1)[0]} …"
+        """The first sentence of a report's summary, or the start of the reason that there is no current report."""
+        is_reason = not self.stem or self.stale or self.deleted
+        text = self.text if not self.stem or self.stale else re.split(r"(?<=\.) (?=[A-Z])", self.text, maxsplit=1)[0]
+        most = _LONGEST_REASON if is_reason else _LONGEST_SUMMARY
+        return text if len(text) <= most else f"{text[:most].rsplit(' ', 1)[0]} …"
 
 
 @dataclass
@@ -95,7 +95,7 @@ def render_index(
         "table": table,
         "table_is_current": table_is_current,
         "passes": passes,
-        "now": datetime.now(UTC).timestamp(),
+        "now": time.time(),
         "utc": lambda seconds: datetime.fromtimestamp(seconds, UTC).strftime("%Y-%m-%d %H:%M:%S UTC"),
         "urgency": URGENCY,
         "labels": IDENTIFICATION_LABELS,
