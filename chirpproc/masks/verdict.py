@@ -164,6 +164,7 @@ def judge(
         # The rest of the band could lie where nothing was measured.
         (caveats if missing else faults).extend(wrong)
         caveats, findings = caveats + unsure, [*findings, band]
+        judged = judged if counted.any() else tuple(frequency[~np.isnan(level)][[0, -1]])
         worst, at = (np.nan, np.nan) if faults and not violations else (worst, at)
     if not (findings or caveats):
         caveats = ["no point of the data lies under the limit"]

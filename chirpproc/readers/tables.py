@@ -41,7 +41,7 @@ def read_table(path: Path, *, format: str | None = None, sheet: str | None = Non
             dataset = read_format(plain, format, Units(**units), sheet)
     if "frequency" not in dataset.dims:
         raise InputError(path, "the file holds a waveform, not a table against frequency", "Name the table")
-    if lost := [note for note in dataset.attrs["notes"] if "left out" in note]:
+    if lost := [note for note in dataset.attrs["notes"] if re.search(r"\b(lines? \d|of the rows).*left out", note)]:
         raise InputError(path, f"{lost[0]}, but no row of this table may be", "Mend or remove those lines")
     if any("over_range" in column.attrs for column in dataset.data_vars.values()):
         raise InputError(path, "the table holds an infinite or out-of-range value", "Correct or remove that row")

@@ -116,16 +116,16 @@ def with_attenuator_steps(level: Real, noise: TraceNoise) -> TraceNoise:
 def _terraces(level: Real, smooth: Real, floor: Real, roughness: float, width: int) -> Real:
     """Return the floor with each terrace that is entered by a step up."""
     error = 1.25 * roughness / np.sqrt(width)  # of a running median
-    half, raised = width // 2, floor.copy()
+    least, half, raised = max(_LEAST_STEP, 4 * error), width // 2, floor.copy()
     edges = np.arange(width, level.size - width + 1)
     total = np.concatenate([[0], np.cumsum(level)])
     sharpness = total[edges + width] - 2 * total[edges] + total[edges - width]
-    for first, end in runs(smooth[edges + half] - smooth[edges - half - 1] >= _LEAST_STEP):
+    for first, end in runs(smooth[edges + half] - smooth[edges - half - 1] >= least):
         edge = int(edges[first + np.argmax(sharpness[first:end])])
         # A point or two may be caught while the attenuator switches.
         before, after = level[max(edge - 2 * width, 0) : edge - 1], level[edge + 1 : edge + 2 * width]
         base, height = float(np.median(before)), float(np.median(after))
-        on_noise = base <= raised[edge - half - 1] + _LEAST_STEP and height - base >= max(_LEAST_STEP, 4 * error)
+        on_noise = base <= raised[edge - half - 1] + _LEAST_STEP and height - base >= least
         if not (on_noise and _is_noise(before, roughness) and _is_noise(after, roughness)):
             continue
         fallen = np.flatnonzero(smooth[edge + half :] < height - max(_LEAST_STEP / 2, 5 * error))

@@ -33,13 +33,22 @@ def tabulated_loss(
 
 def antenna_factor(frequency: Real, entry: ReceivingAntenna, manifest: EmissionManifest, warnings: Warnings) -> Real:
     """Return dB/m, and NaN wherever the antenna is not known."""
+    return antenna_calibration(frequency, entry, manifest, warnings)[0]
+
+
+def antenna_calibration(
+    frequency: Real, entry: ReceivingAntenna, manifest: EmissionManifest, warnings: Warnings
+) -> tuple[Real, Real]:
+    """Return the antenna factor in dB/m, and its standard uncertainty in dB, which is 0 where none is given."""
+    exact = np.zeros(frequency.size)
     if entry.factor is not None:
-        return np.full(frequency.size, entry.factor)
+        return exact + entry.factor, exact
     if entry.gain is not None:
-        return gain_to_antenna_factor(frequency, entry.gain)
+        return gain_to_antenna_factor(frequency, entry.gain), exact
     if entry.report:
         antenna = open_antenna_report(entry.report, manifest, warnings)
-        return gain_to_antenna_factor(frequency, look_up(frequency, antenna["realized_gain"].where(antenna["valid"])))
+        gain = look_up(frequency, antenna["realized_gain"].where(antenna["valid"]))
+        return gain_to_antenna_factor(frequency, gain), look_up(frequency, antenna["realized_gain_uncertainty"])
 
     name = entry.file or ""
     table = read_columns(name, manifest, warnings, select_antenna, entry.channel, entry.unit, **entry.read_options)
@@ -47,4 +56,5 @@ def antenna_factor(frequency: Real, entry: ReceivingAntenna, manifest: EmissionM
         cause = "the table does not say whether it holds gain or antenna factor"
         mend = "Head the column `gain (dBi)` or `factor (dB/m)`, or set `unit`"
         raise InputError(manifest.locate(name), cause, mend)
-    return gain_to_antenna_factor(frequency, gain_at(frequency, table))
+    uncertainty = look_up(frequency, table["uncertainty"]) if "uncertainty" in table else exact
+    return gain_to_antenna_factor(frequency, gain_at(frequency, table)), uncertainty

@@ -15,7 +15,7 @@ from chirpproc.units import format_bands, format_quantity
 from .manifest import EmissionManifest
 from .reading import Part, Reading
 from .reference import carrier_caveats, reference_of
-from .rescaling import Terms, rescale, same_bandwidth
+from .rescaling import Terms, rescale
 from .stitching import FILTER_REACH
 
 _NAMES = {"relative": "relative", "power": "a power at the analyser", "eirp": "an EIRP", "field": "a field strength"}
@@ -86,6 +86,10 @@ def _judge_traces(
         limit, frequency, level, reading.covered, [*guard_bands, uncertainty], max([join, *overlapping]), resolution
     )
 
+    if result.violations and _is_ambient(reading, result.worst_frequency):
+        top = max(result.violations, key=lambda violation: violation.excess)
+        result = replace(result, worst_margin=-top.excess, worst_frequency=top.frequency)
+
     kept = np.concatenate([part.kept for part in parts])[judged]
     nearest = np.rint(np.interp(frequency, reading.frequency, np.arange(reading.frequency.size))).astype(int)
     margin, doubtful = np.full(reading.level.size, np.nan), np.zeros(reading.level.size, bool)
@@ -121,7 +125,7 @@ def _prepare(
         source, peak = reference_of(trace, whole, requirement)
         shift = -float(source.level[peak])
         terms = replace(terms, bandwidth=source.density or float(source.rbw[peak]), detector=str(source.detector[peak]))
-        if source.over_range or _shares_carrier(source, requirement):
+        if source.over_range or (requirement.carrier and _is_ambient(source, requirement.carrier)):
             guard_bands.append(Allowance("the peak is over range or another station's, so 0 dB is not known", np.inf))
         if radar:
             blur.append(Allowance("the resolution bandwidth is too wide", smearing(trace, radar)))
@@ -181,16 +185,13 @@ def _unit_shift(limit: Limit, reading: Reading, manifest: EmissionManifest, warn
 
 
 def _check_settings(limit: Limit, trace: Reading, manifest: EmissionManifest) -> None:
-    # A density is itself a level in a bandwidth, which is all that noise needs.
-    enough = trace.density and (manifest.signal == "noise" or same_bandwidth(trace.density, limit.bandwidth or 1))
-    if (limit.bandwidth and np.isnan(trace.rbw[0]) and not enough) or (limit.detector and not trace.detector[0]):
+    if (limit.bandwidth and np.isnan(trace.rbw[0]) and not trace.density) or (limit.detector and not trace.detector[0]):
         cause = f"{limit.name} is set for a bandwidth and detector, and the trace does not give its own"
         raise InputError(manifest.path, cause, "Set `rbw` and `detector` under `spectrum`")
 
 
-def _shares_carrier(trace: Reading, requirement: Requirement) -> bool:
-    nearest = np.argmin(np.abs(trace.frequency - requirement.carrier))
-    return bool(requirement.carrier and trace.ambient is not None and trace.ambient[nearest])
+def _is_ambient(trace: Reading, frequency: float) -> bool:
+    return trace.ambient is not None and bool(trace.ambient[np.argmin(np.abs(trace.frequency - frequency))])
 
 
 def _coarse_steps(requirement: Requirement, trace: Reading) -> Allowance:

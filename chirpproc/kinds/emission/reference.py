@@ -25,7 +25,8 @@ def reference_of(trace: Reading, whole: Reading, requirement: Requirement) -> tu
     for one in traces:
         peak = _emitter_peak(one, requirement)
         in_top = not requirement.limit.level(one.frequency[[peak]])[0] < 0 and one.level[peak] > one.ceiling[peak]
-        if inside(strongest, one.covered) and (in_top or one.level[peak] >= whole.level[top]):
+        holds = inside(strongest, one.covered) or (requirement.centred and inside(requirement.carrier, one.covered))
+        if holds and (in_top or one.level[peak] >= whole.level[top]):
             holders.append((one, peak))
 
     def preference(holder: tuple[Reading, int]) -> tuple[bool, bool, float]:

@@ -1,7 +1,7 @@
 """What a trace would have read with a limit's bandwidth and detector, as far as that can be known."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,9 +48,11 @@ def rescale(trace: Reading, terms: Terms) -> Rescaled:
     # The least, the likeliest and the most dB to add.
     change: Real = np.zeros((3, trace.level.size))
     note = ""
-    used = trace.density if trace.density and np.isnan(used) else used
-    if wanted and np.isfinite(wanted * used) and not same_bandwidth(trace.density or used, wanted):
-        if not same_bandwidth(used, wanted):
+    if trace.density and np.isnan(used):
+        # Without the RBW, a density tells the level of noise alone.
+        used, terms = trace.density, replace(terms, signal="noise" if terms.signal == "noise" else None)
+    if wanted and np.isfinite(wanted * used) and not _same_bandwidth(trace.density or used, wanted):
+        if not _same_bandwidth(used, wanted):
             change = _bandwidth_change(trace, terms, used, wanted)
         # A density is the level in the resolution bandwidth, spread evenly.
         change += 10 * np.log10(used / (trace.density or used))
@@ -67,7 +69,7 @@ def rescale(trace: Reading, terms: Terms) -> Rescaled:
     return Rescaled(shift, Allowance(reason, shift - low, high - shift), note)
 
 
-def same_bandwidth(one: float, other: float) -> bool:
+def _same_bandwidth(one: float, other: float) -> bool:
     return bool(abs(np.log(one / other)) <= 0.01)
 
 

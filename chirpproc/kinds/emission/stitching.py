@@ -44,6 +44,10 @@ def stitch(traces: list[Reading], names: list[str], path: Path, warnings: Warnin
         repeated = _repeats(second, first)
         shown[coarse] &= ~(yields & (repeated | (second.level <= second.ceiling)))
         explained[coarse] |= yields & repeated
+        # Where the other's emission is shown, the lower points between its own would fill the plot with teeth.
+        added = (yields & shown[coarse] & ~drowned[coarse]).astype(float)
+        under = first.level < _at(second, second.level, first.frequency)
+        shown[fine] &= ~(under & (np.interp(first.frequency, second.frequency, added, 0, 0) == 1))
 
     shown = [one & ~hidden for one, hidden in zip(shown, drowned, strict=True)]
     joined: dict[str, Any] = {name: np.concatenate([getattr(one, name) for one in traces]) for name in POINTWISE}

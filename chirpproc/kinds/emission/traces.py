@@ -1,6 +1,7 @@
 """Reading and correcting an analyser's traces."""
 
 import math
+import re
 
 import numpy as np
 import xarray as xr
@@ -21,8 +22,8 @@ from chirpproc.signal.trace_noise import TraceNoise, trace_noise, with_attenuato
 from chirpproc.signal.traces import highest_within
 from chirpproc.units import format_bands, format_quantity
 
-from .attenuation import UNPLACED, Attenuation, attenuation_columns, attenuation_of
-from .corrections import antenna_factor, cable_loss, tabulated_loss
+from .attenuation import UNPLACED, attenuation_columns, attenuation_of
+from .corrections import antenna_calibration, cable_loss, tabulated_loss
 from .manifest import EmissionManifest
 from .reading import Reading
 from .stitching import stitch
@@ -33,6 +34,8 @@ _LEAST_SCATTER, _MOST_SCATTER = 3.0, 12.0
 # Another station may be this many dB stronger than it was during the background sweep.
 _FADING = 6.0
 _AMBIENT = "another station is on the air there"
+_ANTENNA = "the margin is within two standard uncertainties of the antenna's gain"
+_UNREAD = re.compile(r"(line|the table in lines) \d.*left out")
 _TERRACED = "the noise seems raised by stepped attenuation, which `attenuation` can give point by point"
 
 
@@ -47,12 +50,20 @@ def _read_span(span: Span, manifest: EmissionManifest, warnings: Warnings) -> Re
     frequency, shown = np.round(trace["frequency"].values, 3), unit.decibels(trace.values)
     attenuation = attenuation_of(frequency, dataset, span, manifest, warnings)
     level = shown - attenuation.included
-    noise, ambient = _noise(frequency, level, unit, attenuation, span, manifest, warnings)
+    noise, ambient = trace_noise(frequency, level), inside(frequency, span.ambient or ())
+    if span.noise_floor:
+        noise = _with_stated_floor(noise, unit, span, manifest)
+    elif span.background:
+        axis, background = _read_background(frequency, unit, span, manifest, warnings)
+        background = background - np.interp(axis, frequency, attenuation.included)
+        noise, stations = _from_background(frequency, level, axis, background)
+        ambient |= stations
+    noise = TraceNoise(noise.floor, np.where(ambient, np.maximum(noise.ceiling, level), noise.ceiling))
     stated = span.noise_floor or span.background or attenuation.stepped
     ceiling = noise.ceiling if stated else with_attenuator_steps(level, noise).ceiling
     with np.errstate(divide="ignore"):  # powers add, so this is what is left without the noise
         least = level + 10 * np.log10(np.maximum(1 - 10 ** (np.minimum(ceiling - level, 0) / 10), 0))
-    correction, quantity = _correction(frequency, unit, span, manifest, warnings)
+    correction, uncertainty, quantity = _correction(frequency, unit, span, manifest, warnings)
     correction = correction + attenuation.total
     known = _known(frequency, correction, span, manifest, warnings)
     over_range = "over_range" in trace.attrs and np.count_nonzero(shown == shown.max()) > 1
@@ -60,6 +71,7 @@ def _read_span(span: Span, manifest: EmissionManifest, warnings: Warnings) -> Re
         Allowance(_AMBIENT, np.where(ambient, np.inf, 0)[known]),
         Allowance(_TERRACED, np.where((level > noise.ceiling) & (level <= ceiling), np.inf, 0)[known]),
         Allowance("the trace is over range", above=np.where(over_range & (shown == shown.max()), np.inf, 0)[known]),
+        Allowance(_ANTENNA, uncertainty[known], uncertainty[known]),
         Allowance(UNPLACED, above=attenuation.unplaced[known]),
     ]
     if span.noise_floor:
@@ -78,6 +90,7 @@ def _read_span(span: Span, manifest: EmissionManifest, warnings: Warnings) -> Re
         detector=np.full(known.sum(), detector),
         covered=known_bands(frequency, known),
         allowances=tuple(guard_bands),
+        reservations=tuple(f"in {span.file} {note}" for note in dataset.attrs["notes"] if _UNREAD.match(note)),
         ambient=ambient[known],
         density=unit.bandwidth,
         distance=unit.distance,
@@ -130,56 +143,39 @@ def _settings(trace: xr.DataArray, span: Span, warnings: Warnings) -> tuple[floa
     return span.rbw or rbw or np.nan, span.detector or detector or ""
 
 
-def _noise(
-    frequency: Real,
-    level: Real,
-    unit: LevelUnit,
-    attenuation: Attenuation,
-    span: Span,
-    manifest: EmissionManifest,
-    warnings: Warnings,
-) -> tuple[TraceNoise, Mask]:
-    """Return the noise, with other stations as a part of it, and the points that are theirs."""
-    noise, ambient = trace_noise(frequency, level), np.zeros(level.size, bool)
-    if span.noise_floor:
-        stated, its_unit = parse_level(span.noise_floor)
-        alike = its_unit.quantity == unit.quantity or (its_unit.quantity, unit.quantity) == ("power", "eirp")
-        if unit.quantity != "relative" and not (alike and its_unit.bandwidth in (None, unit.bandwidth)):
-            cause = f"`noise_floor` ({span.noise_floor}) is not the kind of level that the trace holds"
-            raise InputError(manifest.locate(span.file), cause, "Give it in the trace's unit, as the analyser shows it")
-        scatter = np.median(np.nan_to_num(noise.ceiling) - np.nan_to_num(noise.floor))
-        floor = np.full(level.size, stated)
-        noise = TraceNoise(floor, floor + np.clip(scatter, _LEAST_SCATTER, _MOST_SCATTER))
-    elif span.background:
-        noise, ambient = _background(frequency, level, unit, attenuation, span, manifest, warnings)
-    ambient = ambient | inside(frequency, span.ambient or ())
-    return TraceNoise(noise.floor, np.where(ambient, np.maximum(noise.ceiling, level), noise.ceiling)), ambient
+def _with_stated_floor(own: TraceNoise, unit: LevelUnit, span: Span, manifest: EmissionManifest) -> TraceNoise:
+    stated, its_unit = parse_level(span.noise_floor or "")
+    alike = its_unit.quantity == unit.quantity or (its_unit.quantity, unit.quantity) == ("power", "eirp")
+    if unit.quantity != "relative" and not (alike and its_unit.bandwidth in (None, unit.bandwidth)):
+        cause = f"`noise_floor` ({span.noise_floor}) is not the kind of level that the trace holds"
+        raise InputError(manifest.locate(span.file), cause, "Give it in the trace's unit, as the analyser shows it")
+    scatter = np.median(np.nan_to_num(own.ceiling) - np.nan_to_num(own.floor))
+    floor = np.full(own.floor.size, stated)
+    return TraceNoise(floor, floor + np.clip(scatter, _LEAST_SCATTER, _MOST_SCATTER))
 
 
-def _background(
-    frequency: Real,
-    level: Real,
-    unit: LevelUnit,
-    attenuation: Attenuation,
-    span: Span,
-    manifest: EmissionManifest,
-    warnings: Warnings,
-) -> tuple[TraceNoise, Mask]:
+def _read_background(
+    frequency: Real, unit: LevelUnit, span: Span, manifest: EmissionManifest, warnings: Warnings
+) -> tuple[Real, Real]:
     name = span.background or ""
     _, trace, its_unit = _read_trace(name, span, manifest, warnings)
-    axis = trace["frequency"].values
-    background = its_unit.decibels(trace.values) - np.interp(axis, frequency, attenuation.included)
+    axis = np.round(trace["frequency"].values, 3)
     slack = (axis[-1] - axis[0]) / axis.size
     alike = (its_unit.quantity, its_unit.bandwidth) == (unit.quantity, unit.bandwidth)
     if not alike or axis[0] > frequency[0] + slack or axis[-1] < frequency[-1] - slack:
         cause = f"the background has another unit or a narrower span than {span.file}"
         raise InputError(manifest.locate(name), cause, "Record both with the same settings")
+    return axis, its_unit.decibels(trace.values)
+
+
+def _from_background(frequency: Real, level: Real, axis: Real, background: Real) -> tuple[TraceNoise, Mask]:
+    """Return the noise, with other stations as a part of it, and the points that are theirs."""
     noise = trace_noise(axis, background)
     floor, ceiling = (
         np.interp(frequency, axis, np.fmax(one, background.min())) for one in (noise.floor, noise.ceiling)
     )
     # A station drifts by a point between sweeps.
-    heard = highest_within(axis, background, frequency, 0.99 * np.maximum(np.gradient(frequency), slack))
+    heard = highest_within(axis, background, frequency, np.gradient(frequency) / 2)
     station = (heard > ceiling) & np.isfinite(noise.ceiling).all()
     ceiling = np.maximum(ceiling, heard + np.where(station, _FADING, _LEAST_SCATTER))
     return TraceNoise(floor, ceiling), station & (level <= ceiling)
@@ -187,9 +183,9 @@ def _background(
 
 def _correction(
     frequency: Real, unit: LevelUnit, span: Span, manifest: EmissionManifest, warnings: Warnings
-) -> tuple[Real, Quantity]:
-    """Return the dB to add at each frequency for cables, the table and the antenna, and the quantity that results."""
-    path, quantity = manifest.locate(span.file), unit.quantity
+) -> tuple[Real, Real, Quantity]:
+    """Return the dB to add for cables, the table and the antenna, their guard band, and the quantity that results."""
+    path, quantity, guard_band = manifest.locate(span.file), unit.quantity, np.zeros(frequency.size)
     correction = cable_loss(frequency, manifest, warnings)
     if span.correction:
         correction = correction + tabulated_loss(frequency, span.correction, span.frequency_unit, manifest, warnings)
@@ -197,11 +193,12 @@ def _correction(
         if quantity in ("field", "eirp"):
             held = "a field strength" if quantity == "field" else "an EIRP"
             raise InputError(path, f"the trace is {held}, so the antenna is already corrected for", "Remove `antenna`")
-        correction = correction + antenna_factor(frequency, antenna, manifest, warnings)
+        factor, uncertainty = antenna_calibration(frequency, antenna, manifest, warnings)
+        correction, guard_band = correction + factor, guard_band + 2 * uncertainty
         if quantity == "power":
             correction, quantity = correction + DBM_TO_DBUV, "field"
     if unit.distance and manifest.distance and not math.isclose(unit.distance, manifest.distance, rel_tol=0.01):
         raise InputError(path, f"its heading gives the field at {unit.distance:g} m", "Correct or remove `distance`")
     if quantity == "field" and manifest.distance:
-        return correction + field_to_eirp(manifest.distance), "eirp"
-    return correction, "eirp" if manifest.eirp and quantity == "power" else quantity
+        return correction + field_to_eirp(manifest.distance), guard_band, "eirp"
+    return correction, guard_band, "eirp" if manifest.eirp and quantity == "power" else quantity

@@ -123,6 +123,14 @@ def test_a_violation_stands_whatever_overlaps_it(tmp_path, points, peak, order):
     assert report["level"].sel(frequency=CARRIER + 25e6) == pytest.approx(-48 - peak, abs=0.01)
 
 
+def test_a_broad_emission_of_one_trace_is_shown_in_one_piece(tmp_path):
+    fine, block = np.linspace(-40e6, 40e6, 3201), np.abs(OFFSET - 25e6) < 4e6
+    spans = [span(tmp_path, line(floor=np.where(block, -50, -85))), span(tmp_path, line(fine), fine, "b.csv")]
+    report = emission(tmp_path, spectrum=spans, masks=RADAR)
+    assert report["level"].sel(frequency=slice(CARRIER + 22e6, CARRIER + 28e6)).min() > -55
+    assert report.sizes["violation"] == 1
+
+
 def test_an_overview_through_a_wide_filter_is_settled_by_the_finer_trace(tmp_path):
     blurred = np.maximum(-12 * (OFFSET / 3e6) ** 2, line(floor=-75))
     overview, near = span(tmp_path, blurred, rbw="3 MHz"), OFFSET / 2
@@ -262,7 +270,7 @@ def test_another_station_is_inconclusive_and_no_reference(tmp_path, known_by, st
     assert "another station" in report.attrs["summary"]
     trace = span(tmp_path, line(spurs=[(30e6, strength), (-20e6, -55)]), **keys)
     report = emission(tmp_path, spectrum=trace, pulse=STATED, masks=RADAR)
-    assert report["violation_excess"].item() == pytest.approx(5, abs=0.01)
+    assert outcome(report) == ("fail", -5)
 
 
 def test_a_stronger_emission_beyond_the_mask_does_not_loosen_it(tmp_path):
@@ -282,6 +290,22 @@ def test_a_trace_that_is_over_range_is_no_pass(tmp_path):
     trace = span(tmp_path, np.where(np.abs(OFFSET) < 0.6e6, 9.9e37, line()))
     report = emission(tmp_path, spectrum=trace, masks=flat(tmp_path, -3))
     assert (report.attrs["verdict"], "over range" in report.attrs["summary"]) == ("inconclusive", True)
+
+
+def test_a_traces_row_that_was_left_out_rules_out_a_pass(tmp_path):
+    trace = span(tmp_path, line())
+    with (tmp_path / "trace.csv").open("a") as file:
+        file.write("spur,-20\n")
+    report = emission(tmp_path, spectrum=trace, masks=RADAR)
+    assert (report.attrs["verdict"], "line 803" in report.attrs["summary"]) == ("inconclusive", True)
+
+
+@pytest.mark.parametrize(("expanded", "verdict"), [(1.5, "pass"), (2.5, "inconclusive")])
+def test_a_certificates_uncertainty_is_a_guard_band(tmp_path, expanded, verdict):
+    columns = [2, 3], [20, 20], [expanded, expanded]
+    antenna = {"file": write_columns(tmp_path / "a.csv", "f (GHz),Antenna Factor (dB),U (k=2) (dB)", *columns)}
+    keys = {"spectrum": span(tmp_path, line(peak=-40)), "masks": flat(tmp_path, -40 + 106.99 + 20 + 2, "dBuV/m")}
+    assert outcome(emission(tmp_path, antenna=antenna, **keys)) == (verdict, 2)
 
 
 def test_a_pass_says_when_the_data_stop_short_of_the_harmonics(tmp_path):
