@@ -7,6 +7,7 @@ from typing import Any
 from chirpproc.errors import InputError
 from chirpproc.kinds.common.drafting import Line, Question, Seen
 from chirpproc.readers import read
+from chirpproc.readers.scans import describe_scan
 from chirpproc.readers.tables import describe_mask
 
 # For each key that a reader may ask for: a value to try, which shows what the file holds, and the user's question.
@@ -23,6 +24,9 @@ _SAMPLE_FORMAT = Question("How are the samples stored, such as ci16_le or cf32_l
 def look_at(path: Path) -> Seen:
     """Return what a file holds, or raise the reader's ``InputError``."""
     options: dict[str, Any] = {}
+    if scan := describe_scan(path):
+        assumed = any("frequency_unit" in note for note in scan["notes"])
+        return Seen(path.name, "scan", unstated=(Line("frequency_unit", _UNSTATED["frequency_unit"][1]),) * assumed)
     while True:
         unstated = tuple(Line(key, _UNSTATED[key][1]) for key in options)
         try:

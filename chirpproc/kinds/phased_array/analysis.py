@@ -1,7 +1,8 @@
 """From a manifest of ``kind: phased-array`` to its report."""
 
 import json
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,14 +23,36 @@ _HALF_POINTS = 120
 _WIDE_STEP = 0.25
 
 
-def analyse(manifest: PhasedArrayManifest) -> xr.Dataset:
+@dataclass
+class _Steps:
+    """Counts the cases that are worked through."""
+
+    total: int
+    progress: Callable[[int, int], object] | None
+    done: int = 0
+
+    def through(self, cases: list[ArrayFigures]) -> Iterator[ArrayFigures]:
+        for case in cases:
+            self._tell()
+            yield case
+            self.done += 1
+        self._tell()
+
+    def _tell(self) -> None:
+        if self.progress:
+            self.progress(self.done, self.total)
+
+
+def analyse(manifest: PhasedArrayManifest, *, progress: Callable[[int, int], object] | None = None) -> xr.Dataset:
+    """Return the report. ``progress(done, total)`` counts steps, each of which takes seconds for the largest arrays."""
     warnings = list(manifest.notes)
     measured = load_pulse(manifest, manifest, warnings)
     try:
         cases = [array_figures(manifest, angle, measured, warnings) for angle in manifest.scan_angle]
-        variables: dict[str, Any] = {name: [float(getattr(case, name)) for case in cases] for name in METRICS}
-        variables |= _patterns(manifest, cases)
-        variables |= _study(manifest, manifest.bandwidth_study, warnings) if manifest.bandwidth_study else {}
+        study = manifest.bandwidth_study
+        steps = _Steps(2 * len(cases) + (2 * study.count if study else 0), progress)
+        variables = _metrics(steps.through(cases), METRICS) | _patterns(manifest, cases, steps)
+        variables |= _study(manifest, study, steps, warnings) if study else {}
     except ValueError as error:
         raise InputError(manifest.path, str(error), "Correct the manifest") from error
     pulse = cases[0].pulse
@@ -44,7 +67,12 @@ def analyse(manifest: PhasedArrayManifest) -> xr.Dataset:
     return build_report(VARIABLES, variables, attributes)
 
 
-def _patterns(manifest: PhasedArrayManifest, cases: list[ArrayFigures]) -> dict[str, Any]:
+def _metrics(cases: Iterable[ArrayFigures], names: Collection[str], prefix: str = "") -> dict[str, Any]:
+    rows = [[float(getattr(case, name)) for name in names] for case in cases]
+    return {prefix + name: list(column) for name, column in zip(names, zip(*rows, strict=True), strict=True)}
+
+
+def _patterns(manifest: PhasedArrayManifest, cases: list[ArrayFigures], work: _Steps) -> dict[str, Any]:
     """Return the patterns on grids whose middle is t = 0 and the scan angle."""
     steps = np.arange(-_HALF_POINTS, _HALF_POINTS + 1) / (2 * _HALF_POINTS)
     widths = np.array([[case.time_width_20db, case.time_width_20db / case.time_broadening] for case in cases])
@@ -52,7 +80,7 @@ def _patterns(manifest: PhasedArrayManifest, cases: list[ArrayFigures]) -> dict[
     time = steps * (manifest.time_span or natural)
     found: dict[str, list[Real]] = {"angle": [], "pattern": [], "time_delay_pattern": [], "wide_cut": []}
     wide = np.arange(-90, 90 + _WIDE_STEP, _WIDE_STEP)
-    for case in cases:
+    for case in work.through(cases):
         width = case.beamwidth_20db
         span = manifest.angle_span or np.fmin(np.maximum(2 * width, 5 * width / case.beam_broadening), 180)
         angle = case.array.scan_angle + span * steps
@@ -69,14 +97,13 @@ def _patterns(manifest: PhasedArrayManifest, cases: list[ArrayFigures]) -> dict[
     return {name: np.array(rows) for name, rows in found.items()} | {"delay": time, "wide_angle": wide}
 
 
-def _study(manifest: PhasedArrayManifest, study: BandwidthStudy, warnings: list[str]) -> dict[str, Any]:
+def _study(manifest: PhasedArrayManifest, study: BandwidthStudy, work: _Steps, warnings: list[str]) -> dict[str, Any]:
     bandwidths = np.linspace(study.start, study.stop, study.count)
     settings = [manifest.model_copy(update={"chirp_bandwidth": float(bandwidth)}) for bandwidth in bandwidths]
     cases = [array_figures(one, study.scan_angle, None, warnings) for one in settings]
     delayed = [replace(case, array=case.array.with_time_delay()) for case in cases]
-    variables: dict[str, Any] = {f"study_{name}": [float(getattr(case, name)) for case in cases] for name in STUDIED}
-    for name in ("time_sidelobe_level", "angle_sidelobe_level"):
-        variables[f"study_time_delay_{name}"] = [getattr(case, name) for case in delayed]
+    variables = _metrics(work.through(cases), STUDIED, "study_")
+    variables |= _metrics(work.through(delayed), ("time_sidelobe_level", "angle_sidelobe_level"), "study_time_delay_")
     return variables | {"study_bandwidth": bandwidths, "study_scan_angle": study.scan_angle}
 
 
