@@ -3,6 +3,7 @@
 import base64
 import json
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ Kept = dict[str, NDArray[np.intp]]
 # Seven digits are enough to read a level by, but not a radar's frequency. A flag takes one bit.
 _VALUES, _AXIS, _FLAGS = "float32", "float64", "bits"
 _BYTES = {_VALUES: 4, _AXIS: 8, _FLAGS: 1 / 8}
+_ACRONYM = re.compile(r"\b(eirp|vswr|s21|rms|rbw)\b")
 _BASE64 = 4 / 3
 _BYTES_OF_NAMES = 1500
 # Fewer points no longer show a curve, so beyond this some of the curves are left out instead.
@@ -103,7 +105,7 @@ def _packed(view: View, kept: Kept, shared: dict[str, int]) -> dict[str, Any]:
             values = np.packbits(cut(array) != 0) if form == _FLAGS else cut(array).astype(f"<f{_BYTES[form]}")
         units = array.attrs.get("units", "1")
         return {
-            "name": str(array.name).replace("_", " "),
+            "name": _ACRONYM.sub(lambda found: found[0].upper(), str(array.name).replace("_", " ")),
             "meaning": array.attrs.get("long_name", ""),
             "units": spelled(units),
             "prefixed": units in PREFIXED,

@@ -7,7 +7,9 @@
   ];
   const OVERLAY_COLOURS = ["#555", "#d1600a", "#1a7f4b"];
   const PREFIXES = ["p", "n", "µ", "m", "", "k", "M", "G"];
-  const MOST_AT_FIRST = COLOURS.length, MOST_READINGS = 8, MOST_DOTS = 60, DECIBEL_SPAN = 120;
+  const MOST_AT_FIRST = COLOURS.length, MOST_READINGS = 8, MOST_DOTS = 60;
+  // The height of a plot of levels, before any zoom.
+  const LEAST_DECIBELS = 0.1, MOST_DECIBELS = 120;
 
   const part = name => document.getElementById(`viewer-${name}`);
   const {views, shared} = JSON.parse(part("data").textContent);
@@ -83,9 +85,11 @@
   // One switch for each capture, mask or cut, with the indices and places of its curve.
   function switches() {
     const dimension = switchedDimension(), all = range(along.size), groups = texts(along.groups);
+    const prefix = dimension?.axis && dimension.labels === null ? `${dimension.axis.name} ` : "";
     const found = groups
       ? [...new Set(groups)].map(label => ({label, indices: all.filter(index => groups[index] === label), at: {}}))
-      : (dimension ? labelsOf(dimension) : []).map((label, index) => ({label, indices: all, at: {[dimension.name]: index}}));
+      : (dimension ? labelsOf(dimension) : [])
+        .map((label, index) => ({label: prefix + label, indices: all, at: {[dimension.name]: index}}));
     return found.map((one, index) => ({
       ...one,
       key: `${dimension?.name} ${one.label} ${found.slice(0, index).filter(other => other.label === one.label).length}`,
@@ -140,7 +144,7 @@
   const [doubtful, dashed, solid, dots, markers] = range(5).map(source);
   const strokes = {xs: columns.x, ys: columns.y, line_color: columns.color};
   figure.multi_line({...strokes, source: doubtful, line_dash: "dotted", line_alpha: 0.4});
-  figure.multi_line({...strokes, source: dashed, line_dash: "dashed", line_width: 1.5});
+  figure.multi_line({...strokes, source: dashed, line_dash: [8, 4], line_width: 1.5});
   figure.multi_line({...strokes, source: solid, line_width: 1.5});
   figure.scatter({...columns, source: dots, size: 5});
   figure.scatter({...columns, source: markers, size: 10, fill_alpha: 0, line_width: 2});
@@ -168,7 +172,10 @@
     const values = own.some(curve => curve.sure.some(Number.isFinite)) ? "sure" : "y";
     const x = extent(own.map(curve => curve.x.filter((_, index) => !Number.isNaN(curve[values][index]))));
     const y = extent(curves.map(curve => curve[values].filter((_, index) => curve.x[index] >= x[0] && curve.x[index] <= x[1])));
-    if (view.variables[0].units.startsWith("dB")) y[0] = Math.max(y[0], y[1] - DECIBEL_SPAN);
+    if (view.variables[0].units.startsWith("dB") && y[0] <= y[1]) {
+      const lacking = Math.max(LEAST_DECIBELS - (y[1] - y[0]), 0) / 2;
+      [y[0], y[1]] = [Math.max(y[0], y[1] - MOST_DECIBELS) - lacking, y[1] + lacking];
+    }
     const ranges = [figure.x_range, figure.y_range], arrays = [along.axis, view.variables[0]];
     const isZoomed = scales && ranges.some(one => one.start !== one.reset_start || one.end !== one.reset_end);
     if (!isZoomed) scales = {x: scaleFor(arrays[0], Math.max(-x[0], x[1])), y: scaleFor(arrays[1], Math.max(-y[0], y[1]))};

@@ -50,7 +50,8 @@ def views_of(report: xr.Dataset, exploration: Exploration) -> list[View]:
         if variable.ndim and variable.dtype.kind == "f" and name not in axes and np.isfinite(variable.values).any()
     }
     views: list[View] = []
-    for name in dict.fromkeys(name for name in (*exploration.leading, *drawn) if name in drawn):
+    overlaid = {one for name, overlays in exploration.overlays.items() if name in drawn for one in overlays}
+    for name in dict.fromkeys(name for name in (*exploration.leading, *drawn) if name in drawn.keys() - overlaid):
         variables = [drawn[one] for one in (name, *exploration.overlays.get(name, ())) if one in drawn]
         own = [dimensions[str(one)] for one in dict.fromkeys(one for each in variables for one in each.dims)]
         along = [one for one in own if one.axis is not None and one.name in variables[0].dims]
