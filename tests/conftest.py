@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -5,6 +6,7 @@ import pytest
 from support import Range, chirpproc, write_manifest
 
 HOSTILE = "<script>alert(1)</script> | [x](http://x.invalid) $\\frac$ \x1b[31m"
+MARKUP_NAME = "&lt;b&gt;.csv" if os.name == "nt" else "<b>.csv"  # Windows allows no < in a name
 
 
 @pytest.fixture(scope="session")
@@ -13,9 +15,9 @@ def processed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("processed")
     assert chirpproc("init", "inbox", cwd=folder).returncode == 0
     odd = Range().write(
-        folder / "inbox" / "odd", name="a&b 'ü' #1 [x]", description=HOSTILE, source={"file": "<b>.csv"}
+        folder / "inbox" / "odd", name="a&b 'ü' #1 [x]", description=HOSTILE, source={"file": MARKUP_NAME}
     )
-    shutil.move(odd.with_name("source.csv"), odd.with_name("<b>.csv"))
+    shutil.move(odd.with_name("source.csv"), odd.with_name(MARKUP_NAME))
     write_manifest(folder / "inbox" / "broken", {"kind": "antenna", HOSTILE: 1})
     result = chirpproc("run", "inbox", "--out", "out", cwd=folder)
     assert result.returncode == 2, result.stderr
