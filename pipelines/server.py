@@ -22,7 +22,8 @@ from .runtime import apart_from_terminal
 from .server_process import STOP_SECONDS
 
 _LOOPBACK = "127.0.0.1"
-_START_SECONDS = 180
+# A first start builds the database, which takes minutes on a slow machine.
+_START_SECONDS = 600
 
 
 @dataclass(frozen=True)
