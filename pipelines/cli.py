@@ -10,7 +10,7 @@ from cyclopts import App, CycloptsError, Parameter, validators
 from chirpproc import InputError, __version__
 
 from . import report_commands, starting
-from .runtime import collect_seldom, use_one_thread
+from .runtime import collect_seldom, import_xarray_without_dask, use_one_thread
 from .terminal import escape_diagnostics, progress_bar, say, show_outcome, tally
 
 app = App(
@@ -59,6 +59,8 @@ def run(
     site
         A site file, with the lab's default cables, masks and limits.
     """
+    import_xarray_without_dask()
+
     from chirpproc import batch
 
     from .cluster import spread

@@ -21,6 +21,22 @@ def collect_seldom() -> None:
     atexit.register(gc.freeze)
 
 
+def import_xarray_without_dask() -> None:
+    """Spare xarray the import of dask's arrays, which takes a tenth of a short run. No analysis computes on one.
+
+    xarray looks for dask once and remembers the answer, so dask is hidden only until then.
+    """
+    if "dask" in sys.modules or "xarray" in sys.modules:
+        return
+    sys.modules["dask"] = None  # type: ignore[assignment]
+    try:
+        import xarray
+
+        xarray.Dataset({"first": ("use", xarray.DataArray([0.0]).values)})
+    finally:
+        del sys.modules["dask"]
+
+
 def apart_from_terminal(platform: str = sys.platform) -> dict[str, Any]:
     """Return the arguments of ``Popen`` for a child that neither Ctrl+C nor the closing of the terminal reaches."""
     if platform == "win32":
