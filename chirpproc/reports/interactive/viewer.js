@@ -144,7 +144,7 @@
   const [doubtful, dashed, solid, dots, markers] = range(5).map(source);
   const strokes = {xs: columns.x, ys: columns.y, line_color: columns.color};
   figure.multi_line({...strokes, source: doubtful, line_dash: "dotted", line_alpha: 0.4});
-  figure.multi_line({...strokes, source: dashed, line_dash: [8, 4], line_width: 1.5});
+  figure.multi_line({...strokes, source: dashed, line_dash: {value: [8, 4]}, line_width: 1.5});
   figure.multi_line({...strokes, source: solid, line_width: 1.5});
   figure.scatter({...columns, source: dots, size: 5});
   figure.scatter({...columns, source: markers, size: 10, fill_alpha: 0, line_width: 2});
