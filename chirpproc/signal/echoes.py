@@ -99,7 +99,7 @@ def _strongest(after: Aftermath, values: Complex, low: float, high: float) -> tu
     if not peaks.size:
         return None
     peak = peaks[np.argmax(size[peaks])]
-    around = np.abs(delay - delay[peak]) < max(delay[peak] / 2, 12 / (high - low))
+    around = np.abs(delay - delay[peak]) < max(delay[peak] / 2, 30 / (high - low))
     if size[peak] < max(_LEAST_PULSE, _STANDS_OUT * float(np.median(size[around]))):
         return None
     return float(size[peak]), float(delay[peak]), high

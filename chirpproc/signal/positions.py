@@ -4,22 +4,26 @@ At position k, ln|S21 d_k| = a(f) + ln|1 + r_k(f) exp(-j 2 pi f T_k)| - ln(1 + o
 is the same at all of them, so the rest is fitted to the differences between positions, which hold no antenna.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from chirpproc.arrays import Complex, Real
 from chirpproc.constants import SPEED_OF_LIGHT
 
+from .ripple import gaussian_sums
+
 DELAY_TOLERANCE = 0.15  # of a ground echo's delay, which goes with the square of a height known to 5 % or so
 _KNOTS = 9  # of each smooth curve, evenly spaced in ln f
 _CORRELATION = 1.0  # the span of ln f over which such a curve changes
 _MOST_POINTS = 500
 _STARTS = 4
+_SWING_CELLS = 4  # independent frequencies on each side, over which a swing of the phase centre is told from chance
 # What is expected before the data are seen, as standard deviations. The ground adds little phase but a sign.
 _REFLECTION, _REFLECTION_PHASE = 0.5, 0.05
 _OWN_REFLECTION = 0.04  # by which one position's echo differs, as it leaves the beam at another angle
 _LEVEL = 0.003  # nepers, by which the instrument drifts between positions
+_NEAR_FIELD = 0.15  # of the phase centre's correction
 _MODEL_ERROR = 0.005  # nepers
 
 
@@ -149,9 +153,46 @@ def fit_positions(
     # Another set of delays may fit nearly as well, and then what it would change is not known either.
     odds = np.exp(-np.array([one.cost - best.cost for one in solutions]) / 2)
     means = np.array([np.sum(shares * np.log(np.abs(whole.factor(one.parameters))), axis=0) for one in solutions])
+    # A point source at the phase centre is only the first term of the near field.
+    variance += (_NEAR_FIELD * offset * (shares.T @ (1 / distances))) ** 2
     variance += odds @ (means - means[np.argmax(odds)]) ** 2 / odds.sum()
     spread = np.sum(whole.offset_curves @ best.covariance[:_KNOTS, :_KNOTS] * whole.offset_curves, axis=1)
-    return PositionFit(whole.factor(best.parameters), shares, np.sqrt(variance), offset, np.sqrt(spread), echo, found)
+    fit = PositionFit(whole.factor(best.parameters), shares, np.sqrt(variance), offset, np.sqrt(spread), echo, found)
+    if np.unique(distances).size < 3:
+        return fit
+    return _with_fine_offset(fit, frequency, np.log(size / np.abs(fit.factor)), noise, distances, resolution)
+
+
+def _with_fine_offset(
+    fit: PositionFit, frequency: Real, levels: Real, noise: Real, distances: Real, resolution: float
+) -> PositionFit:
+    """Follow a phase centre that swings with frequency, as a log-periodic's does, as far as the corrected levels do.
+
+    They must go with one over the distance more closely than echoes or noise would, which takes three distances.
+    """
+    known = np.isfinite(noise).all(axis=0)
+    nearness = 1 / (distances[:, None] + fit.offset)
+    mean_nearness = np.sum(fit.weights * nearness, axis=0)
+    nearness, levels = nearness - nearness.mean(axis=0), np.where(known, levels - levels.mean(axis=0), 0)
+    leverage = np.sum(nearness**2, axis=0)
+    swing = -np.sum(nearness * levels, axis=0) / leverage
+    by_chance = np.sum((levels + swing * nearness) ** 2, axis=0) / (distances.size - 2) / leverage
+    width = max(_SWING_CELLS * resolution / np.median(np.diff(frequency)), known.sum() / 20, 1)
+    seen, chance = (
+        gaussian_sums(one, width) / (gaussian_sums(known * 1.0, width) + 1e-9) for one in (swing**2, by_chance)
+    )
+    trusted = np.clip(1 - 3 * chance / np.maximum(seen, 1e-30), 0, 1)
+    # So restless a centre is a sign of the near field, in which the law of distance is itself as doubtful.
+    doubt = np.sqrt(trusted * np.maximum(seen, 0))
+    return replace(
+        fit,
+        factor=fit.factor
+        * (distances[:, None] + fit.offset)
+        / np.abs(distances[:, None] + fit.offset + trusted * swing),
+        uncertainty=np.hypot(fit.uncertainty, doubt * mean_nearness),
+        offset=fit.offset + trusted * swing,
+        offset_uncertainty=np.hypot(fit.offset_uncertainty, doubt),
+    )
 
 
 def _differences(values: Real, weights: Real) -> Real:

@@ -69,11 +69,18 @@ def local_power(frequency: Real, power: Real, noise: Real, known: Mask, duration
         first, end = np.searchsorted(where, [centre / _NEIGHBOURHOOD, centre * _NEIGHBOURHOOD])
         lacking = max(int(_LEAST_CELLS * cell) - (end - first), 0) // 2 + 1
         near = slice(max(first - lacking, 0), end + lacking)
-        # The median of n squares scatters by 2.3 / sqrt(n) of itself, and noise alone must not pass.
-        margin = 1 + 7 / np.sqrt(power[near].size / cell)
-        usual, floor = np.median([power[near], noise[near]], axis=1)
-        levels.append(max(usual / _MEDIAN_SQUARE - floor, 0) if usual / _MEDIAN_SQUARE > margin * floor else 0.0)
+        levels.append(_usual_power(power[near], noise[near], power[near].size / cell))
     return np.interp(frequency, centres, levels)
+
+
+def _usual_power(power: Real, noise: Real, independent: float) -> float:
+    """Return a weighted median less the noise, raised by its own scatter of 2.3 / sqrt(n), or zero within 3 of those."""
+    weights = 1 / (noise + np.median(power) + 1e-30)
+    order = np.argsort(power)
+    total = np.cumsum(weights[order])
+    usual = power[order[np.searchsorted(total, total[-1] / 2)]] / _MEDIAN_SQUARE
+    floor, scatter = weights @ noise / total[-1], 2.3 / np.sqrt(independent)
+    return float((usual - floor) * (1 + scatter)) if usual > (1 + 3 * scatter) * floor else 0.0
 
 
 def late_ripple(level: Level, delay: Real) -> Real:

@@ -1,7 +1,7 @@
 """Reading a measurement's waveforms: scaled for their pads, checked for clipping, and averaged over repeats."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +15,7 @@ from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.readers import select_waveform
 from chirpproc.signal.averaging import average
 from chirpproc.signal.faults import clipped_samples
+from chirpproc.signal.interference import interference_noise, remove_interference
 from chirpproc.signal.noise import MINIMUM_SAMPLES, Noise, estimate_noise
 from chirpproc.signal.positions import ground_delay
 from chirpproc.signal.waveform import Waveform
@@ -161,14 +162,22 @@ def _load(entries: Sequence[Recording], manifest: Manifest, warnings: Warnings) 
         )
         warnings.add(message, name)
 
+    lines = []
+    if isinstance(entries[0], Received):
+        waveforms, found = map(list, zip(*map(remove_interference, waveforms), strict=True))
+        # Each repeat has a radio signal of its own, so their mean has less.
+        lines = [replace(line, rms=line.rms / len(files)) for own in found for line in own]
     try:
         mean = average(waveforms)
     except ValueError as error:
         raise InputError(path, str(error), _SEPARATE) from error
     for name, misfit in zip(names, mean.misfit, strict=True):
         check_repeat(manifest.locate(name), name, names[0], misfit, warnings)
-    noise = noises[0] if len(files) == 1 else estimate_noise(mean.waveform)
-    return Record(names[0], path, mean.waveform, noise, len(files), bool(clipped), singles=mean.aligned)
+    noise = noises[0] if len(files) == 1 and not lines else estimate_noise(mean.waveform)
+    interference = interference_noise(lines, mean.waveform.interval) if lines else None
+    return Record(
+        names[0], path, mean.waveform, noise, len(files), bool(clipped), singles=mean.aligned, interference=interference
+    )
 
 
 def _read(name: str, entry: Recording, manifest: Manifest, warnings: Warnings) -> Waveform:

@@ -9,7 +9,7 @@ from chirpproc.signal.positions import DELAY_TOLERANCE
 from chirpproc.signal.ripple import Level, late_ripple, ripple_at
 from chirpproc.signal.runs import without_short_runs
 
-from .aftermath import CLEAR_OF_NOISE
+from .aftermath import CLEAR_OF_NOISE, noise_share
 from .gates import Dropped, Gated
 from .spectra import MeasuredSpectrum
 
@@ -25,9 +25,9 @@ _FAINT_RIPPLE = 0.005  # nepers rms, which the edges of a gate can leave on a cl
 _UNSEEN_GROUND = 0.5  # of the direct wave, halfway between absorber and metal
 
 
-def level_of(received: MeasuredSpectrum, source: MeasuredSpectrum, frequency: Real) -> Level | None:
+def level_of(received: MeasuredSpectrum, source: MeasuredSpectrum, gated: Gated, frequency: Real) -> Level | None:
     """Return ln|S21| over the band in which it stands clear of its noise, or None if there is none."""
-    noise = np.hypot(received.relative_noise, source.relative_noise)
+    noise = np.hypot(received.relative_noise * np.sqrt(noise_share(gated, frequency)), source.relative_noise)
     step = frequency[1] - frequency[0]
     duration = min(received.duration, 1 / step)
     clear = (noise < CLEAR_OF_NOISE) & received.usable & (frequency * duration > 1)
@@ -54,23 +54,28 @@ def ground_error(level: Level, gated: Gated) -> Real:
     return np.sqrt(ripple_at(level, delay, _UNSEEN_GROUND))
 
 
-def room_error(level: Level, after: Aftermath | None) -> Real:
+def heard_after(after: Aftermath | None, frequency: Real) -> Real:
+    """Return the relative power that follows a gate, less its strongest pulse, which is judged on its own."""
+    if after is None or not (heard := after.power(after.values)).any():
+        return np.zeros(frequency.size)
+    for strongest in find_late_pulses(after)[:1]:
+        heard = after.power(after.values - strongest.spectrum)
+    return np.interp(frequency, after.frequency, heard)
+
+
+def room_error(level: Level, heard: Real) -> Real:
     """Return the relative uncertainty from the echoes of a room that lie inside the gate.
 
-    Early ripple may be the antenna's own. It is put down to the room only as far as the room is also heard later,
-    after the gate or after any antenna has fallen silent. One pulse alone after the gate is no sign of a room.
+    Early ripple may be the antenna's own. It is put down to the room only as far as the room is also ``heard`` after
+    the gate, or after any antenna has fallen silent.
     """
     cycle = 1 / np.maximum(level.frequency, level.step)
     ringing = 1 / level.bandwidth
-    late = late_ripple(level, np.maximum(max(_LATEST_OWN, 2 * ringing), _LATEST_CYCLES * cycle))
-    if after is not None and (heard := after.power(after.values)).any():
-        for strongest in find_late_pulses(after)[:1]:
-            heard = after.power(after.values - strongest.spectrum)
-        late += np.interp(level.frequency, after.frequency, heard) / 2
-    late = np.maximum(late - _FAINT_RIPPLE**2, 0)
+    late = late_ripple(level, np.maximum(max(_LATEST_OWN, 1.5 * ringing), _LATEST_CYCLES * cycle))
+    late = np.maximum(late + heard / 2 - _FAINT_RIPPLE**2, 0)
     if not late[level.known].any():
         return np.zeros(late.size)
-    earliest = np.maximum(max(_EARLIEST_ECHO, ringing), _EARLIEST_CYCLES * cycle)
+    earliest = np.maximum(max(_EARLIEST_ECHO, ringing / 2), _EARLIEST_CYCLES * cycle)
     seen = late_ripple(level, earliest)
     # The antenna's own shape hides the room's start, which is taken to be as dense as what follows.
     hidden = np.maximum(seen - late_ripple(level, 2 * earliest), 0) * (1 - _EARLIEST_ECHO / earliest)

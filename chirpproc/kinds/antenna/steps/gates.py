@@ -30,6 +30,7 @@ class Origin(Enum):
     MOVES = "the range's, as it changes with the position"
     SINGLE = "the range's, as like antennas would repeat it at twice the delay"
     SHARED = "the range's, as three unlike antennas would not share it"
+    ROOM = "the room's, as one of many small ones"
     STATED = "taken as the range's, by the manifest's gate or reflectivity"
 
     @property

@@ -12,7 +12,17 @@ from chirpproc.signal.fourier import delay_factor
 from chirpproc.signal.gating import gated_slope_spectrum, gated_spectrum, remove_offset
 
 from .aftermath import aftermath, shows_delay
-from .echo_errors import DROPPED, GROUND, REFLECTIVITY, ROOM, dropped_error, ground_error, level_of, room_error
+from .echo_errors import (
+    DROPPED,
+    GROUND,
+    REFLECTIVITY,
+    ROOM,
+    dropped_error,
+    ground_error,
+    heard_after,
+    level_of,
+    room_error,
+)
 from .gates import Gated, Gating
 from .positions import FIT, SCATTER, combine
 from .shots import with_scatter, without_jitter
@@ -45,10 +55,11 @@ def measure_spectra(manifest: AntennaManifest, gating: Gating, warnings: Warning
         spectrum = spectrum.with_error(
             DROPPED, dropped_error(first.dropped, axis.frequency) if manifest.antennas else inside
         )
-        if shows_delay(first) and (level := level_of(spectrum, source, axis.frequency)):
+        if shows_delay(first) and (level := level_of(spectrum, source, first, axis.frequency)):
             if len({one.position.ground_delay for one in group if one.position}) == 1 and not manifest.reflectivity:
                 spectrum = _with_echoes(spectrum, GROUND, ground_error(level, first))
-            spectrum = _with_echoes(spectrum, ROOM, room_error(level, aftermath(first, gating.source, kept)))
+            heard = heard_after(aftermath(first, gating.source, kept), axis.frequency)
+            spectrum = _with_echoes(spectrum, ROOM, room_error(level, heard))
         received.append(spectrum)
     if not manifest.antennas:
         received = _from_phase_center(received, gating, combinations)

@@ -20,6 +20,7 @@ from chirpproc.signal.vna import interpolate
 from .gates import Gated, Gating
 
 _PADDING = 4  # keeps the phase step between bins under a quarter turn for anything inside the gate
+_MOST_INTERFERENCE = 0.2  # of a valid spectrum, before it was taken out
 _UNDERSAMPLED = 10 ** (-26 / 20)
 
 
@@ -154,13 +155,18 @@ def common_grid(gating: Gating) -> Grid:
 def measure_received(gated: Gated, delay: float, grid: Grid, warnings: Warnings) -> MeasuredSpectrum:
     """Return V_rec(f) in V/Hz, advanced by the ``delay`` from the source."""
     values, trial = (gated_spectrum(gated.waveform, gate, grid) for gate in (gated.gate, gated.trial))
-    noise_power = gated_noise(gated.waveform, gated.noise, gated.gate, grid)
+    noise_power = gated_noise(gated.waveform, gated.record.noise, gated.gate, grid)
     bias = np.hypot(np.abs(values - trial), _aliasing(gated, grid, warnings, slope=False))
     terms = noise_terms(gated.waveform, gated.noise, gated.gate, grid.frequency, advance=delay + gated.shift)
     advanced = values * delay_factor(grid.frequency, -delay - gated.shift)
     steeper = gated_spectrum(gated.waveform, gated.gate.steeper(), grid)
     gate_error = edge_and_cut(values, steeper, trial, noise_power, grid.period / gated.gate.duration)
     measured = MeasuredSpectrum(advanced, noise_power, bias, terms, gated.whole, gated.gate.duration)
+    if gated.record.interference:
+        # It is kept apart from the noise, or the filter would close above the first radio signal.
+        radio = np.sqrt(gated_noise(gated.waveform, gated.record.interference, gated.gate, grid))
+        measured = replace(measured, usable=gated.whole & (measured.relative(radio) < _MOST_INTERFERENCE))
+        measured = measured.with_complex_error("interference", radio)
     return measured.with_complex_error("gate", gate_error)
 
 

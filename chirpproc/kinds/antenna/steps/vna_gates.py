@@ -42,7 +42,9 @@ def choose_network_gates(
         placed = place_gates(manifest, sweeps, [sweep.waveform for sweep in sweeps], main, warnings, hold)
         period, flight = 1 / frequency_step(frequency), manifest.flight
         if all(one.gate.duration < (0.6 if automatic else 0.95) * period for one in placed):
-            _check_echoes(manifest, sweeps[main], placed[main].arrival, warnings)
+            # Several positions show whatever echoes the gate lets through, and put them in the budget.
+            if len(captures[main].positions) < 2:
+                _check_echoes(manifest, sweeps[main], placed[main].arrival, warnings)
             placed = [_widened(one, frequency, flight) for one in placed] if automatic else placed
             return Gating(None, list(map(_gated, sweeps, placed)), placed[main].arrival.time)
         obstacle = f"the frequency step shows only {format_quantity(period, 's')} of delay, which the gate would fill"
