@@ -14,7 +14,8 @@ from .noise import Noise
 from .runs import moving_mean, runs
 from .waveform import Waveform
 
-_FEWEST_SAMPLES = 256
+_FEWEST_SAMPLES = 256  # in a part that is searched
+_MOST_SAMPLES = 2**16  # which bounds the memory of the fit
 _PROMINENT = 30  # times the power around it, which noise passes once in 1e9 bins
 _AROUND = 16  # bins on each side, over which that power is a median
 _WIDEST = 14  # bins of the window in which it was found; anything broader is left to the noise estimate
@@ -26,7 +27,7 @@ _FEWEST_KNOTS, _MOST_KNOTS = 20, 80  # over the record; the first lets a burst s
 
 @dataclass(frozen=True)
 class Line:
-    """A radio signal's ``frequency`` and the ``width`` of the band around it that was taken out (Hz), and its ``rms``."""
+    """A radio signal's ``frequency``, the ``width`` of the band that was taken out with it (Hz), and its ``rms``."""
 
     frequency: float
     width: float
@@ -36,7 +37,7 @@ class Line:
 def remove_interference(record: Waveform) -> tuple[Waveform, list[Line]]:
     """Return the record without steady radio signals and bursts, and the lines that were taken out."""
     size = record.values.size
-    if size < 4 * _FEWEST_SAMPLES:
+    if not 4 * _FEWEST_SAMPLES <= size <= _MOST_SAMPLES:
         return record, []
     values = record.values - np.median(record.values)
     strong = np.flatnonzero(np.abs(values) > np.abs(values).max() / 2)
@@ -73,7 +74,7 @@ def interference_noise(lines: list[Line], interval: float) -> Noise:
 
 
 def _lines(part: Real, pulse: Real | None, interval: float) -> list[Line]:
-    """Return the narrow peaks of a part's spectrum. After a ``pulse`` they must not be its own shape, as a room's are."""
+    """Return the narrow peaks of a part's spectrum. After a ``pulse``, those of its own shape are a room's."""
     if part.size < _FEWEST_SAMPLES:
         return []
     steps, window = np.linspace(-1, 1, part.size), np.hanning(part.size)

@@ -74,7 +74,7 @@ def local_power(frequency: Real, power: Real, noise: Real, known: Mask, duration
 
 
 def _usual_power(power: Real, noise: Real, independent: float) -> float:
-    """Return a weighted median less the noise, raised by its own scatter of 2.3 / sqrt(n), or zero within 3 of those."""
+    """Return a weighted median less the noise, raised by its scatter of 2.3 / sqrt(n), or zero within 3 of those."""
     weights = 1 / (noise + np.median(power) + 1e-30)
     order = np.argsort(power)
     total = np.cumsum(weights[order])

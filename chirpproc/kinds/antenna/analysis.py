@@ -17,11 +17,12 @@ from .steps.budget import uncertainty_results
 from .steps.clutter import check_clutter
 from .steps.comparison import compare
 from .steps.concluding import conclude
+from .steps.patterns import pattern_results
 from .steps.plausibility import plausible
 from .steps.range_gates import gate_captures
 from .steps.range_results import budget_excludes, gate_statement, range_results
 from .steps.response import find_normalizations, solve
-from .steps.results import frequency_results, pattern_results, record_results, summary, time_results
+from .steps.results import frequency_results, record_results, summary, time_results
 from .steps.stated import completed_budget
 from .transmission import transmission_results
 from .variables import VARIABLES
@@ -70,6 +71,6 @@ def process(manifest: AntennaManifest, measurement: Measurement) -> xr.Dataset:
         compared, judged = compare(manifest.theory, response, variables, captures, normalizations, main, warnings)
         variables |= compared
         attributes |= judged | {"summary": f"{judged['summary']} {attributes['summary']}"}
-    variables, attributes = conclude(manifest, measurement, response, variables, attributes, warnings)
+    variables, attributes = conclude(manifest, measurement, response, variables, attributes)
     attributes["warnings"] = json.dumps(warnings.messages(), ensure_ascii=False)
     return build_report(VARIABLES, variables, attributes)

@@ -14,6 +14,7 @@ from chirpproc.kinds.common.manifest.base import Manifest
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.readers import select_waveform
 from chirpproc.signal.averaging import average
+from chirpproc.signal.excerpt import around_pulse
 from chirpproc.signal.faults import clipped_samples
 from chirpproc.signal.interference import interference_noise, remove_interference
 from chirpproc.signal.noise import MINIMUM_SAMPLES, Noise, estimate_noise
@@ -151,6 +152,8 @@ def _load(entries: Sequence[Recording], manifest: Manifest, warnings: Warnings) 
         {(name, entry.channel, entry.attenuation): (name, entry) for entry in entries for name in entry.names}.values()
     )
     waveforms = [_read(name, entry, manifest, warnings) for name, entry in files]
+    # Other kinds need all of a pulser's slow tail. Here a gate drops it.
+    waveforms = list(map(around_pulse, waveforms)) if isinstance(manifest, AntennaManifest) else waveforms
     names = [name for name, _ in files]
     path = manifest.locate(names[0])
 

@@ -10,7 +10,7 @@ from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.antenna.recordings import Received
 
 from .captures import Capture, Position, place_of
-from .vna import VnaSweep, _check_frequencies
+from .vna import VnaSweep
 
 
 def load_positions(manifest: AntennaManifest, load: Callable[[AntennaManifest], list[Capture]]) -> list[Capture]:
@@ -26,6 +26,9 @@ def load_positions(manifest: AntennaManifest, load: Callable[[AntennaManifest], 
             jitters.setdefault(place_of(entry), []).append(entry.jitter or 0.0)
         for capture in load(manifest.model_copy(update={"received": entries, "distance": distance})):
             jitter = float(np.sqrt(np.mean(np.square(jitters.get(place_of(capture), [0.0])))))
+            if jitter and isinstance(capture.record, VnaSweep):
+                cause = f"{capture.record.name} is a VNA sweep, and `jitter` belongs to an oscilloscope's average"
+                raise InputError(manifest.path, cause, "Remove `jitter`")
             first = captures.setdefault(place_of(capture), capture)
             position = Position(capture.record, distance, heights, jitter)
             captures[place_of(capture)] = replace(first, positions=(*first.positions, position))
@@ -37,9 +40,6 @@ def load_positions(manifest: AntennaManifest, load: Callable[[AntennaManifest], 
 
 
 def _check_entry(manifest: AntennaManifest, entry: Received) -> None:
-    if entry.jitter and not manifest.source:
-        cause = f"{entry.names[0]} has a `jitter`, which belongs to an oscilloscope, and there is no `source`"
-        raise InputError(manifest.path, cause, "Remove `jitter` from a VNA sweep")
     distance, heights = entry.distance or manifest.distance, entry.height or manifest.height
     if heights and not distance:
         cause = f"{entry.names[0]} has a `height` and no `distance`, and the ground's echo depends on both"
@@ -50,15 +50,12 @@ def _check_entry(manifest: AntennaManifest, entry: Received) -> None:
 
 
 def _check_positions(manifest: AntennaManifest, captures: list[Capture]) -> None:
-    first = captures[0].record
     for capture in captures:
         if len({one.heights is None for one in capture.positions}) > 1:
             lacking = next(one.record.name for one in capture.positions if one.heights is None)
             cause = f"{lacking} has no `height`, and another position of its capture has one"
             raise InputError(manifest.path, cause, "Give each its `height`, or give one at the top of the manifest")
         for index, record in enumerate(one.record for one in capture.positions):
-            if isinstance(record, VnaSweep) and isinstance(first, VnaSweep):
-                _check_frequencies(record.frequency, first.frequency, record.path, first.name)
             for other in (one.record for one in capture.positions[:index]):
                 if np.array_equal(other.waveform.values, record.waveform.values):
                     cause = f"{record.name} holds the same data as {other.name}, at another `height` or `distance`"

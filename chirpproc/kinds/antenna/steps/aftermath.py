@@ -102,7 +102,7 @@ def _after_sweep(sweep: VnaSweep, gated: Gated, later: Gate, kept: Complex | Non
 
 
 def _windowed(frequency: Real, values: Complex, gate: Gate) -> tuple[Complex, float]:
-    """Return what a gate keeps of a sweep, with no care for the band's edges, and the part of the noise that it keeps."""
+    """Return what a gate keeps of a sweep, with no care for the band's edges, and its share of the noise."""
     count, period = Grid.covering(2 * frequency.size, 1.0).count, 1 / frequency_step(frequency)
     weights = gate.weights(gate.start + (np.arange(count) * period / count - gate.start) % period)
     return np.fft.fft(np.fft.ifft(values, count) * weights)[: frequency.size], float(np.mean(weights**2))

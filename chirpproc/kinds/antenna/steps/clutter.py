@@ -5,10 +5,13 @@ import numpy as np
 from chirpproc.kinds.antenna.inputs.captures import Capture
 from chirpproc.kinds.common.warnings import Warnings
 
+from .echo_errors import ROOM
 from .results import Variables
 
 # Late energy of this share ripples the gain by 8.686 dB sqrt(share / 2), which is 1 dB rms.
 _NOTABLE = 0.026
+_NOTABLE_TERM = 1.0  # dB
+_FAR_MORE = 3  # times the main capture's
 
 
 def check_clutter(results: Variables, captures: list[Capture], main: int, warnings: Warnings) -> None:
@@ -17,10 +20,16 @@ def check_clutter(results: Variables, captures: list[Capture], main: int, warnin
     noise = np.sum(results["impulse_response_uncertainty"][:, late] ** 2, axis=1)
     excess = energy[:, late].sum(axis=1) - noise
     share = excess / np.maximum(energy.sum(axis=1), 1e-300)
-    cluttered = (share > max(_NOTABLE, 3 * share[main])) & (excess > 2 * noise) & results["valid"].any(axis=1)
+    cluttered = (share > max(_NOTABLE, _FAR_MORE * share[main])) & (excess > 2 * noise) & results["valid"].any(axis=1)
+    if ROOM in results["cause_name"]:
+        room = results["uncertainty_budget"][results["cause_name"].index(ROOM)]
+        usual = np.array(
+            [np.median(row[valid]) if valid.any() else 0 for row, valid in zip(room, results["valid"], strict=True)]
+        )
+        cluttered |= usual > max(_NOTABLE_TERM, _FAR_MORE * usual[main])
     for index in np.flatnonzero(cluttered):
         message = (
             "far more of the response comes late in the gate than in the main capture; if that is room echoes, "
-            "the gain is off by 1 dB or more even where valid, so try a shorter gate"
+            "the gain is off by 1 dB or more, which the budget may not cover, so try a shorter gate"
         )
         warnings.add(message, captures[index].record.name)

@@ -31,6 +31,7 @@ class Origin(Enum):
     SINGLE = "the range's, as like antennas would repeat it at twice the delay"
     SHARED = "the range's, as three unlike antennas would not share it"
     ROOM = "the room's, as one of many small ones"
+    LATE = "the range's, as it is too late for any part of an antenna"
     STATED = "taken as the range's, by the manifest's gate or reflectivity"
 
     @property

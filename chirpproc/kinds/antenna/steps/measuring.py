@@ -39,7 +39,7 @@ def measure_spectra(manifest: AntennaManifest, gating: Gating, warnings: Warning
     plain = record_spectra(every, gating.source, warnings) if gating.source else network_spectra(every)
     axis, source, singles = plain.axis, plain.source, iter(plain.received)
     if gating.source:
-        source = _of_shots(source, gating.source, axis, manifest.source.jitter if manifest.source else 0, slope=True)
+        source = _of_shots(source, gating.source, axis, manifest.source_jitter, slope=True)
     # What only a turned antenna hears is the room's, but a reflection inside it is there at every angle.
     inside = max((dropped_error(gated.dropped, axis.frequency) for gated in gating.received), key=np.sum)
 

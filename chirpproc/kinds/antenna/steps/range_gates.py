@@ -26,6 +26,7 @@ _OWN_HELD = 2.7  # of its delay: the second reflection then lies inside the tria
 _ALIKE = 0.25  # by which a pulse may differ between pairings: one from two of three antennas is twice as large in one
 _UNLIKE = 0.15  # relative rms difference in shape, which is 1.2 dB
 _CROWD, _SMALL = 3, 0.1  # so many pulses, of which those under this size are a room's
+_TOO_LATE, _TOO_LATE_CYCLES = 20e-9, 30  # s, and cycles: an antenna would be 3 m and 15 wavelengths long
 _LARGE = 0.15  # of the direct pulse: if it is the antennas', the gain of a like pair is off by up to 0.7 dB
 
 
@@ -113,6 +114,7 @@ def _dropped(manifest: AntennaManifest, gated: Gated, gating: Gating) -> tuple[D
                 Origin.SINGLE: origin is Origin.SINGLE,
                 Origin.SHARED: alike and pairings and _unlike(gating.received),
                 Origin.ROOM: len(pulses) >= _CROWD and pulse.size < _SMALL,
+                Origin.LATE: pulse.delay > max(_TOO_LATE, _TOO_LATE_CYCLES / np.median(after.frequency[after.known])),
                 Origin.STATED: manifest.gate.mode == "manual" or pulse.size <= (manifest.reflectivity or 0),
             }
             origin = next((one for one, holds in signs.items() if holds), Origin.UNKNOWN)
