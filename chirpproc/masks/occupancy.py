@@ -42,7 +42,8 @@ class Occupancy:
         least = f"the {format_quantity(self._least(band), 'Hz', 3)} of an ultra-wideband device"
         faults, caveats = [], []
         if outer[1] - outer[0] < self._least(outer):
-            faults.append(f"{phrase}, under {least}")
+            most = format_quantity(outer[1] - outer[0], "Hz", 3)
+            faults.append(f"the -{self.drop:g} dB band is at most {most} wide, under {least}")
         elif inner[1] - inner[0] - _FILTER_WIDTH * resolution < self._least(inner):
             caveats.append(f"{phrase}, which cannot be told from {least}")
         elif np.diff(frequency[possible]).max() > 0.6 * (inner[1] - inner[0]):

@@ -1,6 +1,7 @@
 """Reading tables against frequency, such as corrections, antenna tables and masks, without leaving a row out."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -58,17 +59,18 @@ def read_mask(path: Path, frequency_unit: str | None = None, unit: str | None = 
 
 def describe_mask(path: Path, frequency_unit: str | None = None) -> dict[str, Any] | None:
     """Describe a file as ``inspect`` does, if it is a mask: its heading says so, or it has offsets or a step."""
-    try:
-        mask = read_mask(path, frequency_unit)
-    except InputError:
+    for assumed in (None, "dB"):
+        with suppress(InputError):
+            mask = read_mask(path, frequency_unit, assumed)
+            break
+    else:
         return None
     finite = mask.frequency[np.isfinite(mask.frequency)]
-    steps = np.count_nonzero(np.diff(finite) == 0)
-    # A long table whose frequencies repeat is a trace that was saved with too few digits.
-    stepped = steps and finite.size <= _MOST_UNNAMED_CORNERS
-    if not (named_quantity(mask.heading) == "limit" or mask.offsets or stepped):
+    # A long table whose frequencies repeat or are negative is a trace, saved with too few digits or at baseband.
+    shaped = (mask.offsets or (np.diff(finite) == 0).any()) and finite.size <= _MOST_UNNAMED_CORNERS
+    if not (finite.size and (shaped or named_quantity(mask.heading) == "limit")):
         return None
-    unit = {"relative": "dB", "field": "dBuV/m"}.get(mask.unit.quantity, "dBm")
+    unit = "" if assumed else {"relative": "dB", "field": "dBuV/m"}.get(mask.unit.quantity, "dBm")
     trace = {"name": "limit", "unit": unit, "points": int(finite.size)}
     trace |= {"x_first": float(finite[0]), "x_last": float(finite[-1])}
     trace |= {"y_min": float(mask.level.min()), "y_max": float(mask.level.max())}

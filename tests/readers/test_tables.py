@@ -188,4 +188,5 @@ def test_a_mask_with_a_step_is_described(saved):
     described = describe_mask(saved("offset (MHz),limit (dB)\n-9,-60\n-3,-40\n-3,0\n3,0\n3,-40\n9,-60\n"))
     assert described["kind"] == "mask"
     assert described["traces"][0] | {"points": 6, "x_first": -9e6, "y_min": -60} == described["traces"][0]
+    assert describe_mask(saved("30,40\n88,40\n88,43\n216,43\n"), "MHz")["traces"][0]["unit"] == ""
     assert describe_mask(saved("f (MHz),level (dBm)\n1,-60\n2,-40\n")) is None
