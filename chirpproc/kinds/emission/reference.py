@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from chirpproc.kinds.common.manifest.fields import as_list
 from chirpproc.kinds.common.masks import Requirement
 from chirpproc.masks.verdict import inside
 
@@ -51,7 +50,7 @@ def _emitter_peak(reading: Reading, requirement: Requirement) -> int:
 
 def carrier_caveats(reading: Reading, requirement: Requirement, manifest: EmissionManifest) -> list[str]:
     """A carrier that is taken midway between two separate emissions would shelter both under the limit's top."""
-    if not requirement.centred or any(one.carrier or one.hop_range for one in as_list(manifest.pulse or [])):
+    if not requirement.centred or any(one.carrier or one.hop_range for one in manifest.pulses):
         return []
     level = reading.own_level
     strong = np.flatnonzero(level >= level.max() - _APART)

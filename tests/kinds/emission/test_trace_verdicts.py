@@ -123,6 +123,15 @@ def test_a_violation_stands_whatever_overlaps_it(tmp_path, points, peak, order):
     assert report["level"].sel(frequency=CARRIER + 25e6) == pytest.approx(-48 - peak, abs=0.01)
 
 
+def test_a_violation_stands_even_in_a_trace_that_is_not_shown(tmp_path):
+    fine = np.linspace(-40e6, 40e6, 1601)
+    spans = [span(tmp_path, line(spurs=[(25e6, -59.6)]))]
+    spans.append(span(tmp_path, line(fine, spurs=[(25e6, -60.3)]), fine, "b.csv"))
+    report = emission(tmp_path, spectrum=spans, masks=RADAR)
+    assert outcome(report) == ("fail", -0.4)
+    assert report["margin"].min() == pytest.approx(-0.4, abs=0.01)
+
+
 def test_a_broad_emission_of_one_trace_is_shown_in_one_piece(tmp_path):
     fine, block = np.linspace(-40e6, 40e6, 3201), np.abs(OFFSET - 25e6) < 4e6
     spans = [span(tmp_path, line(floor=np.where(block, -50, -85))), span(tmp_path, line(fine), fine, "b.csv")]
@@ -139,11 +148,12 @@ def test_an_overview_through_a_wide_filter_is_settled_by_the_finer_trace(tmp_pat
     assert emission(tmp_path, spectrum=spans, masks=RADAR).attrs["verdict"] == "pass"
 
 
-@pytest.mark.parametrize("every", [2, 3, 12])
-def test_dense_lines_are_no_noise(tmp_path, every):
-    level = line(peak=-200)
-    level[::every] = -65
-    assert outcome(emission(tmp_path, spectrum=span(tmp_path, level), masks=flat(tmp_path, -77))) == ("fail", -12)
+@pytest.mark.parametrize(("lines", "among"), [(1, 12), (1, 2), (3, 4)])
+@pytest.mark.parametrize("height", [-73, -55])
+def test_dense_lines_are_no_noise(tmp_path, lines, among, height):
+    level = np.where(np.arange(OFFSET.size) % among < lines, height, line(peak=-200))
+    report = emission(tmp_path, spectrum=span(tmp_path, level), masks=flat(tmp_path, -77))
+    assert outcome(report) == ("fail", -77 - height)
 
 
 def chirp_through_filter(bandwidth, width, sweep):
@@ -269,8 +279,7 @@ def test_another_station_is_inconclusive_and_no_reference(tmp_path, known_by, st
     assert (report.attrs["verdict"], report["peak_frequency"]) == ("inconclusive", CARRIER)
     assert "another station" in report.attrs["summary"]
     trace = span(tmp_path, line(spurs=[(30e6, strength), (-20e6, -55)]), **keys)
-    report = emission(tmp_path, spectrum=trace, pulse=STATED, masks=RADAR)
-    assert outcome(report) == ("fail", -5)
+    assert outcome(emission(tmp_path, spectrum=trace, masks=RADAR)) == ("fail", -5)
 
 
 def test_a_stronger_emission_beyond_the_mask_does_not_loosen_it(tmp_path):
