@@ -1,6 +1,7 @@
 """Reports' pages in Chromium: on the screen, under the mouse and on paper."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -19,6 +20,7 @@ from chirpproc.reports.comparison import write_comparison
 from support import Range, write_manifest
 
 ODD = "a&b 'ü' #1 [x]"
+FILE = "&lt;b.csv" if os.name == "nt" else "<b>.csv"
 MARKUP = '</script><img src=x onerror=alert(1)> $$x$$ \x1b[31m 雷达 "}'
 
 page = pytest.fixture(offline_tab, name="page")
@@ -121,14 +123,14 @@ def test_a_long_scan_is_thinned_to_fit_and_keeps_a_narrow_peak_and_its_main_capt
 
 def test_users_text_stays_text_in_the_page_its_plots_and_its_view(tmp_path, page):
     masks = write_limit(tmp_path / "mask.csv", -25) | {"name": MARKUP}
-    document = {"kind": "emission", "name": ODD, "spectrum": {"file": write_tone(tmp_path / "<b>.csv", -30)}}
+    document = {"kind": "emission", "name": ODD, "spectrum": {"file": write_tone(tmp_path / FILE, -30)}}
     document |= {"masks": masks, "description": MARKUP, "identification": {"item": MARKUP}}
     show(page, analyse(write_manifest(tmp_path, document)), tmp_path)
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0 && image.src.startsWith('data'))")
     spelled = MARKUP.replace("\x1b", "\\x1b")
     assert page.inner_text("#identification").count(spelled) == 2
     assert f"limit, {spelled}" in read(page, 0.5)[1]
-    assert "<b>.csv" in page.inner_text("#provenance")
+    assert FILE in page.inner_text("#provenance")
     assert page.locator("script, b").count() == 2
     policy = page.get_attribute("meta[http-equiv]", "content")
     assert re.fullmatch(r"default-src 'none';.*; script-src 'sha256-[\w+/=]+'", policy)

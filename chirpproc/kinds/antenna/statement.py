@@ -1,13 +1,12 @@
 """What an antenna's signed page states: the method, the table of results, the budget and the decision rule."""
 
 import math
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from chirpproc.kinds.common.page.rounding import fixed, rounded
-from chirpproc.kinds.common.page.statement import Statement
+from chirpproc.kinds.common.page.statement import Statement, given, named
 from chirpproc.kinds.common.page.table import Table
 from chirpproc.kinds.common.variables import manifest_of
 from chirpproc.units import format_quantity
@@ -69,22 +68,15 @@ def _settings(report: xr.Dataset) -> dict[str, str]:
     settings = {
         "Records": "Waveforms in time, and their source" if "source" in manifest else "S21 against frequency",
         "Distance": format_quantity(distance, "m") if math.isfinite(distance) else "",
-        "Height": _named(manifest.get("height")),
-        "Known gain": _named(manifest.get("reference_gain")),
-        "Standard's record": _named(manifest.get("standard")),
-        "Path divided out": _named(manifest.get("through")),
+        "Height": named(manifest.get("height")),
+        "Known gain": named(manifest.get("reference_gain")),
+        "Standard's record": named(manifest.get("standard")),
+        "Path divided out": named(manifest.get("through")),
         "Cables corrected": str(len(manifest.get("cables", ())) or ""),
         "Time gate": {"auto": "Automatic", "none": "None"}.get(str(gate), "Set in the manifest"),
         "Captures": str(report.sizes["capture"]),
     }
-    return {label: text for label, text in settings.items() if text}
-
-
-def _named(entry: Any) -> str:
-    """Return the files of an entry in a manifest, or its value."""
-    if isinstance(entry, dict):
-        return _named([entry.get(key) for key in ("file", "files", "report", "magnitude", "phase")])
-    return ", ".join(filter(None, map(_named, entry))) if isinstance(entry, list) else str(entry or "")
+    return given(settings)
 
 
 def _results(rows: xr.Dataset, place: str, factor: float) -> Table:

@@ -7,19 +7,13 @@ import xarray as xr
 from chirpproc.kinds.common.kind import Analysis, Document, Drafting, Kind, Plots, Tables, always
 from chirpproc.kinds.common.page.exploration import Exploration
 from chirpproc.kinds.common.page.headline import Headline, scalars
-from chirpproc.kinds.common.page.statement import Statement, mask_statement
+from chirpproc.kinds.common.page.statement import Statement
 
 from .curves import level_curves
 from .variables import VARIABLES
 
 if TYPE_CHECKING:
     from .manifest import EmissionManifest
-
-_METHODS = {
-    "trace": "A spectrum analyser's traces are corrected for their path, and compared with each limit.",
-    "iq": "The spectrum is computed from a capture of the signal in time, and compared with each limit.",
-    "theory": "The spectrum is computed for an ideal pulse. Nothing is measured.",
-}
 
 
 def _manifest() -> "type[EmissionManifest]":
@@ -70,10 +64,9 @@ def _drafting() -> Drafting:
 
 
 def _statement(report: xr.Dataset) -> Statement:
-    origin = report.attrs["origin"]
-    further = "what noise, the resolution bandwidth and any conversion of bandwidth leave open at each frequency"
-    stated = mask_statement(report, _METHODS[origin], further)
-    return Statement(stated.method, decision_rule=stated.decision_rule) if origin == "theory" else stated
+    from .statement import statement
+
+    return statement(report)
 
 
 KIND = Kind(

@@ -11,7 +11,7 @@ from chirpproc.kinds.common.curves import Curve, Reference, curve_of
 from chirpproc.kinds.common.kind import Analysis, Kind, Plots, Tables, always
 from chirpproc.kinds.common.page.exploration import Exploration
 from chirpproc.kinds.common.page.headline import Headline, scalars
-from chirpproc.kinds.common.page.statement import Statement, mask_statement
+from chirpproc.kinds.common.page.statement import Statement, mask_statement, named
 from chirpproc.kinds.common.variables import manifest_of
 
 from .variables import VARIABLES
@@ -63,7 +63,10 @@ def _statement(report: xr.Dataset) -> Statement:
     further = "two standard uncertainties of the antenna's gain, the pulser's noise, and what the detector leaves open"
     stated = mask_statement(report, method, further)
     gain = "The antenna's gain has its own uncertainty at each frequency, which the guard band includes."
-    return replace(stated, uncertainty=f"{stated.uncertainty} {gain}")
+    manifest = manifest_of(report.attrs)
+    settings = {"Antenna": named(manifest["antenna"]), "Pulser": named(manifest["pulser"])}
+    settings |= scalars(report, {"repetition_rate": "PRF", "distance": "Distance"}, 6)
+    return replace(stated, settings=settings, uncertainty=f"{stated.uncertainty} {gain}")
 
 
 KIND = Kind(

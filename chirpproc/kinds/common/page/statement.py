@@ -1,6 +1,7 @@
 """What a signed report states beside its plots: the method, the results, their uncertainty and the decision rule."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import xarray as xr
 
@@ -24,6 +25,18 @@ class Statement:
     decision_rule: str = ""
 
 
+def given(settings: dict[str, str]) -> dict[str, str]:
+    """Return the settings that have a value."""
+    return {label: text for label, text in settings.items() if text}
+
+
+def named(entry: Any) -> str:
+    """Return the files of an entry in a manifest, or its value."""
+    if isinstance(entry, dict):
+        return named([entry.get(key) for key in ("file", "files", "report", "magnitude", "phase")])
+    return ", ".join(filter(None, map(named, entry))) if isinstance(entry, list) else str(entry or "")
+
+
 def mask_statement(report: xr.Dataset, method: str, further: str) -> Statement:
     """Return the statement of a report that is judged against masks. ``further`` is what else is in the guard band."""
     stated = float(report["measurement_uncertainty"]) if "measurement_uncertainty" in report else 0.0
@@ -34,7 +47,7 @@ def mask_statement(report: xr.Dataset, method: str, further: str) -> Statement:
         f"The guard band is {own}, plus {further}."
     )
     uncertainty = (
-        f"The manifest states an expanded uncertainty of {stated:g} dB for the levels, and gives no budget for it."
+        f"The manifest states {stated:g} dB for the levels, with no budget. All of it is used as guard band."
         if stated
         else "The manifest states none, so the calibration of the instrument and of its path is taken as exact."
     )
