@@ -61,7 +61,7 @@ def test_each_page_loads_offline_leads_with_its_verdict_and_fits_on_paper(proces
         assert lead.lower().startswith(report["verdict"].replace("none", "no verdict"))
         assert lead.endswith(report["summary"])
         assert page.locator(".headline dd").all_inner_texts() == list(KINDS[report["kind"]].headline(data).values())
-        assert ("guard band" in page.inner_text("#decision-rule")) == (report["verdict"] != "none")
+        assert ("inconclusive" in page.inner_text("#decision-rule")) == (report["verdict"] != "none")
         assert page.locator("img").count() > 0
         assert page.locator("script, b").count() == 2  # the view's data, and its script
         assert path.with_suffix(".html").stat().st_size < 5e6
@@ -111,14 +111,14 @@ def test_a_reviewer_reads_values_switches_captures_and_zooms(processed, page, tm
 
 
 def test_a_long_scan_is_thinned_to_fit_and_keeps_a_narrow_peak_and_its_main_capture(processed, page, tmp_path):
-    report = open_report(processed / "out" / "against-reference.nc").isel(capture=[0] * 720)
-    report = report.assign_coords(angle=report["angle"].copy(data=np.arange(720) / 2 - 180.0))
-    report = report.assign_attrs(main_capture=361)
-    report["realized_gain"][361, 101] = 55.5
-    show(page, report, tmp_path)
-    assert "Thinned to" in page.inner_text("#viewer-note")
-    found = [read(page, across, 0.06)[1] for across in np.linspace(0.3, 0.5, 40)]
-    assert any(readings["0.5 deg"].startswith("55.500 dBi") for readings in found)
+    report = open_report(processed / "out" / "against-reference.nc").isel(capture=[0] * 1440)
+    report = report.assign_coords(angle=report["angle"].copy(data=np.arange(1440) / 4 - 180.0))
+    valid = np.flatnonzero(report["valid"].values[0])
+    report["realized_gain"][721, valid[valid.size // 2]] = 55.5
+    show(page, report.assign_attrs(main_capture=721), tmp_path)
+    assert re.search(r"Thinned to \d+ of \d+ along frequency and \d+ of 1440", page.inner_text("#viewer-note"))
+    found = (read(page, across, 0.06)[1] for across in np.linspace(0.5, 0.56, 12))
+    assert any(readings["0.25 deg"].startswith("55.500 dBi") for readings in found)
 
 
 def test_users_text_stays_text_in_the_page_its_plots_and_its_view(tmp_path, page):
