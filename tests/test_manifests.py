@@ -1,8 +1,11 @@
 import pytest
+import yaml
 
 from chirpproc import InputError
+from chirpproc.analyses import analyse
 from chirpproc.manifests import load_manifest
 from chirpproc.units import parse_quantity
+from support import ROOT, write_manifest
 
 GOOD = """\
 kind: antenna
@@ -169,3 +172,12 @@ def test_a_number_sign_that_cuts_a_name_short_is_pointed_out(load):
     assert 'write name: "horn #2"' in manifest.notes[0]
     for written in ('name: "horn #2"', "name: horn  # 2 of them"):
         assert load(GOOD.replace("name: pair", written).replace("3 m", "3 m #1 of 2")).notes == ()
+
+
+@pytest.mark.parametrize(
+    ("example", "key", "value"), [("pulsed-aperture", "pulse_width", "300 fs"), ("pulsed-aperture", "carrier", "1 Hz")]
+)
+def test_values_out_of_scale_with_each_other_are_an_error(tmp_path, example, key, value):
+    document = yaml.safe_load((ROOT / "data" / example / "measurement.yaml").read_text(encoding="utf-8"))
+    with pytest.raises(InputError, match="out of scale"):
+        analyse(write_manifest(tmp_path, document | {key: value}))

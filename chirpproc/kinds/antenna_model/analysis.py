@@ -8,6 +8,7 @@ import xarray as xr
 
 from chirpproc.arrays import Real
 from chirpproc.constants import SPEED_OF_LIGHT
+from chirpproc.kinds.common.scales import in_scale
 from chirpproc.kinds.common.variables import build_report
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.models.drives import Drive, GaussianStep
@@ -34,6 +35,11 @@ _THINNEST_WIRES = 250.0  # ohm
 
 
 def analyse(manifest: AntennaModelManifest) -> xr.Dataset:
+    with in_scale(manifest):
+        return _report(manifest)
+
+
+def _report(manifest: AntennaModelManifest) -> xr.Dataset:
     warnings, antenna = Warnings(manifest.notes), manifest.model.build()
     resolution = manifest.resolution or antenna.diameter / SPEED_OF_LIGHT / 15
     driven = manifest.drive.build(manifest, resolution, warnings)

@@ -9,6 +9,7 @@ import xarray as xr
 
 from chirpproc.arrays import Real
 from chirpproc.errors import InputError
+from chirpproc.kinds.common.scales import in_scale
 from chirpproc.kinds.common.variables import build_report
 from chirpproc.models.transient import first_null, region_boundaries, response_regions, settling_time
 from chirpproc.signal.pattern import Lobes
@@ -25,6 +26,11 @@ _FEWEST_ANGLES, _MOST_ANGLES = 80, 600
 
 
 def analyse(manifest: ApertureManifest) -> xr.Dataset:
+    with in_scale(manifest):
+        return _report(manifest)
+
+
+def _report(manifest: ApertureManifest) -> xr.Dataset:
     warnings = list(manifest.notes)
     waveform = load_waveform(manifest, manifest, warnings)
     try:

@@ -23,6 +23,8 @@ _PLAUSIBLE = {
     "conductivity": (1.0, 1e15),
     "loss per length": (1e-9, 1e4),
 }
+# Under what rounding leaves of a zero, and above what overflows when it is divided by.
+_LEAST = 1e-40
 _RESERVED_NAMES = {"index", "con", "prn", "aux", "nul"} | {
     f"{port}{n}" for port in ("com", "lpt") for n in range(1, 10)
 }
@@ -64,10 +66,12 @@ def reads(dimension: str) -> BeforeValidator:
 
 
 def read_quantity(text: object, dimension: str) -> float:
-    """Return a quantity in SI units, unless it is larger than any that can be meant."""
+    """Return a quantity in SI units, unless it is of a size that cannot be meant."""
     value = parse_quantity(text, dimension)
     if abs(value) > _PLAUSIBLE.get(dimension, (0.0, 1e18))[1]:
         raise ValueError(f"{text!r} is too large to be meant; check its unit and exponent")
+    if 0 < abs(value) < _LEAST:
+        raise ValueError(f"{text!r} is too small to be meant; check its unit and exponent")
     return value
 
 
