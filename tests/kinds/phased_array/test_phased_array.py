@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import pytest
 
@@ -42,9 +40,7 @@ def test_the_example_has_the_papers_figures_2_to_5():
     np.testing.assert_allclose(study["study_time_delay_angle_sidelobe_level"], -26.5, atol=0.3)
     assert warnings_of(report.attrs) == []
     page = render_page(report)
-    assert [
-        len(re.findall(f"<h2[^>]*>{title}", page)) for title in ("Space-time pattern", "Cuts", "Against bandwidth")
-    ] == [3, 3, 1]
+    assert [page.count(f"<h3>{title}") for title in ("Space-time pattern", "Cuts", "Against bandwidth")] == [3, 3, 1]
 
 
 @pytest.mark.parametrize("window", ["uniform", "hamming"])
