@@ -13,6 +13,7 @@ from .errors import InputError
 from .kinds.common.netcdf import is_netcdf
 from .readers import read
 from .readers.common.files import as_utf8, is_text, read_start, require_file
+from .readers.scans import describe_scan
 from .readers.tables import describe_mask, read_table
 from .readers.text.strict_table import is_receiver_table
 from .readers.text.table import Table
@@ -26,7 +27,7 @@ _SHOWN_ATTRIBUTES = ("resolution_bandwidth", "detector", "center_frequency", "sa
 
 
 def describe(path: Path | str, **options: Any) -> dict[str, Any]:
-    """Say what was understood of an instrument's file, a mask or a report.
+    """Say what was understood of an instrument's file, a scan, a mask or a report.
 
     Parameters
     ----------
@@ -38,9 +39,9 @@ def describe(path: Path | str, **options: Any) -> dict[str, Any]:
     Returns
     -------
     dict
-        Ready for JSON. For an instrument's file or a mask: ``format``, ``kind``, ``notes`` and ``traces``, each with
-        its ``name``, ``unit``, ``points``, ``x_first`` and ``x_last`` (s or Hz), and ``y_min`` and ``y_max`` in its
-        unit. For a report: its verdict, summary, warnings, inputs and tables.
+        Ready for JSON. For a report: its verdict, summary, warnings, inputs and tables. For any other file:
+        ``format``, ``kind``, ``notes`` and ``traces``, each with its ``name``, ``unit``, ``points``, ``x_first`` and
+        ``x_last`` (s or Hz), and ``y_min`` and ``y_max`` in its unit.
 
     Raises
     ------
@@ -55,10 +56,13 @@ def describe(path: Path | str, **options: Any) -> dict[str, Any]:
     as_mask = partial(describe_mask, path, options.get("frequency_unit"))
     try:
         dataset = (read_table if _is_receiver_table(path) else read)(path, **options)
-    except InputError:
-        if mask := as_mask():
-            return mask
+    except InputError as error:
+        # A damaged file is no scan either, and need not be read again.
+        if "cut off" not in error.cause and (other := describe_scan(path, **options) or as_mask()):
+            return other
         raise
+    if "frequency" in dataset.dims and (scan := describe_scan(path, **options)):
+        return scan
     if any("left out" in note for note in dataset.attrs["notes"]) and (mask := as_mask()):
         return mask
     return {**dataset.attrs, "traces": [_describe_trace(dataset, str(name)) for name in dataset.data_vars]}

@@ -4,10 +4,12 @@ import sys
 
 import numpy as np
 import pytest
+import xarray as xr
 
 from chirpproc import InputError
 from chirpproc.inspection import describe
 from chirpproc.readers import FORMATS, read
+from chirpproc.readers.containers.opening import list_arrays
 from exports import binary, save
 from exports.text import TRACE
 from support import ROOT
@@ -65,3 +67,16 @@ def test_a_mask_with_a_step_and_a_receivers_table_can_be_inspected(tmp_path):
     header += "Frequency Interpolation,Linear\nDATA\n"
     (trace,) = describe(save(tmp_path, header + "1000,23.4\n1500,25\n"))["traces"]
     assert (trace["unit"], trace["x_first"], trace["y_max"]) == ("dB/m", 1e9, 25)
+
+
+@pytest.mark.parametrize("version", ["NETCDF4", "NETCDF3_CLASSIC"])
+def test_a_square_scan_is_known_by_the_names_of_its_dimensions(tmp_path, version):
+    angle, frequency = np.linspace(-90, 90, 19), np.linspace(1e9, 2e9, 19)
+    coordinates = {"angle": ("angle", angle, {"units": "deg"}), "frequency": ("frequency", frequency, {"units": "Hz"})}
+    level = -30 - np.add.outer(abs(angle), 0 * frequency) / 9
+    scan = xr.Dataset({"S21": (("angle", "frequency"), level, {"units": "dB"})}, coordinates)
+    scan.to_netcdf(tmp_path / "scan.nc", format=version)
+    _, entries, _ = list_arrays(tmp_path / "scan.nc", "netcdf")
+    assert [one.attributes["dimensions"] for one in entries if one.name == "S21"] == ["angle\nfrequency"]
+    description = describe(tmp_path / "scan.nc")
+    assert (description["kind"], description["traces"][0]["angles"]) == ("scan", 19)

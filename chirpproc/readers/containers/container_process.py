@@ -58,8 +58,18 @@ def _hdf5(path: str, room: int) -> Iterator[Listed]:
                 elif "not a netCDF variable" not in str(attributes.get("NAME")) and not item.dtype.hasobject:
                     room = _spend(room, max(item.size, item.nbytes // 16))
                     values = np.asarray(item[()])
+                    attributes |= _dimensions(item)
                     is_text = attributes.get("MATLAB_class") == "char"
                     yield name, np.array("".join(map(chr, values.ravel()))) if is_text else values, attributes
+
+
+def _dimensions(item: Any) -> dict[str, str]:
+    """Return the attribute ``dimensions``, with a line for the name of each, if the array names them all."""
+    with suppress(OSError, RuntimeError, KeyError, TypeError, ValueError, AttributeError):
+        names = [one[0].name.rpartition("/")[2] if len(one) else one.label for one in item.dims]
+        if names and all(names):
+            return {"dimensions": "\n".join(names)}
+    return {}
 
 
 def _classic_netcdf(path: str) -> Iterator[Listed]:
@@ -70,6 +80,7 @@ def _classic_netcdf(path: str) -> Iterator[Listed]:
     yield "", None, {key: _plain(file._attributes, key) for key in file._attributes}
     for name, variable in file.variables.items():
         attributes = {key: _plain(variable._attributes, key) for key in variable._attributes}
+        attributes |= {"dimensions": "\n".join(variable.dimensions)} if variable.dimensions else {}
         yield (
             name,
             np.array(variable.data),
