@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from chirpproc.arrays import Real
 from chirpproc.errors import InputError
 from chirpproc.kinds.common.masks import Requirement, Subject, requirements
 from chirpproc.kinds.common.warnings import Warnings
@@ -70,9 +71,10 @@ def _against_radar_mask(
     beside = () if established else stated
     claimed = [mask_of((*beside, *layer.waveforms)) if layer.waveforms else None for layer in spectrum.layers]
 
-    def credits(need: Requirement) -> np.ndarray:
+    def credits(need: Requirement) -> Real:
         limit = need.limit.level(frequency)
-        return np.array([np.maximum((one or need).limit.level(frequency) - limit, 0) for one in claimed])
+        wider = [np.maximum((one or need).limit.level(frequency) - limit, 0) for one in claimed]
+        return np.array([credit + layer.lift for credit, layer in zip(wider, spectrum.layers, strict=True)])
 
     wide = judge(widest, _with_claims(spectrum, credits(widest)))
     if not established or wide[1].verdict == "fail":
@@ -90,7 +92,7 @@ def _against_radar_mask(
     return narrow if narrow[1].verdict == "fail" or wide[1].verdict == "pass" else wide
 
 
-def _with_claims(spectrum: Layered, credits: np.ndarray) -> Reading:
+def _with_claims(spectrum: Layered, credits: Real) -> Reading:
     """Add a guard band for each layer that a wider mask would let off by its row of ``credits`` dB."""
     certain, allowances = spectrum.certain.copy(), []
     for row, layer in enumerate(spectrum.layers):
@@ -106,7 +108,7 @@ def _decisive(reading: Reading, limit: Limit) -> Reading:
     """Drop each allowance where those before it already explain the excess, so that a verdict names the true cause."""
     if limit.quantity != "relative":
         return reading
-    excess = reading.least - reading.level[reading.peak] - limit.level(reading.frequency)
+    excess = reading.level - reading.level[reading.peak] - limit.level(reading.frequency)
     allowances = []
     for allowance in reading.allowances:
         below = np.where(excess > 0, allowance.below, 0)

@@ -28,9 +28,9 @@ from .recording import Recording
 # A Gaussian filter wider than this share of the sample rate is no longer one when sampled. One that is narrower than
 # that share would need a window of over 2^22 samples.
 _WIDEST, _NARROWEST = 0.25, 7e-7
-# A pulsed record is silent beyond its ends, so a filter's window may be this many times as long: its middle third holds
-# nearly all of its weight.
-_BEYOND = 3
+# A pulsed record is silent beyond its ends, so a filter's window may be this many times as long: its middle half holds
+# over 99 % of its weight.
+_BEYOND = 2
 # A filter passes a signal at 27 dB down this many bandwidths away, and at 108 dB down twice as far.
 _SKIRT = 1.5
 

@@ -8,7 +8,7 @@ import numpy as np
 from chirpproc.arrays import Complex, Real
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.masks import Allowance
-from chirpproc.signal.pulse_spectrum import HeldSpectrum, leakage, pulse_spectrum, remainder_spectrum
+from chirpproc.signal.pulse_spectrum import HeldSpectrum, highest_near, leakage, pulse_spectrum, remainder_spectrum
 from chirpproc.signal.pulse_train import overlaps, scan_capture
 from chirpproc.signal.receiver import envelope_noise, least_density, noise_density
 from chirpproc.signal.streams import Indices, cut_out
@@ -44,6 +44,10 @@ _FOLDING_MARGIN = 1.2
 _APART = -30
 # One burst of another station may be this many times as large as the rest, in so many parts of the band.
 _STATION_MARGIN, _STATION_PARTS = 2, 512
+# A steady station reads at most this many times as high between the pulses, which last longer, as under them.
+_DURING = 4
+# A receiver's own noise is flat within this factor in power.
+_HUMP = 10
 
 
 @dataclass(frozen=True)
@@ -75,10 +79,12 @@ def captured_reading(
     density = _density(train, spectra[0])
     core = abs(main.sweep) + main.hop_range + 100 / main.width
     frequency = thinned(max(spectra, key=lambda one: one.size.size), recording, main.carrier, core)
-    spectra, steady = _with_remainder(train, windows, spectra, density)
+    # A hump in the noise is a noise-like station's, and spreads where a window cuts it.
+    noise = density if recording.entry.shielded else np.minimum(density, _HUMP * np.median(density))
+    spectra, steady = _with_remainder(train, windows, spectra, noise)
 
     claims = [*waveforms.claims, *([waveforms.strays] if train.strays else []), waveforms.between]
-    layers = [layer_of(spectrum, density, recording, frequency) for spectrum in spectra]
+    layers = [layer_of(spectrum, noise, recording, frequency) for spectrum in spectra]
     layers[: len(claims)] = [replace(layer, **claim._asdict()) for layer, claim in zip(layers, claims, strict=False)]
     layers.append(_offset_line(train, waveforms, frequency, windows[0].longest))
     theories = [Theory(radar) for radar in waveforms.measured]
@@ -86,6 +92,15 @@ def captured_reading(
     own[: len(theories)] = [theory.distance(frequency) <= 3 / theory.radar.pulse.width for theory in theories]
     own[0, np.argmin(np.abs(frequency - theories[0].radar.carrier))] = True
     peaks = [layer.size[its].max(initial=0) for layer, its in zip(layers, own[: len(theories)], strict=False)]
+    # A type that is neither stated nor established must not raise the 0 dB point, and so lower all else.
+    sure = [kind.entry is not None or claim.established for kind, claim in zip(train.types, claims, strict=False)]
+    peak = max(one for one, counts in zip(peaks, sure, strict=True) if counts)
+    for row in np.flatnonzero(np.logical_not(sure)).tolist():
+        own[row] = False
+        if claims[row].waveforms:
+            layers[row] = replace(layers[row], lift=20 * np.log10(max(peaks[row] / peak, 1)))
+    between = spectra[len(claims) - 1]
+    hump = layer_of(between, np.where(density > noise, density, 0), recording, frequency).ceiling
 
     rows = np.arange(len(layers))[:, None]
     lost = (rows == len(claims)) | (train.broken and bool(recording.gaps.size))
@@ -95,7 +110,7 @@ def captured_reading(
         ),
         Excuse(LOST, np.where(lost, np.inf, np.zeros(frequency.size))),
         image_excuse(layers, recording, frequency),
-        Excuse(STATION, _stations(train, windows, steady, spectra[len(claims) - 1].energy, frequency)),
+        Excuse(STATION, hump + _stations(train, windows, steady, between.energy, frequency)),
         _sampling(train, theories, peaks, spectra, len(layers), frequency),
     ]
     caveats = receiver_caveats(recording, frequency, train.clipped, warnings)
@@ -179,7 +194,11 @@ def _with_remainder(
         margins[[0, -1]] = 0
         sound = np.column_stack([breaks[:-1, 1:] + margins[:-1], breaks[1:, :1] - margins[1:]])
         broken = outside(np.concatenate([*pulses, faded(sound[sound[:, 0] <= sound[:, 1]], fade)]))[0]
-    return [*spectra, between, broken], steady
+    # Another station goes on during the pulses too, which a long burst between them does not.
+    longest = max(spectra, key=lambda one: one.energy)
+    middles = (np.arange(steady.size) + 0.5) / steady.size - 0.5
+    during = highest_near(longest.frequency, longest.size, middles, 3 / steady.size)
+    return [*spectra, between, broken], np.minimum(steady, _DURING * during)
 
 
 def _offset_line(train: Train, waveforms: Waveforms, frequency: Real, area: int) -> Layer:

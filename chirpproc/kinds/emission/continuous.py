@@ -38,8 +38,9 @@ from .recording import Recording, check_carriers, open_capture
 _MASK_SHARE, _BAND_SHARE = 1 / 20, 1 / 200
 # A carrier stands this many times above the noise's ceiling, 10 dB.
 _STANDS_OUT = 3.2
-# A sweep ends where the spectrum is down to half, and has no hole wider than this share of it.
-_SWEEP_END, _HOLE = 0.5, 0.1
+# A sweep's spectrum is over this share of its peak, but for holes of under that share of its extent, such as lie
+# between its lines. It ends where it is down to half of its top.
+_PART_OF_SWEEP, _HOLE, _SWEEP_END = 0.2, 0.1, 0.5
 # A filter is 108 dB down this many bandwidths away.
 _FILTER_REACH = 3
 # Samples this close to a break are left out, as `band`'s filter rings there.
@@ -80,7 +81,7 @@ def read_continuous(entry: IqEntry, stated: PulseEntry, manifest: EmissionManife
     quiet = np.percentile(mean[(hertz >= recording.covered[0]) & (hertz <= recording.covered[1])], 10)
     density = np.full(2, 2 * quiet / held.energy)
 
-    low, high = _extent(held, float(held.noise(density)[1][0]), recording, stated, bandwidth)
+    low, high = _extent(held, mean, float(held.noise(density)[1][0]), recording, stated, bandwidth)
     middle = (low + high) / 2 - (recording.center or 0)
     recording = centred(recording, stated.carrier, middle, warnings)
     measured = {"carrier": (recording.center or 0) + middle, "sweep": max(high - low - bandwidth * np.sqrt(2), 0.0)}
@@ -111,7 +112,7 @@ def _unbroken(recording: Recording, warnings: Warnings) -> list[tuple[int, int]]
 
 
 def _extent(
-    held: HeldSpectrum, ceiling: float, recording: Recording, stated: PulseEntry, bandwidth: float
+    held: HeldSpectrum, mean: Real, ceiling: float, recording: Recording, stated: PulseEntry, bandwidth: float
 ) -> tuple[float, float]:
     """Return the ends in Hz of the emission at the stated carrier, or of the strongest."""
     hertz, size = recording.hertz(held.frequency), held.size
@@ -127,11 +128,12 @@ def _extent(
             at, found = (format_quantity(one, "Hz", 7) for one in (stated.carrier, strongest))
             cause = f"there is nothing at the stated carrier, {at}; the strongest signal is at {found}"
         raise InputError(recording.capture.path, cause, "Check `pulse.carrier`, `center_frequency` and the format")
-    # The ripple at the ends of a fast sweep is a fifth above its middle.
-    strong = hertz[size >= _SWEEP_END * np.median(size[sought & (size >= _SWEEP_END * size[peak])])]
-    holes = np.flatnonzero(np.diff(strong) > max(_HOLE * (stated.chirp_bandwidth or 0), 2 * bandwidth))
-    band = np.split(strong, holes + 1)[np.searchsorted(strong[holes], hertz[peak])]
-    return float(band[0]), float(band[-1])
+    strong = np.flatnonzero(size >= _PART_OF_SWEEP * size[peak])
+    holes = np.flatnonzero(np.diff(hertz[strong]) > max(_HOLE * np.ptp(hertz[strong]), _FILTER_REACH * bandwidth))
+    bands = [band for band in np.split(strong, holes + 1) if sought[band].any()]
+    band = max(bands, key=lambda one: float(mean[one].sum()))
+    band = band[size[band] >= _SWEEP_END * np.percentile(size[band], 75)]
+    return float(hertz[band[0]]), float(hertz[band[-1]])
 
 
 def _warn_of_disagreement(described: Description[ContinuousRadar], bandwidth: float, warnings: Warnings) -> None:

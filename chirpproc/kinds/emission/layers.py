@@ -34,7 +34,8 @@ class Layer:
     """The spectrum's ``size`` over some of a capture's time, which noise usually reads as ``floor``, under ``ceiling``.
 
     That time may hold the ``waveforms``, whose mask can be wider than the radar's. They are ``established`` if the
-    capture shows them beyond doubt, and otherwise the ``advice`` says how to declare them.
+    capture shows them beyond doubt, and otherwise the ``advice`` says how to declare them. Their peak, which
+    would then be the 0 dB point, lies ``lift`` dB above the radar's.
     """
 
     size: Real
@@ -43,6 +44,7 @@ class Layer:
     waveforms: tuple[Radar, ...] = ()
     established: bool = False
     advice: str = ""
+    lift: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,15 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, TypeAdapter, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    TypeAdapter,
+    model_validator,
+)
 
 from chirpproc.kinds.common.manifest.base import Manifest
 from chirpproc.kinds.common.manifest.cable import Cables
@@ -23,6 +31,7 @@ from chirpproc.masks.conversions import Signal
 from chirpproc.readers.iq.opening import iq_files
 from chirpproc.readers.iq.stream import SAMPLE_FORMAT, SAMPLE_FORMAT_HINT
 
+from .needs import rsec_needs
 from .pulse_entry import Power, PulseEntry
 from .trace_entry import ReceivingAntenna, Span
 
@@ -85,6 +94,21 @@ class EmissionManifest(Manifest):
     uncertainty: Uncertainty = 0.0
     masks: Masks = ()
     _iq_files: tuple[str, ...] = PrivateAttr(default=())
+
+    @classmethod
+    def lacking(cls, document: dict[str, Any]) -> list[str]:
+        certain, likely = rsec_needs(document)
+        return certain + likely
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _complete(cls, document: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        """The analysis would name one lack at a time, so several are refused here."""
+        manifest = handler(document)
+        certain, likely = rsec_needs(document) if isinstance(document, dict) else ([], [])
+        if certain and len(certain + likely) > 1:
+            raise ValueError(" | ".join(certain + likely))
+        return manifest
 
     @property
     def pulses(self) -> tuple[PulseEntry, ...]:

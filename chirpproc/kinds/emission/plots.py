@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from chirpproc.arrays import Mask, Real
 from chirpproc.kinds.common.page.drawing import (
@@ -12,6 +13,7 @@ from chirpproc.kinds.common.page.drawing import (
     GREEN,
     GREY,
     ORANGE,
+    RED,
     Scale,
     canvas,
     finish,
@@ -22,7 +24,10 @@ from chirpproc.kinds.common.page.drawing import (
 )
 from chirpproc.kinds.common.page.mask_plots import draw_limits, draw_margins
 from chirpproc.kinds.common.page.plot import Plot
+from chirpproc.signal.runs import extremes
 from chirpproc.units import format_quantity
+
+from .train_page import columns
 
 _LEVEL = "Level relative to the peak (dB)"
 _ORIGINS = {"trace": "analyser trace", "iq": "spectrum of the capture", "theory": "exact spectrum"}
@@ -32,13 +37,17 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "newhouse_lines": {"color": ORANGE, "linestyle": "--", "linewidth": 1.0, "label": "Newhouse's lines"},
     "noise_floor": {"color": "black", "linestyle": ":", "linewidth": 1.0, "label": "noise floor"},
 }
+_TYPE_LOOKS = ((BLUE, "o"), (ORANGE, "s"), (GREEN, "^"), (RED, "v"), (GREY, "D"))
+_MOST_MARKERS = 200
 
 
 def draw(report: xr.Dataset) -> list[Plot]:
     with style():
         plots = [_spectrum(report)]
         plots += [_skirts(report)] if "exact_spectrum" in report else []
-        return plots + ([_pulse(report)] if "sample" in report.dims else [])
+        plots += [_pulse(report)] if "sample" in report.dims else []
+        plots += [_compressed(report)] if np.isfinite(report.get("peak_sidelobe_level", np.nan)) else []
+        return plots + ([_trends(report)] if report.sizes.get("pulse", 0) > 1 else [])
 
 
 def _curves(axes: Axes, report: xr.Dataset, x: Real, shown: Mask) -> None:
@@ -122,8 +131,49 @@ def _pulse(report: xr.Dataset) -> Plot:
     trace(sweep, time / seconds.size, frequency / hertz.size, color=BLUE, linewidth=0.9, label="measured")
     ends = np.array([0, width])
     sweep.plot(ends / seconds.size, rate * (ends - width / 2) / hertz.size, "--", color=GREY, label="fitted sweep")
-    half = 0.65 * max(abs(rate) * width, 2 / width) / hertz.size
+    half = 0.65 * max(abs(rate) * width, abs(float(report.get("pulse_chirp_bandwidth", 0))), 2 / width) / hertz.size
     sweep.set_ylim(-half, half)
     sweep.legend(loc="upper left" if rate > 0 else "upper right")
     label(sweep, "Frequency", f"Time ({seconds.unit})", f"From the carrier ({hertz.unit})")
     return finish(figure, "One pulse", "The table's figures are medians over the measured pulses.")
+
+
+def _compressed(report: xr.Dataset) -> Plot:
+    figure, panels = canvas(2)
+    delay, level = report["compressed_time"].values, report["compressed_level"].values
+    delay, level = np.append(-delay[:0:-1], delay), np.append(level[:0:-1], level)
+    sidelobe = float(report["peak_sidelobe_level"])
+    reaches = {"Near the peak": min(10 * float(report["compressed_width"]), delay[-1]), "All delays": delay[-1]}
+    for axes, (title, reach) in zip(panels, reaches.items(), strict=True):
+        scale, shown = Scale.fitting(3 * reach, "s"), np.abs(delay) <= reach
+        trace(axes, delay[shown] / scale.size, level[shown], color=BLUE, linewidth=0.9)
+        axes.axhline(sidelobe, color=GREY, linestyle="--", linewidth=0.9, label=f"peak sidelobe, {sidelobe:.2f} dB")
+        axes.set_ylim(min(sidelobe - 30, -60), 3)
+        label(axes, title, f"Delay ({scale.unit})", _LEVEL)
+    panels[1].legend(loc="upper right")
+    return finish(figure, "Compressed pulse", "One measured pulse after its own matched filter, with no weighting.")
+
+
+def _trends(report: xr.Dataset) -> Plot:
+    time, *drawn = columns(report)
+    figure = Figure(figsize=(11.0, 7.5))
+    margins = {"left": 0.08, "right": 0.98, "bottom": 0.07, "top": 0.96, "wspace": 0.3, "hspace": 0.3}
+    panels = figure.subplots(3, 3, sharex=True, gridspec_kw=margins).ravel()
+    kinds = report["train_type"].values
+    for place, (axes, column) in enumerate(zip(panels, drawn, strict=True)):
+        for kind in np.unique(kinds).tolist():
+            rows = np.flatnonzero((kinds == kind) & np.isfinite(column.values))
+            rows = rows[extremes(column.values[rows], _MOST_MARKERS)]
+            color, marker = _TYPE_LOOKS[kind % len(_TYPE_LOOKS)]
+            look = {"color": color, "marker": marker, "markersize": 3, "linewidth": 0.5, "label": f"type {kind + 1}"}
+            axes.plot(time.values[rows], column.values[rows], **look)
+        # Without a least span, the last digits of a steady figure would fill the panel.
+        low, high = axes.get_ylim()
+        spare = max(100 * column.step - (high - low), 0) / 2
+        axes.set_ylim(low - spare, high + spare)
+        axes.ticklabel_format(axis="y", useOffset=False)
+        label(axes, column.heading, time.heading if place >= 6 else "", "")
+    if kinds.any():
+        panels[0].legend(loc="best")
+    caption = f"A point for each pulse; of more than {_MOST_MARKERS}, the highest and lowest of each stretch."
+    return finish(figure, "From pulse to pulse", caption)
