@@ -8,7 +8,7 @@ from scipy import fft
 from chirpproc.arrays import Complex, Real
 
 from .pulse_train import CaptureScan
-from .runs import moving_mean, runs
+from .runs import runs
 from .streams import analytic
 
 # Pieces of a capture this long are transformed, or half as long where the gaps between pulses are short. The window's
@@ -36,8 +36,13 @@ _ABOVE_RAIL, _ENVELOPE_SPREAD = 1.01, 1.015
 _STATION, _HARMLESS = 100, 1e-5
 # The highest piece of a noise-like station has about 100 times the power of its tenth percentile; pulses add more.
 _STATION_RANGE = 150
+# That percentile of an exponential power, over its mean.
+_TENTH_PERCENTILE = 0.105
 # The quartiles of a real carrier's envelope differ by 77 % of its median, and those of a pulse's top by a few.
 _BEATING = 0.5
+# It is under a tenth of its envelope for 6 % of the time, and a train of pulses for more. A short code turns less
+# often.
+_NEAR_ZERO, _FEWEST_BEATS = 0.15, 10
 
 
 def noise_density(found: CaptureScan) -> Real | None:
@@ -99,11 +104,17 @@ def station_bands(found: CaptureScan, carriers: Sequence[float]) -> list[tuple[f
     steady = np.percentile(power, 10, axis=0)
     peak = fft.fftshift(_power_spectra(_pieces([found.strongest, pieces[0]], _PIECE) - found.offset), axes=1)
     highest = np.maximum(power.max(axis=0), peak.max(axis=0))
-    occupied = steady > max(_STATION * np.percentile(steady[steady.size // 2 :], 25), _HARMLESS**2 * highest.max())
+    floor = np.percentile(steady[steady.size // 2 :], 25)
+    # A station is all that is heard between the pulses. A train of pulses closer than a piece is steady too, but is
+    # not.
+    if found.noise < 2 * floor / _TENTH_PERCENTILE:
+        return []
+    occupied = steady > max(_STATION * floor, _HARMLESS**2 * highest.max())
     bands = []
     for first, end in runs(occupied):
         low, high, level = (first - 1) / _PIECE - 0.5, end / _PIECE - 0.5, steady[first:end].max()
         apart = not any(low <= one <= high for one in carriers) if carriers else level < highest[~occupied].max() / 2
+        apart &= steady[first:end].sum() / _PIECE < 2 * found.noise
         if apart and _HARMLESS * highest.max() < level and highest[first:end].max() < _STATION_RANGE * level:
             bands.append((low, high))
     return bands
@@ -122,16 +133,21 @@ def has_both_sidebands(samples: Complex) -> bool:
     turn = np.angle(squares[line]) + 2 * np.pi * line / squares.size * np.arange(samples.size)
     real = (samples * np.exp(-0.5j * turn)).real
     # Half of the line's frequency is known only to half of the band, and one of the two choices is the middle.
-    sidebands = (np.abs(analytic(real * sign ** np.arange(real.size)))[: real.size] for sign in (1, -1))
-    for one in sidebands:
-        smooth = moving_mean(one, 9)
-        low, middle, high = np.percentile(
-            np.array([np.abs(samples), one])[:, smooth > smooth.max() / 4], [25, 50, 75], 1
-        )
-        beat, alone = (high - low) / np.maximum(middle, 1e-30)
-        if beat > _BEATING and alone < beat / 2:
-            return True
-    return False
+    return any(_beats(real * sign ** np.arange(real.size)) for sign in (1, -1))
+
+
+def _beats(real: Real) -> bool:
+    """Say whether the samples swing about zero, again and again, as a real carrier of smooth envelope does."""
+    strong = np.flatnonzero(np.abs(real) > np.abs(real).max() / 4)
+    flips = strong[1:][np.diff(real[strong] > 0)]
+    if flips.size < _FEWEST_BEATS:
+        return False
+    steps = np.diff(flips)
+    within = flips[0] + np.flatnonzero(np.repeat(steps <= 3 * np.median(steps), steps))
+    envelope = np.abs(analytic(real))[within]
+    low, middle, high = np.percentile([np.abs(real[within]), envelope], [25, 50, 75], axis=1)
+    beat, alone = (high - low) / np.maximum(middle, 1e-30)
+    return bool(alone < _BEATING / 2 < beat / 2 and np.mean(np.abs(real[within]) < envelope / 10) < _NEAR_ZERO)
 
 
 def _pieces(stretches: Sequence[Complex], length: int) -> Complex:

@@ -73,8 +73,9 @@ class PulseType:
 class Train:
     """The pulses of a recording: the radar's ``types``, with the main one first, and what else was found.
 
-    ``strays`` are like the main type but off its carrier, and ``foreign`` need not be the radar's. ``others`` counts
-    those strong pulses that are of no type. ``stations`` are the bands left out of the stream that ``found`` describes.
+    ``strays`` are like the main type but off its carrier, and ``foreign`` need not be the radar's. Of the strong
+    pulses of no type, the record has ``cut`` some, and ``others`` counts the rest.
+    ``stations`` are the bands left out of the stream that ``found`` describes.
     If no pulse is whole, those that a gap or an end of the record has ``broken`` are used.
     """
 
@@ -85,6 +86,7 @@ class Train:
     types: list[PulseType]
     strays: list[Group]
     foreign: Indices
+    cut: Indices
     others: int
     clipped: bool
     broken: bool
@@ -126,8 +128,9 @@ def read_train(entry: IqEntry, stated: Sequence[PulseEntry], manifest: Manifest,
     foreign = other_stations(outlines, own, left & whole, radar, found.cell)
     strays = [one for one in groups if one.family == radar[0].family and one not in radar]
     strays = [one for one in strays if not np.isin(one.members, foreign).any()]
-    others = int((left & whole & (outlines.power >= AS_STRONG * radar[0].power)).sum())
-    return Train(recording, found, stations, outlines, types, strays, foreign, others, clipped, broken)
+    strong = left & (outlines.power >= AS_STRONG * radar[0].power)
+    cut, others = np.flatnonzero(strong & ~whole), int((strong & whole).sum())
+    return Train(recording, found, stations, outlines, types, strays, foreign, cut, others, clipped, broken)
 
 
 def _sought(entry: PulseEntry, recording: Recording) -> Sought:

@@ -73,8 +73,10 @@ def _against_radar_mask(
 
     def credits(need: Requirement) -> Real:
         limit = need.limit.level(frequency)
-        wider = [np.maximum((one or need).limit.level(frequency) - limit, 0) for one in claimed]
-        return np.array([credit + layer.lift for credit, layer in zip(wider, spectrum.layers, strict=True)])
+        wider = np.array([(one or need).limit.level(frequency) for one in claimed])
+        lifts = np.array([[layer.lift] for layer in spectrum.layers])
+        # Nothing is judged under the top of a mask.
+        return np.where((wider >= 0) & (limit < 0), np.inf, np.maximum(wider - limit, 0) + lifts)
 
     wide = judge(widest, _with_claims(spectrum, credits(widest)))
     if not established or wide[1].verdict == "fail":
@@ -84,7 +86,7 @@ def _against_radar_mask(
     credit = credits(narrowest)
     certain = np.array([[layer.established] for layer in spectrum.layers])
     reading = spectrum.reading
-    level = (spectrum.levels - certain * credit).max(axis=0)
+    level = (spectrum.levels - np.where(certain, credit, 0)).max(axis=0)
     alone = judge(narrowest, replace(reading, level=level, least=level, allowances=()))[1]
     if not (alone.violations or alone.doubtful.any()):
         return wide

@@ -213,10 +213,10 @@ def _leak(train: Train, main: Layer, peak: float, theory: Theory, frequency: Rea
     """Return the most that a leak at the centre can read if it comes and goes with the pulses, as a plain pulse."""
     center, radar = train.recording.center or 0.0, theory.radar
     own = float(theory.bound(np.array([center]))[0])
-    if not (train.recording.is_complex and frequency[0] < center < frequency[-1] and own < _APART):
+    if not (train.recording.picked[0] <= center <= frequency[-1] and own < _APART):
         return np.zeros(frequency.size)
     offset = np.maximum(np.abs(frequency - center) - np.gradient(frequency), 0)
-    top = main.size[offset <= 0.5 / radar.width].max() + peak * 10 ** (own / 20)
+    top = main.size[offset <= 0.5 / radar.width].max(initial=0) + peak * 10 ** (own / 20)
     lobes, edges = (np.maximum(np.pi * offset * one, 1) for one in (radar.width, min(radar.rise, radar.fall)))
     leak: Real = top / (lobes * edges)
     return leak

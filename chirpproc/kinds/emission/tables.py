@@ -41,7 +41,7 @@ def tables(report: xr.Dataset) -> list[Table]:
         spectrum,
         _spurs(report),
         _measured(report),
-        metrics_table("Compressed pulse", report, _COMPRESSED),
+        metrics_table("Pulse compression", report, _COMPRESSED),
         *train_tables(report),
         Table(
             "Pulse used for masks and theory",

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chirpproc.errors import InputError
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.masks import Radar
 from chirpproc.models.chirp import EDGE_FACTOR
@@ -102,6 +101,7 @@ def waveforms_of(train: Train, manifest: EmissionManifest, warnings: Warnings) -
     )
     chips_unknown = any(kind.median("coded") > 0.5 and not entries[number].chips for number, kind in kinds.items())
     strays = _hops(train, main, entries[train.main.entry or 0])
+    between = strays if strays.waveforms and train.cut.size else between
     return Waveforms(stated, established, main, measured, claims, strays, between, chips_unknown, tuple(caveats))
 
 
@@ -178,14 +178,20 @@ def _is_established(kind: PulseType, train: Train, entries: tuple[PulseEntry, ..
 
 
 def _hops(train: Train, main: Radar, entry: PulseEntry) -> Claim:
-    """Return the hopping that strays may be, if they are about as many and as strong as the pulses on the carrier."""
-    group = train.main.group
+    """Return the hopping that strays may be, if they are about as many and as strong as the pulses on the carrier.
+
+    A pulse that the record cuts may then be one more hop, as it may where hopping was measured.
+    """
+    group, outlines = train.main.group, train.outlines
     alike = [one for one in train.strays if 0.5 < one.power / group.power < 2]
-    if entry.hop_range is not None or sum(one.strong.size for one in alike) < _BALANCED * group.strong.size:
+    off = np.abs(outlines.frequency[train.cut] - group.carrier) > group.half_band
+    balanced = off.sum() + sum(one.strong.size for one in alike) >= _BALANCED * group.strong.size
+    if entry.hop_range is not None or not (balanced or main.hop_range):
         return Claim()
-    carriers = [main.carrier, *train.recording.hertz(np.array([one.carrier for one in alike]))]
+    offsets = np.append([one.carrier for one in alike if balanced], outlines.frequency[train.cut])
+    carriers = [main.carrier - main.hop_range / 2, main.carrier + main.hop_range / 2, *train.recording.hertz(offsets)]
     advice = "pulses come on several carriers, which need not be hopping; if it is, give `carrier` and `hop_range`"
-    with suppress(ValueError, InputError):
+    with suppress(ValueError):
         hopping = replace(main, carrier=(min(carriers) + max(carriers)) / 2, hop_range=float(np.ptp(carriers)))
         return Claim((hopping,), False, advice)
     return Claim()
