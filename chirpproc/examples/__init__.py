@@ -9,13 +9,29 @@ from pathlib import Path
 
 from chirpproc.errors import InputError
 
-from . import impulse_radio, radar, simulation
+from . import chamber, impulse_radio, radar, simulation
 
 __all__ = ["write_examples"]
 
 
 def write_examples(folder: Path | str) -> list[Path]:
-    """Write the examples under ``folder`` and return their manifests. No file with other contents is replaced."""
+    """Write the simulated examples, each into a folder of its own.
+
+    Parameters
+    ----------
+    folder
+        Where those folders go. It is made if need be.
+
+    Returns
+    -------
+    list of pathlib.Path
+        The examples' manifests.
+
+    Raises
+    ------
+    InputError
+        If a file is there with other contents, in which case nothing is written; or if the folder cannot be written.
+    """
     folder = Path(folder)
     contents = {
         folder / name / file: content.encode()
@@ -37,7 +53,7 @@ def write_examples(folder: Path | str) -> list[Path]:
 
 
 def _examples() -> dict[str, dict[str, str]]:
-    simulations = simulation.SIMULATIONS | radar.SIMULATIONS | impulse_radio.SIMULATIONS
+    simulations = simulation.SIMULATIONS | radar.SIMULATIONS | impulse_radio.SIMULATIONS | chamber.SIMULATIONS
     manifests = {file.name[:-5]: file for file in files(__name__).iterdir() if file.name.endswith(".yaml")}
     return {
         name: {"measurement.yaml": manifests[name].read_text(encoding="utf-8"), **simulations.get(name, dict)()}

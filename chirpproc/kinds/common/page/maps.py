@@ -1,4 +1,4 @@
-"""Heat maps, and axes in the units that a variable carries."""
+"""Heat maps, polar grids, and axes in the units that a variable carries."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from chirpproc.arrays import Real
 
-from .drawing import Scale
+from .drawing import GREY, Scale
 from .quantities import PREFIXED, spelled
 
 
@@ -30,6 +30,25 @@ def heat_map(axes: Axes, x: Real, y: Real, values: Real, *, bar: bool = True, **
     mesh = axes.pcolormesh(*edges, values, rasterized=True, **look)
     if bar:
         axes.figure.colorbar(mesh, ax=axes, pad=0.02, fraction=0.06)
+
+
+def polar_points(angle: Real, level: Real, depth: float) -> tuple[Real, Real]:
+    """Return x and y on a ``polar_grid``, for angles in degrees clockwise from the top and levels in dB."""
+    radius = np.maximum(1 + level / depth, 0)
+    return radius * np.sin(np.radians(angle)), radius * np.cos(np.radians(angle))
+
+
+def polar_grid(axes: Axes, depth: float) -> None:
+    """Turn plain axes into rings 10 dB apart, down to ``depth`` dB, which is far quicker than polar axes are."""
+    axes.set(xlim=(-1.25, 1.25), ylim=(-1.15, 1.15), xticks=[], yticks=[], aspect="equal", frame_on=False)
+    rings, spokes = np.arange(0, -depth, -10), np.arange(-150, 181, 30)
+    lines = [polar_points(np.append(np.linspace(0, 360, 121), np.nan), np.array(ring), depth) for ring in rings]
+    lines += [polar_points(np.array([spoke, spoke, np.nan]), np.array([-depth, 0, 0]), depth) for spoke in spokes]
+    axes.plot(*np.concatenate(lines, axis=1), color="#d0d0d0", linewidth=0.7)
+    for x, y, spoke in zip(*polar_points(spokes * 1.0, np.array(0.12 * depth), depth), spokes, strict=True):
+        axes.text(x, y, f"{spoke}°", ha="center", va="center", fontsize=8)
+    for x, y, ring in zip(*polar_points(np.array(105.0), rings[1:] * 1.0, depth), rings[1:], strict=True):
+        axes.text(x, y, f"{ring:g}", ha="center", va="center", fontsize=7, color=GREY)
 
 
 def _edges(centres: Real, logarithmic: bool) -> Real:
