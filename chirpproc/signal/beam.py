@@ -16,6 +16,9 @@ _CLOSING_STEP = 2.01
 _WIDEST_STEP = 45.0
 # A smaller rise than this (dB), beyond three uncertainties, is ripple on the main lobe and no null.
 _LEAST_RISE = 0.2
+# What a parabola misses grows as the fourth power of the step over the beamwidth. The factors, for the beamwidth as a
+# part of itself and for a lobe in dB, were chosen on a uniform line source, whose lobes are the narrowest for its beam.
+_COARSE_WIDTH, _COARSE_LEVEL = 0.4, 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +103,7 @@ def beam_metrics(angle: Real, level: Real, valid: Mask, uncertainty: Real) -> Be
     Returns
     -------
     Beam
-        Each uncertainty holds that of the levels, and what interpolation adds as the limit of a rectangular one.
+        Each uncertainty holds that of the levels, and a part of what interpolation adds to them.
 
     References
     ----------
@@ -138,12 +141,16 @@ class _Cut:
         direction = angle[1] + shift
         peak = Estimate(level[1] + rise, np.hypot(uncertainty[1], rise / 4))
         (left, left_null), (right, right_null) = (self._side(side, direction, peak) for side in (-1, 1))
-        width = Estimate.where(known, left.value + right.value, np.hypot(left.uncertainty, right.uncertainty))
+        across = left.value + right.value
+        coarseness = np.nan_to_num(((angle[2] - angle[0]) / (2 * across)) ** 4)
+        of_edges = np.hypot(left.uncertainty, right.uncertainty)
+        width = Estimate.where(known, across, np.hypot(of_edges, np.minimum(_COARSE_WIDTH * coarseness, 1) * across))
 
         # On a finely sampled cut, any level within its errors of the peak may be the highest.
         by_slope = np.hypot(*uncertainty[::2]) / (2 * np.abs(curvature) * (angle[2] - angle[0]))
         by_width = np.fmin(width.value / 2 * np.sqrt(uncertainty[1] / HALF_POWER_DROP), 180)
         spread = np.hypot(np.fmin(by_slope, by_width), shift / 4)
+        peak = Estimate(peak.value, np.hypot(peak.uncertainty, _COARSE_LEVEL * coarseness))
         sidelobe = self._sidelobe(left_null, right_null, peak, known)
         lobeless = np.isnan(sidelobe.value) & np.isfinite(width.value) & self.valid.all(axis=0) & self.circle.closed
         back = self._opposite(direction, spread * surrounded)
@@ -167,7 +174,7 @@ class _Cut:
         )
         slope = HALF_POWER_DROP * np.clip(power, 0.5, 2.5) / reach
         error = np.hypot(uncertainty[pair].max(axis=0), peak.uncertainty) / slope
-        edge = Estimate.where(valid[pair][1] & (drops[1] >= 1), reach, np.hypot(error, (reach - straight) / np.sqrt(3)))
+        edge = Estimate.where(valid[pair][1] & (drops[1] >= 1), reach, np.hypot(error, (reach - straight) / 4))
 
         beyond = np.where(np.maximum.accumulate(drop >= 1, axis=0), np.nan_to_num(level, nan=-np.inf), np.inf)
         lowest = np.minimum.accumulate(beyond, axis=0)
@@ -196,22 +203,22 @@ class _Cut:
         angles = self.circle.angle
         wanted = angles[0] + (direction + 180 - angles[0] + 1e-6) % 360
         below = np.searchsorted(angles, np.nan_to_num(wanted), side="right") - 1
-        angle, level, valid, uncertainty = self.at(below + np.array([[0], [1]]))
-        step = angle[1] - angle[0]
-        part = (wanted - angle[0]) / step
+        angle, level, valid, uncertainty = self.at(below + np.arange(-1, 3)[:, None])
+        step, between = angle[2] - angle[1], valid[1] & valid[2] & (angle[2] - angle[1] <= _WIDEST_STEP)
         # The peak's own direction is known no better than this.
-        near = np.abs(angle - wanted) <= np.clip(2 * spread, 1e-3, np.minimum(step / 4, 1))
-        between = valid.all(axis=0) & (step <= _WIDEST_STEP)
-        part = np.where(between, part, near[1])
+        near = np.abs(angle[1:3] - wanted) <= np.clip(2 * spread, 1e-3, np.minimum(step / 4, 1))
+        part = np.where(between, (wanted - angle[1]) / step, near[1])
         amplitude = np.where(valid, np.exp(level / DECIBELS_PER_NEPER), 0)
-        value = DECIBELS_PER_NEPER * np.log(amplitude[0] * (1 - part) + amplitude[1] * part)
-        change = np.where(between, np.abs(level[1] - level[0]), 0)
-        error = np.where(part < 0.5, uncertainty[0], uncertainty[1]) ** 2 + change**2 * (
-            (part * (1 - part)) ** 2 / 3 + (spread / step) ** 2
-        )
+        straight = amplitude[1] * (1 - part) + amplitude[2] * part
+        curvature = sum(_vertex(angle[rows], amplitude[rows], between)[2] for rows in (slice(3), slice(1, 4))) / 2
+        bent = np.where(between & valid[0] & valid[3], curvature * step**2 * part * (part - 1) / straight, 0)
+        bend = DECIBELS_PER_NEPER * np.log1p(np.clip(bent, -0.9, 1))
+        slope = np.where(between, (level[2] - level[1]) / step, 0)
+        error = np.where(part < 0.5, uncertainty[1], uncertainty[2]) ** 2 + (bend / 4) ** 2 + (slope * spread) ** 2
+        value = DECIBELS_PER_NEPER * np.log(straight) + bend
         # A mirror image says nothing of what lies behind a beam that is off boresight.
         measured = ~self.circle.image[(below + (part > 0.5)) % angles.size]
-        return Estimate.where((between | (near & valid).any(axis=0)) & measured, value, np.sqrt(error))
+        return Estimate.where((between | (near & valid[1:3]).any(axis=0)) & measured, value, np.sqrt(error))
 
 
 def _vertex(x: Real, y: Real, usable: Mask) -> tuple[Real, Real, Real]:

@@ -96,7 +96,7 @@ class Received(PositionKeys, Transmission):
     """What arrived with the antenna under test turned to ``angle`` in ``plane``, or through a ``pair`` of antennas.
 
     A file may hold every angle. Where it does not say, ``angles`` and ``frequencies`` name its two vectors, ``rows``
-    is what changes from row to row of its matrix, and ``angle_unit`` and ``magnitude_unit`` give its units.
+    is what changes from row to row of its matrix, and the keys that end in ``_unit`` give its units.
     """
 
     plane: PlaneName = "E"
@@ -108,6 +108,7 @@ class Received(PositionKeys, Transmission):
     rows: Literal["angle", "frequency"] | None = None
     angle_unit: Literal["deg", "rad"] | None = None
     magnitude_unit: Literal["dB", "linear"] | None = None
+    phase_unit: Literal["deg", "rad"] | None = None
 
     @model_validator(mode="after")
     def _one_angle(self) -> Self:

@@ -12,29 +12,37 @@ from chirpproc.units import format_quantity, split_quantity, unit_factor
 from .recordings import PlaneName
 from .theory import Band
 
-# What can be limited, and in which unit.
-RESULT_UNITS = {
-    "realized_gain": "dBi",
-    "gain": "dBi",
-    "antenna_factor": "dB/m",
-    "realized_gain_uncertainty": "dB",
-    "gain_deviation": "dB",
-    "vswr": "",
-    "return_loss": "dB",
-    "mismatch_loss": "dB",
-    "pattern": "dB",
-    "cross_polar_level": "dB",
-    "beamwidth": "deg",
-    "beam_direction": "deg",
-    "sidelobe_level": "dB",
-    "front_to_back": "dB",
-    "group_delay": "s",
-    "phase_center": "m",
-    "peak": "m/s",
-    "width": "s",
-    "ringing": "s",
-    "peak_beamwidth": "deg",
-    "energy_beamwidth": "deg",
+
+class Result(NamedTuple):
+    """What a result is called in a sentence, and the ``unit`` of its limits."""
+
+    words: str
+    unit: str
+
+
+RESULTS = {
+    "realized_gain": Result("realized gain", "dBi"),
+    "gain": Result("gain without mismatch", "dBi"),
+    "antenna_factor": Result("antenna factor", "dB/m"),
+    "realized_gain_uncertainty": Result("standard uncertainty", "dB"),
+    "realized_gain_expanded_uncertainty": Result("expanded uncertainty", "dB"),
+    "gain_deviation": Result("deviation from the model", "dB"),
+    "vswr": Result("VSWR", ""),
+    "return_loss": Result("return loss", "dB"),
+    "mismatch_loss": Result("mismatch loss", "dB"),
+    "pattern": Result("pattern", "dB"),
+    "cross_polar_level": Result("cross-polar level", "dB"),
+    "beamwidth": Result("beamwidth", "deg"),
+    "beam_direction": Result("beam direction", "deg"),
+    "sidelobe_level": Result("sidelobe level", "dB"),
+    "front_to_back": Result("front-to-back ratio", "dB"),
+    "group_delay": Result("group delay", "s"),
+    "phase_center": Result("phase centre", "m"),
+    "peak": Result("peak of h_N", "m/s"),
+    "width": Result("width of h_N", "s"),
+    "ringing": Result("ringing", "s"),
+    "peak_beamwidth": Result("peak pattern's beamwidth", "deg"),
+    "energy_beamwidth": Result("energy pattern's beamwidth", "deg"),
 }
 OF_PULSE = ("peak", "width", "ringing", "peak_beamwidth", "energy_beamwidth")
 OF_CUT = ("beamwidth", "beam_direction", "sidelobe_level", "front_to_back", "peak_beamwidth", "energy_beamwidth")
@@ -110,8 +118,8 @@ def _as_written(limit: Written | LimitTable) -> Any:
 
 
 def _known_result(name: str) -> str:
-    if name not in RESULT_UNITS:
-        raise ValueError(f"this must be one of {', '.join(RESULT_UNITS)}")
+    if name not in RESULTS:
+        raise ValueError(f"this must be one of {', '.join(RESULTS)}")
     return name
 
 
@@ -177,7 +185,7 @@ class Requirement(Section):
 
     @property
     def unit(self) -> str:
-        return RESULT_UNITS[self.result]
+        return RESULTS[self.result].unit
 
     @property
     def description(self) -> str:

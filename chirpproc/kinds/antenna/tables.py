@@ -10,7 +10,7 @@ from chirpproc.units import format_quantity
 from .curves import coverage_factor, leading_captures
 from .ranges.tables import range_tables
 from .sampling import round_frequencies
-from .specification import RESULT_UNITS, in_words
+from .specification import RESULTS, in_words
 
 # A longer table of captures would fill printed pages.
 _MOST_CAPTURES = 24
@@ -44,7 +44,7 @@ def _specification(report: xr.Dataset) -> Table:
     for result, limits, verdict, *levels, at in zip(
         *(report[f"requirement_{one}"].values for one in names), strict=True
     ):
-        texts = [in_words(one, RESULT_UNITS[result], difference=True) if np.isfinite(one) else "" for one in levels]
+        texts = [in_words(one, RESULTS[result].unit, difference=True) if np.isfinite(one) else "" for one in levels]
         rows.append([str(result), str(limits), str(verdict), *texts, format_quantity(at, "Hz") if at > 0 else ""])
     undecided = report["requirement_reason"].values[report["requirement_verdict"].values == "inconclusive"]
     note = " ".join(["A negative margin is outside the limit. Each is given where the verdict is decided.", *undecided])

@@ -44,6 +44,7 @@ class ScanKeys:
     frequency_unit: str | None = None
     angle_unit: Literal["deg", "rad"] | None = None
     magnitude_unit: Literal["dB", "linear"] | None = None
+    phase_unit: Literal["deg", "rad"] | None = None
     holds: Literal["magnitude", "phase"] | None = None
 
 
@@ -80,6 +81,11 @@ def names_frequency(column: Column) -> bool:
     return column.dimension == "frequency"
 
 
+def names_part(text: str) -> bool:
+    """Say whether every word is of a transmission or one of its parts, as in ``S21 re``."""
+    return all(re.fullmatch("|".join([_PARAMETER.pattern, *_PART_WORDS.values()]), word) for word in words_of(text))
+
+
 def is_called(column: Column, name: str) -> bool:
     """Say whether a manifest's ``name`` means this column, with or without its unit."""
     return words_of(name) in (words_of(column.name), words_of(f"{column.name} {column.unit}"))
@@ -111,7 +117,7 @@ def assemble_scan(
         return replace(scan, magnitude=np.abs(whole), phase=np.angle(whole))
     magnitude = _ratio(path, *parts["magnitude"], keys, notes) if "magnitude" in parts else None
     return replace(
-        scan, magnitude=magnitude, phase=_radians(path, *parts["phase"], notes) if "phase" in parts else None
+        scan, magnitude=magnitude, phase=_radians(path, *parts["phase"], keys, notes) if "phase" in parts else None
     )
 
 
@@ -202,15 +208,16 @@ def _ratio(path: Path, column: Column, values: Values, keys: ScanKeys, notes: li
     return ratio
 
 
-def _radians(path: Path, column: Column, values: Values, notes: list[str]) -> Real:
+def _radians(path: Path, column: Column, values: Values, keys: ScanKeys, notes: list[str]) -> Real:
     words = set(words_of(f"{column.name} {column.unit}"))
     factor = column.factor("angle") or (1.0 if words & {"deg", "degrees"} else None)
     factor = factor or (180 / np.pi if words & {"rad", "radians"} else None)
+    factor = factor or unit_factor(keys.phase_unit or "", "angle")
     if factor is None:
         # Wrapped radians span one turn, and unwrapped ones take no step of a turn; unwrapped degrees may look alike.
-        if np.ptp(values) > 2 * np.pi + 0.01 and np.abs(np.diff(values)).max(initial=0) <= 2 * np.pi:
-            raise InputError(path, "the phase has no unit", "Call it `phase_deg` or `phase_rad`")
+        if np.ptp(values) > 2 * np.pi + 0.01 and np.abs(np.diff(values, prepend=0)).max() <= 2 * np.pi:
+            raise InputError(path, "the phase has no unit", "Set `phase_unit` to `deg` or `rad`")
         unit, factor = ("rad", 180 / np.pi) if np.ptp(values) <= 2 * np.pi + 0.01 else ("deg", 1.0)
-        notes.append(f"the phase has no unit and is read in {unit}; call it `phase_{unit}` to confirm")
+        notes.append(f"the phase has no unit and is read in {unit}; set `phase_unit` to confirm")
     radians: Real = np.radians(values * factor)
     return radians

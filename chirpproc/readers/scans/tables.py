@@ -14,13 +14,13 @@ from chirpproc.readers.text.body import is_shortened
 from chirpproc.readers.text.table import Table
 
 from .long_form import axes_among, long_scans
-from .scan import Scan, ScanKeys, Values, assemble_scan, names_angle, names_frequency, words_of
+from .scan import Scan, ScanKeys, Values, assemble_scan, names_angle, names_frequency, names_part, words_of
 
 _MOST_ROWS_ABOVE = 200
 _FEWEST_SWEEPS = 3
 _NUMBER = r"(?<![\d.])(?<![sS])(?<![sS]\d)[-+\N{MINUS SIGN}]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
 _PLACE = re.compile(rf"({_NUMBER})[ _]?(?:(°|degrees?|deg|rad|[kMG]?Hz)(?![a-z]))?", re.IGNORECASE)
-_COMPLEX = re.compile(r"\(?[-+]?[\d.]+(e[-+]?\d+)? ?[-+] ?[\d.]+(e[-+]?\d+)?[ij]\)?", re.IGNORECASE)
+_COMPLEX = re.compile(r"\(?[-+]?[\d.,]+(e[-+]?\d+)? ?[-+] ?[\d.,]+(e[-+]?\d+)?[ij]\)?", re.IGNORECASE)
 
 
 def table_scans(table: Table, keys: ScanKeys) -> list[Scan]:
@@ -66,9 +66,10 @@ def _is_corner(cell: str, keys: ScanKeys) -> bool:
 def _places(headings: list[str], keys: ScanKeys) -> list[tuple[float, str, Column]]:
     """Return the number in each heading of a wide table, its unit, and what the rest says of the column.
 
-    ``Trace 1`` names no sweep, so a number counts only if it stands alone or beside a word of angle or frequency.
+    ``Trace 1`` names no sweep, so a number counts only if it stands alone or beside a word of angle or frequency,
+    or beside a part of S21 if the numbers do more than count.
     """
-    places = []
+    places, numbered = [], False
     for heading in headings:
         found = list(_PLACE.finditer(heading))
         match = next((one for one in found if one[2]), found[-1] if found else None)
@@ -77,7 +78,9 @@ def _places(headings: list[str], keys: ScanKeys) -> list[tuple[float, str, Colum
         rest = f"{heading[: match.start()]} {heading[match.end() :]}".strip(" _@=")
         word = re.search(r"(?i)(?<![a-z])(angle|theta|phi|az|azimuth|el|elevation|f|freq|frequency)(?![a-z])", rest)
         if rest and not (match[2] or word or keys.rows):
-            return []
+            if not names_part(rest):
+                return []
+            numbered = True
         # Beside a number with its own unit, `angle` is the phase.
         rest = (
             rest.replace(word[0], "", 1)
@@ -85,7 +88,10 @@ def _places(headings: list[str], keys: ScanKeys) -> list[tuple[float, str, Colum
             else rest
         )
         places.append((to_number(match[1]), spelling(match[2] or ""), parse_heading(" ".join(words_of(rest)))))
-    return places if len({place[0] for place in places}) >= _FEWEST_SWEEPS - bool(places[0][1]) else []
+    numbers = sorted({place[0] for place in places})
+    if numbered and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all():
+        return []
+    return places if len(numbers) >= _FEWEST_SWEEPS - bool(places[0][1]) else []
 
 
 def _wide(
@@ -178,7 +184,9 @@ def _column(table: Table, body: list[Row], place: int, *, text: bool) -> Values:
                 raise InputError(table.path, cause, "Export the file again, or mend that line") from None
     return np.array(
         [
-            to_number(one) if is_number(one) else complex(re.sub("[ij]", "j", one.lower().replace(" ", "")))
+            to_number(one)
+            if is_number(one)
+            else complex(re.sub("[ij]", "j", one.lower().replace(" ", "").replace(",", ".")))
             for one in cells
         ]
     )

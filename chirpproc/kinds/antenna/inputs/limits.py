@@ -8,10 +8,11 @@ import xarray as xr
 from chirpproc.errors import InputError
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.antenna.specification import LimitTable, Requirement, conversion
-from chirpproc.kinds.common.inputs import read_columns
+from chirpproc.kinds.common.inputs import noted
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.readers.common.quantities import named_quantity
 from chirpproc.readers.selection import select_trace
+from chirpproc.readers.stepped_tables import read_stepped_table
 
 _SIDES = {
     "min": r"(?<![a-z])(min|minimum|lower|low|lsl)(?![a-z])",
@@ -34,7 +35,7 @@ def _read(
     requirement: Requirement, key: str, entry: LimitTable, manifest: AntennaManifest, warnings: Warnings
 ) -> xr.DataArray:
     path = manifest.locate(entry.file)
-    table = read_columns(entry.file, manifest, warnings, lambda whole, _: whole, **entry.read_options)
+    table = noted(read_stepped_table(path, **entry.read_options), entry.file, warnings)
     sides = {side: [one for one in table if re.search(words, str(one).lower())] for side, words in _SIDES.items()}
     column = select_trace(table if entry.channel or not sides[key] else table[sides[key]], path, entry.channel)
     name, written, wanted = str(column.name), column.attrs["units"], requirement.unit

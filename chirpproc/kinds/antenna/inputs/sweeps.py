@@ -53,6 +53,7 @@ def read_contents(entry: Received, manifest: AntennaManifest) -> list[Contents]:
         entry.frequency_unit,
         entry.angle_unit,
         entry.magnitude_unit,
+        entry.phase_unit,
     )
     parts = [replace(keys, holds="magnitude"), replace(keys, holds="phase")] if entry.magnitude else [keys]
     return [

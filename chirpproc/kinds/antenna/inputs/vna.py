@@ -25,7 +25,6 @@ _LARGEST_NOISE = 0.2
 _CLEAR = 10.0  # times its noise, a value is no accident
 
 Position = tuple[object, float | None]
-_check_frequencies = check_frequencies
 
 
 @dataclass(frozen=True, eq=False)

@@ -98,4 +98,4 @@ def reflection_plot(view: View) -> Plot:
     if len(shown) > 1:
         ratio.legend(loc="upper right")
     pair = " Of two like antennas, the one that reflects more is shown." * (view.whole.attrs["method"] == "identical")
-    return finish(figure, "Reflection", f"At the antenna's port, from S11 as it was measured.{pair}")
+    return finish(figure, "VSWR and return loss", f"At the antenna's port, from S11 as it was measured.{pair}")

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from chirpproc.kinds.antenna.specification import RESULT_UNITS
+from chirpproc.kinds.antenna.specification import RESULTS
 from chirpproc.kinds.common.page.drawing import BLUE, RED, canvas, finish, fit_height, label, trace
 from chirpproc.kinds.common.page.plot import Plot
 
@@ -23,13 +23,14 @@ def specification_plots(view: View) -> list[Plot]:
         caption = (
             "Each result is shown where it is valid, with two standard uncertainties. The red lines are its limits."
         )
-        plots.append(finish(figure, "Specification" + ", continued" * (number > 0), caption))
+        plots.append(finish(figure, "Results and their limits" + ", continued" * (number > 0), caption))
     return plots
 
 
 def _panel(axes: Axes, view: View, index: int) -> None:
     name = str(view.get("requirement_result")[index])
-    unit, factor = _SCALES.get(RESULT_UNITS[name], (RESULT_UNITS[name], 1.0))
+    words = RESULTS[name].words
+    unit, factor = _SCALES.get(RESULTS[name].unit, (RESULTS[name].unit, 1.0))
     value, uncertainty, *limits = (
         factor * view.get(f"requirement_{part}")[index] for part in ("value", "uncertainty", "min", "max")
     )
@@ -40,4 +41,9 @@ def _panel(axes: Axes, view: View, index: int) -> None:
     judged = value[np.isfinite(np.fmin(*limits))]
     fit_height(axes, np.concatenate([judged if np.isfinite(judged).any() else value, *limits]), 1 if unit else 0.5)
     axes.set_xlim(*view.limits)
-    label(axes, f"{name}: {view.get('requirement_verdict')[index]}", view.frequency_label, unit or "Ratio")
+    label(
+        axes,
+        f"{words[0].upper()}{words[1:]}: {view.get('requirement_verdict')[index]}",
+        view.frequency_label,
+        unit or "Ratio",
+    )

@@ -37,7 +37,6 @@ def conclude(
     response: Response,
     results: Variables,
     attributes: dict[str, Any],
-    *_: object,
 ) -> tuple[Variables, dict[str, Any]]:
     """Return the report's variables and attributes."""
     captures = measurement.captures
@@ -45,11 +44,15 @@ def conclude(
     cuts = find_cuts(captures, normalizations)
     beams = cut_beams(response, results, cuts)
     results = results | cut_results(results, cuts, beams) | _reflection(manifest, measurement, normalizations, results)
-    if not response.has_pulse:
+    if response.has_pulse:
+        results |= _with_common_errors(response, results)
+    else:
         record = captures[main].record
         lost = _OF_PULSE + ("s21_real", "s21_imaginary") * (isinstance(record, VnaSweep) and not record.has_phase)
         results |= {name: np.full(np.shape(results[name]), np.nan) for name in lost if name in results}
-        attributes = attributes | {"phase": "none"}
+        noise = "" if response.received[main].noise_power.any() else ", and noise is not known"
+        excludes = f"{attributes['budget_excludes']} Nothing is gated, so every echo is left out{noise}."
+        attributes = attributes | {"phase": "none", "budget_excludes": excludes}
     if isinstance(model := manifest.model, ComparedTable) and measurement.model is not None:
         index = manifest.antennas.index(model.antenna) if model.antenna else main
         rows = [at == index or (one.is_boresight and not manifest.antennas) for at, one in enumerate(captures)]
@@ -62,6 +65,17 @@ def conclude(
         limited, judged = judge_specification(manifest, measurement, candidates)
         results, attributes = results | limited, _with_verdict(attributes, judged)
     return results, attributes
+
+
+def _with_common_errors(response: Response, results: Variables) -> Variables:
+    """Add to the uncertainty of h_N what the divisor's errors, such as a certificate's, scale the whole pulse by."""
+    if not response.source.errors:
+        return {}
+    error = np.linalg.norm(list(response.source.errors.values()), axis=0)
+    weight = np.abs(response.filtered) * response.valid
+    mean = response.powers.sum(axis=1) * (weight @ error) / np.maximum(weight.sum(axis=1), 1e-300)
+    scaled = mean[:, None] * results["impulse_response"]
+    return {"impulse_response_uncertainty": np.hypot(results["impulse_response_uncertainty"], scaled)}
 
 
 def _reflection(

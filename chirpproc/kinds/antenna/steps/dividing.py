@@ -10,12 +10,15 @@ from chirpproc.kinds.antenna.inputs.measurement import Measurement
 from chirpproc.kinds.antenna.inputs.reference import reference_at
 from chirpproc.kinds.antenna.inputs.sweeps import Sweep
 from chirpproc.kinds.antenna.inputs.through import MeasuredPath, advanced, in_series, noise_power, resampled
+from chirpproc.kinds.antenna.inputs.vna import VnaSweep
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.antenna import path_factor
 from chirpproc.signal.cable import Cable
 from chirpproc.signal.deconvolution import divide
+from chirpproc.signal.fourier import delay_factor
 from chirpproc.signal.gating import Gate
+from chirpproc.signal.runs import moving_rms, runs
 from chirpproc.signal.vna import frequency_step, gate_sweep, is_even
 
 from .gates import Gated
@@ -24,6 +27,7 @@ from .spectra import MeasuredSpectrum, Spectra
 # A measured path may be as uncertain as a valid gain, in dB.
 _LARGEST_UNCERTAINTY = 0.4
 _FEWEST_GATED = 32
+_EDGE_ERROR = 0.012  # of S21, which is 0.1 dB
 # A gate that changes a through by more than this factor has filled a stop band from its neighbours.
 _LARGEST_CHANGE = 1.5
 _UNKNOWN_PHASE = "so the gain is unaffected but the phase, group delay and pulse shape"
@@ -76,6 +80,8 @@ def find_divisor(
         gate = None if manifest.gate.mode == "none" else main[0].gate.shifted(-main[0].arrival)
         measured = in_series([_gated_alike(part, gate, frequency) for part in measurement.through])
         divisor = replace(divisor, path=path * measured.values)
+    elif measured and isinstance(record := main[0].record, VnaSweep) and np.isfinite(main[1].duration):
+        measured = _with_edges(measured, record, *main)
     if measured:
         kept = min(main[1].duration / spectra.axis.period, 1) if measurement.path else 1
         error = np.minimum(np.hypot(measured.noise * np.sqrt(kept), measured.error), 1e3)
@@ -98,6 +104,21 @@ def find_divisor(
         divisor.covered & known.covers,
         divisor.has_phase and known.has_phase,
     )
+
+
+def _with_edges(path: MeasuredPath, sweep: VnaSweep, gated: Gated, spectrum: MeasuredSpectrum) -> MeasuredPath:
+    """Add what a gate has drawn in from where the path is not usable: the change if each stretch is gated by itself."""
+    if path.usable.all():
+        return path
+    frequency, gate = sweep.frequency, gated.gate.shifted(-gated.arrival)
+    values = sweep.transmission * delay_factor(frequency, -gated.arrival)
+    whole, change = gate_sweep(frequency, values, gate), np.ones(frequency.size)
+    cell = 1 / (frequency_step(frequency) * gate.duration)
+    for stretch in (slice(*ends) for ends in runs(path.usable) if ends[1] - ends[0] >= _FEWEST_GATED):
+        alone = gate_sweep(frequency[stretch], values[stretch], gate)
+        change[stretch] = moving_rms(np.abs(divide(alone, whole[stretch]) - 1), cell / 2)
+    small = change <= np.maximum(_EDGE_ERROR, spectrum.relative_noise)
+    return replace(path, error=np.hypot(path.error, change), usable=path.usable & small)
 
 
 def _gated_alike(part: Sweep, gate: Gate | None, frequency: Real) -> MeasuredPath:

@@ -1,7 +1,5 @@
 """Patterns against angle: normalized levels, cross-polar levels, and the metrics of each cut."""
 
-from typing import Any
-
 import numpy as np
 
 from chirpproc.arrays import Real
@@ -11,8 +9,7 @@ from chirpproc.signal.antenna import decibels
 from chirpproc.signal.beam import Beam, Circle, beam_metrics, wrapped
 
 from .response import Response
-
-Variables = dict[str, Any]
+from .results import Variables
 
 _METRICS = {
     "beamwidth": "width",

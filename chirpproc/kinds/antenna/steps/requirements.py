@@ -10,7 +10,7 @@ from chirpproc.arrays import Real
 from chirpproc.errors import InputError
 from chirpproc.kinds.antenna.inputs.measurement import Measurement
 from chirpproc.kinds.antenna.manifest import AntennaManifest
-from chirpproc.kinds.antenna.specification import OF_PULSE, Requirement, Written, in_words
+from chirpproc.kinds.antenna.specification import OF_PULSE, RESULTS, Requirement, Written, in_words
 from chirpproc.kinds.common.lookup import look_up
 from chirpproc.units import format_quantity
 
@@ -28,6 +28,7 @@ _ORDER = ("pass", "inconclusive", "fail")
 # A result is not interpolated to a band's edge between frequencies that are further apart than this ratio.
 _WIDEST_STEP = 1.15
 _ROUNDING = 1e-9
+_MOST_REASONS = 2
 
 
 @dataclass(frozen=True)
@@ -99,12 +100,20 @@ def judge_specification(
 def _verdict(manifest: AntennaManifest, variables: Variables) -> dict[str, Any]:
     verdict = max(variables["requirement_verdict"], key=_ORDER.index)
     deciding = [at for at, one in enumerate(variables["requirement_verdict"]) if one == verdict]
-    margins = [variables["requirement_margin"][at] for at in deciding if manifest.specification[at].unit[:2] == "dB"]
+    # Margins in different units do not compare, so those in dB come first, the least of them ahead.
+    margins = {
+        at: margin
+        for at in deciding
+        if manifest.specification[at].unit.startswith("dB")
+        and np.isfinite(margin := variables["requirement_margin"][at])
+    }
+    deciding.sort(key=lambda at: margins.get(at, np.inf))
+    count = len(manifest.specification)
     opening = {"pass": "met", "fail": "not met", "inconclusive": "not decided"}[verdict]
-    reasons = [variables["requirement_reason"][at] for at in deciding]
-    more = [f"So it is with {len(reasons) - 2} more."] * (len(reasons) > 2)
-    attributes = {"verdict": verdict, "summary": " ".join([f"The specification is {opening}.", *reasons[:2], *more])}
-    return attributes | ({"least_margin": float(np.nanmin(margins))} if np.isfinite(margins).any() else {})
+    opening += f" in {len(deciding)} of its {count} requirements" * (len(deciding) < count)
+    reasons = [variables["requirement_reason"][at] for at in deciding[: 1 if verdict == "pass" else _MOST_REASONS]]
+    attributes = {"verdict": verdict, "summary": " ".join([f"The specification is {opening}.", *reasons])}
+    return attributes | ({"least_margin": min(margins.values())} if margins else {})
 
 
 def _limits(
@@ -135,7 +144,7 @@ def _limits(
 
 
 def _judge(requirement: Requirement, limited: Limited | None, limits: _Limits, candidates: Candidates) -> _Judged:
-    name, unit, factor = f"`{requirement.result}`", requirement.unit, candidates.results["coverage_factor"]
+    name, unit, factor = RESULTS[requirement.result].words, requirement.unit, candidates.results["coverage_factor"]
     if limited is None:
         return _Judged("inconclusive", f"The measurement gives no {name} where the specification asks for it.")
     if requirement.result in OF_PULSE:
@@ -166,7 +175,10 @@ def _judge(requirement: Requirement, limited: Limited | None, limits: _Limits, c
     found = f"{in_words(abs(margin[row, column]), unit, difference=True)} {side} its "
     found += f"{'minimum' if low else 'maximum'} of {in_words((lower if low else upper)[column], unit)}"
     found += f" at {format_quantity(frequency[column], 'Hz')}" if over else ""
-    subject, guard_band = name + limited.names[row], (widened if margin[row, column] < 0 else expanded)[row, column]
+    subject, guard_band = (
+        f"The {name}{limited.names[row]}",
+        (widened if margin[row, column] < 0 else expanded)[row, column],
+    )
     if failing.any():
         verdict, reason = "fail", f"{subject} is {found}."
     elif not (whole and used[:, applies].all()):

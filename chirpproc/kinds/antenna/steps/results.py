@@ -14,7 +14,6 @@ from chirpproc.signal.waveform import Waveform
 from chirpproc.units import format_quantity
 
 from .gates import Gated, Gating
-from .patterns import pattern_results as pattern_results
 from .response import Response
 from .spectra import FrequencyAxis
 

@@ -24,7 +24,8 @@ from chirpproc.kinds.common.manifest.base import Manifest
 from chirpproc.kinds.common.manifest.fields import FileName, Frequency, Length, Section, Time
 from chirpproc.kinds.common.manifest.instrument import InstrumentFile
 from chirpproc.kinds.common.variables import warnings_of
-from chirpproc.readers import read, select_gain
+from chirpproc.readers import select_gain
+from chirpproc.readers.tables import read_table
 from chirpproc.signal.regularization import FilterName
 
 from .model import Figure, Model
@@ -90,6 +91,7 @@ def _files(settings: Settings, sweep: Manifest) -> list[str]:
 
 def _load(settings: Settings, sweep: Manifest, warnings: list[str]) -> _Inputs:
     manifest = load_named(settings.measurement, sweep)
+    manifest = manifest.model_copy(update={"specification": ()})
     if manifest.model:  # a fit is slow, and no figure uses it
         manifest = manifest.model_copy(update={"model": manifest.model.model_copy(update={"fit": ()})})
     measurement = read_measurement(manifest)
@@ -100,7 +102,7 @@ def _load(settings: Settings, sweep: Manifest, warnings: list[str]) -> _Inputs:
     expected = None
     if entry := settings.expected_gain:
         path = sweep.locate(entry.file)
-        table = select_gain(read(path, **entry.read_options), path, entry.channel)
+        table = select_gain(read_table(path, **entry.read_options), path, entry.channel)
         warnings += [f"{entry.file}: {note}." for note in table.attrs["notes"]]
         expected = table["gain"]
     if band is None:
