@@ -46,6 +46,11 @@ class Tree:
     def is_absent(self) -> bool:
         return not self.folders and self.manifests != [self.path]
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether it is known to hold no file, or is absent."""
+        return self.is_absent or not (self.manifests or self.unlistable or any(self.folders.values()))
+
     def fault(self) -> InputError | None:
         """Return why there is nothing to process, if that is so."""
         if self.unlistable == [self.path]:

@@ -41,20 +41,29 @@ def has_reports(path: Path, ledger: Ledger) -> bool:
     return bool({ledger.entries[key].report for key in own} - elsewhere - {None})
 
 
-def find_loose_data(scan: InboxScan, ledger: Ledger, *, scheduled: bool) -> list[Outcome]:
-    """Return the data that no manifest names."""
-    seen = set(scan.keys.values())
-    others = (entry.fingerprint for key, entry in ledger.entries.items() if key not in seen and os.path.lexists(key))
-    inputs = [name for fingerprint in (*scan.fingerprints.values(), *others) for name in fingerprint.inputs]
+def take_stock(scan: InboxScan, ledger: Ledger, watched: Collection[str], *, scheduled: bool) -> list[Outcome]:
+    """Enter what is new, mark what is gone, and return the data that has no manifest.
+
+    What belongs to another of the ``watched`` inboxes is left to that one's own passes.
+    """
+    _mark_gone(scan, ledger, watched)
+    _enter_work(scan, ledger)
+    present = (entry.fingerprint for entry in ledger.entries.values() if not entry.missing_since)
+    inputs = [name for fingerprint in (*scan.fingerprints.values(), *present) for name in fingerprint.inputs]
     # The files of a manifest that cannot be read are not known, so those beside it get the benefit of the doubt.
     unread = any(file.parent == scan.tree.path and not one.settings for file, one in scan.fingerprints.items())
-    return list(loose_data(scan.tree, inputs, scheduled and not unread))
+    loose = list(loose_data(scan.tree, inputs, scheduled and not unread))
+    for outcome in loose:
+        ledger.record(str(outcome.manifest), outcome)
+    inbox = inbox_of(scan.tree.path)
+    for key in {*scan.keys.values(), *(str(outcome.manifest) for outcome in loose)} & ledger.entries.keys():
+        if ledger.entries[key].inbox not in (inbox, *watched):
+            ledger.amend(key, inbox=inbox)
+    return loose
 
 
-def take_stock(scan: InboxScan, ledger: Ledger, loose: list[Outcome], watched: Collection[str]) -> None:
-    """Enter what is new and mark what is gone. The ``watched`` inboxes have passes of their own that do so."""
-    path, seen = scan.tree.path, set(scan.keys.values())
-    inbox, own = inbox_of(path), set(entries_of(path, ledger))
+def _mark_gone(scan: InboxScan, ledger: Ledger, watched: Collection[str]) -> None:
+    seen, own, now = set(scan.keys.values()), set(entries_of(scan.tree.path, ledger)), time.time()
     described = set(map(os.path.dirname, seen))
     unlisted = [os.path.realpath(folder) for folder in scan.tree.unlistable]
     for key in set(ledger.entries) - seen:
@@ -66,12 +75,13 @@ def take_stock(scan: InboxScan, ledger: Ledger, loose: list[Outcome], watched: C
             if gone or key in described:
                 del ledger.entries[key]
         elif gone != bool(entry.missing_since):
-            ledger.amend(key, missing_since=time.time() if gone else None)
-        elif time.time() - (entry.missing_since or time.time()) > _REMEMBERED and not ledger.summary(
-            entry.report or ""
-        ):
+            ledger.amend(key, missing_since=now if gone else None)
+        elif now - (entry.missing_since or now) > _REMEMBERED and not (entry.report and ledger.summary(entry.report)):
             del ledger.entries[key]
 
+
+def _enter_work(scan: InboxScan, ledger: Ledger) -> None:
+    """List each piece of work as waiting. A measurement that was moved brings along what was announced of it."""
     missing = {folded(entry.name): entry for entry in ledger.entries.values() if entry.missing_since}
     for item in scan.items:
         key = scan.keys[path_of(item)]
@@ -83,11 +93,6 @@ def take_stock(scan: InboxScan, ledger: Ledger, loose: list[Outcome], watched: C
             ledger.amend(key, announced=moved.announced)
         if ledger.entries[key].missing_since:
             ledger.amend(key, missing_since=None)
-    for outcome in loose:
-        ledger.record(str(outcome.manifest), outcome)
-    for key in seen.union(str(outcome.manifest) for outcome in loose) & ledger.entries.keys():
-        if (known := ledger.entries[key].inbox) != inbox and known not in watched:
-            ledger.amend(key, inbox=inbox)
 
 
 def _is_folder(entry: LedgerEntry) -> bool:

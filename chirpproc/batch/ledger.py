@@ -22,7 +22,7 @@ from chirpproc.reports.headline import headline_of, identification_of
 
 from .fingerprints import digest, signature, status_part
 from .folder import STATE, store
-from .outcome import Outcome, State
+from .outcome import Outcome, SetupError, State, retrying
 
 
 class _Stored(BaseModel):
@@ -103,9 +103,14 @@ class Ledger:
         self.out = out
         self._file = out / STATE / "ledger.json"
         try:
-            contents = _Contents.model_validate(json.loads(self._file.read_bytes()))
-        except (OSError, ValueError):
+            contents = _Contents.model_validate(json.loads(retrying(self._file.read_bytes)))
+        except (FileNotFoundError, ValueError):
             contents = _Contents()
+        except OSError as error:  # to go on without it would erase it
+            cause = f"it cannot be read ({error.strerror})"
+            raise SetupError(
+                self._file, cause, "Close the program that has it open, or check its permissions"
+            ) from error
         self.entries, self._reports = contents.entries, contents.reports
 
     def outputs(self, name: str) -> str:

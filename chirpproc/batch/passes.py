@@ -43,6 +43,9 @@ class Passes:
             self.own.ended = max((one.ended for one in stored if one.ended and not one.due), default=None)
         self.own.running_since = self._start
 
+    def scheduled_inboxes(self) -> list[str]:
+        return [one.inbox for one in (self.own, *self.others) if one.due]
+
     def forget_moved(self, in_use: Callable[[Path], bool]) -> None:
         """Drop an overdue schedule whose inbox is gone, and whose measurements have all been found elsewhere."""
         self.others = [

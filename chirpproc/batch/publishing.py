@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 import xarray as xr
+from pydantic import TypeAdapter
 
 from chirpproc.errors import InputError
 from chirpproc.kinds.common.files import InUseError, drafting, put_in_place, replacing, write_if_changed
@@ -77,9 +78,20 @@ def _keep(data: Path, page: Path) -> None:
         if not (copy := folder / f"{stem}{file.suffix}").exists():
             with replacing(copy) as draft:
                 shutil.copyfile(file, draft)
-    rows = [row for path in sorted(folder.glob("*.nc"), reverse=True) if (row := _row(path))]
     with suppress(InUseError):  # the list is written anew with the next copy
-        write_if_changed(folder / INDEX, render_history(data.stem, rows).encode(errors="replace"))
+        write_if_changed(folder / INDEX, render_history(data.stem, _kept_rows(folder)).encode(errors="replace"))
+
+
+def _kept_rows(folder: Path) -> list[IndexRow]:
+    """Return a row for each kept report, newest first. They never change, so each is opened only once."""
+    notes, stored = folder / ".rows.json", TypeAdapter(list[IndexRow])
+    try:
+        known = {row.stem: row for row in stored.validate_json(notes.read_bytes())}
+    except (OSError, ValueError):
+        known = {}
+    rows = [row for path in sorted(folder.glob("*.nc"), reverse=True) if (row := known.get(path.stem) or _row(path))]
+    write_if_changed(notes, stored.dump_json(rows))
+    return rows
 
 
 def _row(path: Path) -> IndexRow | None:

@@ -4,12 +4,10 @@ import os
 import shutil
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from types import TracebackType
-from typing import Any, Self
+from typing import Any
 
 from chirpproc.errors import InputError
 from chirpproc.kinds import KINDS
@@ -19,19 +17,18 @@ from chirpproc.manifests import Manifest
 from .dependencies import in_rounds, outdate_others
 from .discovery import walk
 from .folder import STATE, locked
-from .index import prepare_folder, write_index
-from .inventory import find_loose_data, has_reports, held_measurements, inbox_of, take_stock
+from .index import prepare_folder
+from .inventory import has_reports, held_measurements, inbox_of, take_stock
 from .ledger import Ledger
 from .outcome import Outcome
 from .passes import NextPass, Passes
 from .processing import process, process_unattended
+from .records import Records
 from .scan import InboxScan, path_of
 from .site import Defaults
 
 Mapper = Callable[[Callable[[Manifest], Outcome], Sequence[Manifest]], Iterable[Outcome]]
 Progress = Callable[[str, int, int], None]
-
-_INDEX_SECONDS = 20
 
 
 @dataclass(frozen=True)
@@ -90,40 +87,6 @@ class Work:
         self.keep_alive()
         if self.progress:
             self.progress(label, done, total)
-
-
-class _Records:
-    """Stores the ledger and the index now and then during a pass, and at any end of it."""
-
-    def __init__(self, ledger: Ledger, passes: Passes) -> None:
-        self._ledger, self._passes = ledger, passes
-        self._due = time.monotonic() + _INDEX_SECONDS
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, _: object, error: BaseException | None, __: TracebackType | None) -> None:
-        if error:
-            self.store_meanwhile()
-        else:
-            self._passes.end()
-            self._store()
-
-    def store_if_due(self) -> None:
-        if time.monotonic() > self._due:
-            self.store_meanwhile()
-
-    def store_meanwhile(self) -> None:
-        with suppress(InputError):  # said at the end, if it lasts
-            self._store()
-        self._due = time.monotonic() + _INDEX_SECONDS
-
-    def _store(self) -> None:
-        try:
-            write_index(self._ledger, self._passes.statuses())
-        finally:
-            self._ledger.save()
-            self._passes.save()
 
 
 def run(
@@ -194,19 +157,19 @@ def run(
     with locked(out, wait=not scheduled):
         ledger, passes = Ledger(out), Passes(out, inbox_of(path), settle, next_pass)
         scan = _settled(partial(InboxScan, path, ledger, defaults, force=force, scheduled=scheduled), settle)
-        loose = find_loose_data(scan, ledger, scheduled=scheduled)
-        is_known = held_measurements(path, ledger) or (scan.tree.is_absent and bool(passes.own.due))
+        # A schedule may wait on an empty inbox. A fault is raised late if the index has something to say of it.
         fault = scan.tree.fault() if scan.tree.is_absent or not scheduled else None
+        is_known = held_measurements(path, ledger) or (scan.tree.is_absent and bool(passes.own.due))
         if fault and not is_known:
             raise fault
         if kind and not fault:
             scan.items = _of_kind(scan.items, kind, path)
-        with _Records(ledger, passes) as records:
-            if is_known and (scan.tree.is_absent or not (scan.items or loose)):
-                outcomes, loose = [], [_away(scan, passes)]
+        with Records(ledger, passes) as records:
+            if is_known and scan.tree.is_empty:
+                outcomes, others = [], [_away(scan, passes)]
             else:
                 passes.own.away = ""
-                take_stock(scan, ledger, loose, [one.inbox for one in (passes.own, *passes.others) if one.due])
+                others = take_stock(scan, ledger, passes.scheduled_inboxes(), scheduled=scheduled)
                 if scheduled and any(isinstance(item, Manifest) for item in scan.items):
                     records.store_meanwhile()
                 options = sweep_options or {}
@@ -218,9 +181,9 @@ def run(
             raise fault
         return outcomes
     if notify:
-        for outcome in loose:
+        for outcome in others:
             notify(outcome)
-    return outcomes + loose
+    return outcomes + others
 
 
 def _carry_out(

@@ -108,6 +108,14 @@ def test_a_deleted_measurement_is_shown_as_such_and_is_no_news_if_it_returns(lab
     assert standing(out)["loud"] == ("fail", "deleted")
 
 
+def test_the_last_measurement_is_deleted_and_not_away_if_other_files_are_left(tmp_path):
+    manifest = tone(tmp_path / "tone")
+    scheduled(tmp_path, tmp_path / "reports")
+    shutil.rmtree(manifest.parent)
+    assert scheduled(tmp_path, tmp_path / "reports") == {}
+    assert standing(tmp_path / "reports") == {"tone": ("pass", "deleted")}
+
+
 @pytest.mark.parametrize("moved", [False, True])
 def test_a_copy_with_the_same_name_leaves_the_first_result_alone(lab, moved):
     inbox, out = lab

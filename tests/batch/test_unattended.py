@@ -111,6 +111,7 @@ def test_a_replaced_report_stays_retrievable(done):
         assert kept.read_bytes() == content != (out / f"pair.{ending}").read_bytes()
     batch.run(inbox, out, force=True)
     assert len(list((out / "history" / "pair").glob("*.nc"))) == 2
+    assert (out / "history" / "pair" / "index.html").read_text(encoding="utf-8").count(">netCDF<") == 2
 
 
 def test_a_broken_measurement_is_news_once_and_is_retried_when_it_changes(done, monkeypatch):

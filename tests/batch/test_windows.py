@@ -14,7 +14,7 @@ import pytest
 import xarray as xr
 from folders import index, scheduled, text_of, tone
 
-from chirpproc import batch
+from chirpproc import InputError, batch
 from chirpproc.batch import fingerprints, publishing
 from chirpproc.reports import open_report, write_report
 
@@ -115,6 +115,13 @@ def test_a_page_agrees_with_its_report_while_either_is_open(lab, name, readable)
     assert verdicts(out, "a") == ("fail", "fail")
     assert len(list((out / "history" / "a").glob("*.nc"))) == 1
     assert list(out.glob("*.part")) == []
+
+
+def test_a_ledger_that_cannot_be_read_is_not_erased(lab):
+    inbox, out = lab
+    with held(out / ".chirpproc" / "ledger.json", readable=False), pytest.raises(InputError, match="cannot be read"):
+        scheduled(inbox, out)
+    assert scheduled(inbox, out)["a"].known
 
 
 @pytest.mark.parametrize("ending", [".nc", ".html"])
