@@ -1,5 +1,6 @@
 """Files that hold a whole scan: S21 at every angle and frequency."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,9 @@ def read_sweeps(path: Path, keys: ScanKeys, **options: Any) -> list[Scan] | xr.D
     InputError
         If the file is damaged, or its layout is ambiguous; the error names the key that settles it.
     """
+    # A scan may be hundreds of Touchstone files, none of which holds more than one sweep.
+    if re.fullmatch(r"(?i)\.s\dp", path.suffix) and not (keys.angles or keys.rows):
+        return read(path, **options)
     require_file(path)
     format, sheet = options.get("format"), options.get("sheet")
     with np.errstate(all="ignore"), unpacked(path) as plain:

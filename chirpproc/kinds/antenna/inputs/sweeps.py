@@ -56,10 +56,8 @@ def read_contents(entry: Received, manifest: AntennaManifest) -> list[Contents]:
         entry.phase_unit,
     )
     parts = [replace(keys, holds="magnitude"), replace(keys, holds="phase")] if entry.magnitude else [keys]
-    return [
-        read_sweeps(manifest.locate(name), part, **entry.read_options)
-        for name, part in zip(entry.names, parts, strict=False)
-    ]
+    options = entry.read_options
+    return [read_sweeps(manifest.locate(name), part, **options) for name, part in zip(entry.names, parts, strict=False)]
 
 
 def sweeps_of(entry: Received, contents: list[Contents], manifest: AntennaManifest, warnings: Warnings) -> list[Sweep]:

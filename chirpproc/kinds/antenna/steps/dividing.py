@@ -38,12 +38,14 @@ class Divisor:
     """h_N, or the product of two, is a received spectrum over ``source`` times ``path``.
 
     ``source`` carries the errors of both. They are known where ``covered``, and ``has_phase`` if their phase is.
+    A received spectrum over the source and over ``measured`` is S21 without a through, and with a standard put back.
     """
 
     source: MeasuredSpectrum
     path: Complex
     covered: Mask
     has_phase: bool = True
+    measured: Complex | float = 1.0
 
     def window(self, frequency: Real) -> Real:
         """Return one over the band that is covered, falling smoothly to zero outside it, for the response in time."""
@@ -74,12 +76,15 @@ def find_divisor(
     else:
         path = path_factor(manifest.distance or 1) * cable.response(frequency)
     divisor = Divisor(source, path, np.ones(frequency.size, bool))
+    if manifest.standard:
+        # Waveforms that are compared with a standard's have no source, and so no S21.
+        divisor = replace(divisor, measured=1 / measurement.path.values if measurement.path else np.nan)
 
     measured = measurement.path
     if measurement.through:
         gate = None if manifest.gate.mode == "none" else main[0].gate.shifted(-main[0].arrival)
         measured = in_series([_gated_alike(part, gate, frequency) for part in measurement.through])
-        divisor = replace(divisor, path=path * measured.values)
+        divisor = replace(divisor, path=path * measured.values, measured=measured.values)
     elif measured and isinstance(record := main[0].record, VnaSweep) and np.isfinite(main[1].duration):
         measured = _with_edges(measured, record, *main)
     if measured:
@@ -87,7 +92,7 @@ def find_divisor(
         error = np.minimum(np.hypot(measured.noise * np.sqrt(kept), measured.error), 1e3)
         usable = source.usable & measured.usable & (DECIBELS_PER_NEPER * error <= _LARGEST_UNCERTAINTY)
         source = replace(source, usable=usable).with_error("standard" if manifest.standard else "through", error)
-        divisor = Divisor(source, divisor.path, measured.covers, measured.has_phase)
+        divisor = Divisor(source, divisor.path, measured.covers, measured.has_phase, divisor.measured)
         if has_pulse and not measured.has_phase:
             warnings.add(f"Only the magnitude of `through` is known, {_UNKNOWN_PHASE} include the path's.")
 
@@ -103,6 +108,7 @@ def find_divisor(
         divisor.path * known.response ** (-1 if manifest.standard else 1),
         divisor.covered & known.covers,
         divisor.has_phase and known.has_phase,
+        divisor.measured,
     )
 
 

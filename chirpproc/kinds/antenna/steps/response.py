@@ -50,6 +50,7 @@ class Response:
     powers: Real
     spectra: Spectra
     has_pulse: bool = True
+    measured_path: Complex | float = 1.0
 
     @property
     def grid(self) -> Grid:
@@ -125,6 +126,7 @@ def solve(
         powers=powers,
         spectra=spectra,
         has_pulse=has_pulse,
+        measured_path=divisor.measured,
     )
 
 
