@@ -127,6 +127,26 @@ def test_touchstone_reads_back_as_the_same_antenna(out, tmp_path, name):
     assert "gain" not in again  # S11 is not known
 
 
+def test_touchstone_is_without_a_through_and_keeps_the_path_of_a_substitution(tmp_path):
+    def path(frequency):
+        return 0.5 / (1 + 1j * frequency / 6e9)
+
+    vna = Analyser(path=path)
+    frequency = np.linspace(1e7, 30e9, 1000)
+    through = [frequency, *[0 * frequency] * 2, *[path(frequency).real, path(frequency).imag] * 2, *[0 * frequency] * 2]
+    np.savetxt(tmp_path / "through.s2p", np.transpose(through), header="Hz S RI R 50")
+    scope = analyse(Range(path=path).write(tmp_path, through={"file": "through.s2p"}))
+    vna.write_sweep(tmp_path / "standard.s2p")
+    table = np.transpose([vna.frequency, gain_of(vna.frequency, ira(vna.frequency))])
+    np.savetxt(tmp_path / "gain.csv", table, delimiter=",", header="frequency (Hz),gain (dBi)", comments="")
+    keys = {"method": "substitution", "standard": {"file": "standard.s2p"}, "reference_gain": {"file": "gain.csv"}}
+    substituted = analyse(vna.but(seed=1).write(tmp_path, gate="none", **keys))
+    for report, truth in ((scope, Analyser(noise=0)), (substituted, vna)):
+        (tmp_path / "gated.s2p").write_bytes(export_as(report, "touchstone", frequencies=["1GHz:6GHz"]).content)
+        frequency, parameters = skrf.io.touchstone.Touchstone(tmp_path / "gated.s2p").get_sparameter_arrays()
+        np.testing.assert_allclose(abs(parameters[:, 1, 0]), abs(truth.but(frequency=frequency).transmission()), 0.03)
+
+
 def test_the_export_of_gain_and_antenna_factor(out, tmp_path):
     app(["export", str(out / "scope.nc"), "--out", str(tmp_path / "gain.csv")])
     table = columns((tmp_path / "gain.csv").read_bytes())

@@ -117,7 +117,7 @@ def test_a_long_scan_is_thinned_to_fit_and_keeps_a_narrow_peak_and_its_main_capt
     report["realized_gain"][721, valid[valid.size // 2]] = 55.5
     show(page, report.assign_attrs(main_capture=721), tmp_path)
     assert re.search(r"Thinned to \d+ of \d+ along frequency and \d+ of 1440", page.inner_text("#viewer-note"))
-    found = (read(page, across, 0.06)[1] for across in np.linspace(0.5, 0.56, 12))
+    found = (read(page, across, 0.06)[1] for across in np.linspace(0.48, 0.55, 14))
     assert any(readings["0.25 deg"].startswith("55.500 dBi") for readings in found)
 
 

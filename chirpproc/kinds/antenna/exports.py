@@ -25,6 +25,8 @@ __all__ = ["LAYOUTS", "at_frequencies", "table_frequencies"]
 _PLAIN = "frequency (Hz),antenna factor (dB/m)"
 _UNTRIED = "Antenna factor (dB/m) from chirpproc: untried in a receiver"
 _TOUCHSTONE = "! Gated S21 from chirpproc"
+_BETWEEN_PORTS = "It lies between the antennas' ports: pads, cables and any through path are divided out."
+_AS_RECORDED = "It includes the path that it shares with the standard's record."
 _LONGEST_NAME = 40
 # Not the locale's, which strftime would give.
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -134,7 +136,7 @@ def _touchstone(report: xr.Dataset, captures: list[int] | None, wanted: Real | N
     notes = [f"The S21 is that of {name}, at {kept.size} of the report's own frequencies."]
     if not valid[kept].all():
         notes.append(f"It is not valid here, which Touchstone cannot mark: {bands(frequency[kept], ~valid[kept])}.")
-    remarks = ["It lies between the antennas' ports: pads, cables and any through path are divided out."]
+    remarks = [_AS_RECORDED if report.attrs["method"] == "substitution" else _BETWEEN_PORTS]
     remarks += ["S12 is taken equal to S21. S11 and S22 are not known, and are written as zero.", *notes]
     lines = [f"{_TOUCHSTONE}: {_title(report)}", *(f"! {ascii(remark)[1:-1]}" for remark in remarks), "# Hz S RI R 50"]
     for at, value in zip(frequency[kept], s21[kept], strict=True):
@@ -149,7 +151,7 @@ def _transmission(report: xr.Dataset, index: int) -> Complex:
         return np.asarray(report["s21_real"].values[index] + 1j * report["s21_imaginary"].values[index], complex)
     frequency, distance = report["frequency"].values, report["distance"].item()
     if report.attrs["method"] != "identical" or not math.isfinite(distance):
-        mend = "Process the measurement again; it needs a measured phase"
+        mend = "Process the measurement again; S21 needs a measured phase, and waveforms need their `source`"
         raise InputError(report.attrs["title"], "the report holds no complex S21", mend)
     response = report["transfer_function_real"].values + 1j * report["transfer_function_imaginary"].values
     plane = report["plane"].values

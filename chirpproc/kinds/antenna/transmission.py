@@ -22,8 +22,9 @@ TRANSMISSION_VARIABLES = {
 def transmission_results(
     response: "Response", gating: "Gating", cable: "Cable", distance: float | None
 ) -> dict[str, Any]:
-    """Return S21 = V_rec / V_src on (capture, frequency), without pads and cables. ``distance`` is in m.
+    """Return S21 = V_rec / V_src on (capture, frequency), without pads, cables and through. ``distance`` is in m.
 
+    Substitution knows none of those, so its S21 is as it was recorded, and waveforms give none.
     A VNA's keeps its measured delay. An oscilloscope's two records share no time origin, so it gets the flight time.
     """
     from chirpproc.signal.deconvolution import divide
@@ -31,7 +32,9 @@ def transmission_results(
 
     frequency, kept = response.axis.frequency, response.axis.reported
     delay = (distance or 0) / SPEED_OF_LIGHT if gating.source else gating.delay
-    sent = response.source.values * cable.response(frequency)
+    sent = response.source.values * cable.response(frequency) * response.measured_path
+    if np.isnan(sent).all():
+        return {}
     s21 = np.array(
         [
             divide(2j * np.pi * frequency * spectrum.values, sent) * delay_factor(frequency, delay + gated.shift)

@@ -64,7 +64,7 @@ def _thinned(view: View, room: float) -> Kept | None:
     """Return the places to keep: fewer points along the axis, then fewer curves, and at last fewer points again."""
     along, *others = view.dimensions
     kept: Kept = {}
-    steps = [(along, _LEAST_POINTS), *((one, 1) for one in sorted(others, key=lambda one: -one.size)), (along, 4)]
+    steps = [(along, _LEAST_POINTS), *((one, 1) for one in sorted(others, key=lambda one: -one.size)), (along, 6)]
     for dimension, least in steps:
         count = kept[dimension.name].size if dimension.name in kept else dimension.size
         while (size := _size(view, kept)) > room and count > least:
@@ -74,12 +74,24 @@ def _thinned(view: View, room: float) -> Kept | None:
 
 
 def _outline(view: View, count: int) -> NDArray[np.intp]:
-    """Keep the highest and the lowest value of each stretch, so that no spur or null is lost."""
-    variable, along = view.variables[0], view.dimensions[0]
-    curves = np.moveaxis(variable.values, variable.dims.index(along.name), -1).reshape(-1, along.size)
-    outlines = [np.fmax.reduce(curves), np.fmin.reduce(curves)][: len(curves)]
+    """Keep the highest and the lowest value of each stretch, so that no spur or null is lost, and even steps between.
+
+    All are taken from the span in which anything is valid.
+    """
+    along = view.dimensions[0]
+
+    def curves(array: xr.DataArray) -> NDArray[Any]:
+        return np.moveaxis(array.values, array.dims.index(along.name), -1).reshape(-1, along.size)
+
+    values = curves(view.variables[0])
+    shown = np.isfinite(values) if view.valid is None or along.name not in view.valid.dims else curves(view.valid)
+    first, last = np.flatnonzero(shown.any(axis=0))[[0, -1]] if shown.any() else (0, along.size - 1)
+    if last - first < count:
+        return np.arange(first, last + 1)
+    outlines = [extreme.reduce(values[:, first : last + 1]) for extreme in (np.fmax, np.fmin)][: len(values)]
     known = [np.where(np.isfinite(one), one, np.nan_to_num(np.fmin.reduce(one))) for one in outlines]
-    return np.unique(np.concatenate([extremes(one, count // len(known)) for one in known]))
+    peaks = np.unique(np.concatenate([extremes(one, (count - 2) // len(known)) for one in known]))
+    return first + np.union1d(peaks, np.linspace(0, last - first, count - peaks.size).astype(np.intp))
 
 
 def _spread(dimension: Dimension, count: int) -> NDArray[np.intp]:

@@ -250,6 +250,8 @@
       box.onchange = () => { switchedOn.set(one.key, box.checked); draw(); };
       return element("label", {}, box, swatch(one.colour), one.label);
     }));
+    const [list, first] = [part("switches"), part("switches").querySelector(":checked")];
+    if (first) list.scrollTop = first.offsetTop - list.offsetTop - list.clientHeight / 2;
   }
 
   function slider(dimension) {
