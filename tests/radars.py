@@ -65,6 +65,26 @@ def emission(folder, **keys):
     return analyse(write_manifest(folder, {"kind": "emission", "name": "radar", **keys}))
 
 
+RATE = 50e6
+
+
+def train(starts=(20e-6,), duration=100e-6, level=-90, rate=RATE, **shape):
+    """Pulses whose bases start at those times, in noise of ``level`` dB."""
+    time = np.arange(round(duration * rate)) / rate
+    return sum(pulse(time - start, **shape) for start in starts) + noise(time.size, level)
+
+
+def tone(offset, duration, rate=RATE):
+    return np.exp(2j * np.pi * offset * np.arange(round(duration * rate)) / rate)
+
+
+def captured(folder, samples, rate=RATE, picked=None, **keys):
+    """Return the report of samples about the carrier, with the further ``picked`` keys under `iq`."""
+    np.save(folder / "iq.npy", samples)
+    iq = {"file": "iq.npy", "sample_rate": f"{rate} Hz", "center_frequency": f"{CARRIER} Hz"} | (picked or {})
+    return emission(folder, **{"iq": iq, "masks": [RSEC_D]} | keys)
+
+
 def write_two_port(path, frequency, forward, backward):
     """Write a matched two-port whose S21 and S12 are so many dB."""
     columns = np.broadcast_arrays(frequency, -60, 0, forward, -70, backward, -70, -60, 0)

@@ -98,7 +98,7 @@ def measure_pulse(samples: Complex, sample_rate: float) -> PulseShape | None:
     rise, fall = rising[2] - rising[0], falling[0] - falling[2]
     body = np.arange(int(np.ceil(rising[1])), int(falling[1]) + 1)
     top = body[(body >= rising[2] + rise / 8) & (body <= falling[2] - fall / 8)]
-    slope = np.polyfit(top, 20 * np.log10(envelope[top] + 1e-30), 1, w=envelope[top])[0] if top.size > 3 else np.nan
+    slope = _fit(top, 20 * np.log10(envelope[top] + 1e-30), 1, envelope[top])[0] if top.size > 3 else np.nan
     # Filters ring just inside a sharp edge, which would bend the fitted phase.
     inner = body[body.size // 50 : body.size - body.size // 50]
     middle = (rising[1] + falling[1]) / 2 + 1.25 * (fall - rise) / 4
@@ -146,9 +146,15 @@ def _overshoot(envelope: Real, top: NDArray[np.int_], rise: float, risen: int) -
     later = top[top > settled]
     if later.size < 4:
         return np.nan
-    line = np.polyfit(later, np.log(envelope[later] + 1e-30), 1, w=envelope[later])
+    line = _fit(later, np.log(envelope[later] + 1e-30), 1, envelope[later])
     early = np.arange(risen, settled + 1)
-    return float(max(np.max(moving_mean(envelope, rise / 5)[early] / np.exp(np.polyval(line, early))) - 1, 0))
+    return float(
+        max(
+            np.max(moving_mean(envelope[: settled + int(rise) + 2], rise / 5)[early] / np.exp(np.polyval(line, early)))
+            - 1,
+            0,
+        )
+    )
 
 
 def _sweep_ends(samples: Complex, base: tuple[float, float], start: float, rate: float) -> tuple[float, float] | None:
@@ -188,7 +194,7 @@ def _edge(envelope: Real, first: int, last: int) -> Real:
         if abs(again - level) < 1e-3 * level and smooth is not envelope:
             break
         # Noise would make the first crossing early. A mean this short leaves a straight edge where it is.
-        level, smooth = again, moving_mean(envelope, rise / 5)
+        level, smooth = again, moving_mean(envelope[: last + 1 + int(rise)], rise / 5)
     return crossings
 
 
@@ -213,7 +219,7 @@ def _linear_sweep(samples: Complex, time: Real) -> tuple[float, float, float, fl
     mean_turns = turns[: turns.size - turns.size % piece].reshape(-1, piece).mean(axis=1)
     middles = time[0] + piece * (np.arange(mean_turns.size) + 0.5)
     # Unwrapping the frequency follows a sweep through the edge of the sampled band.
-    slope, start = np.polyfit(middles, np.unwrap(np.angle(mean_turns)), 1)
+    slope, start = _fit(middles, _unwrapped(mean_turns), 1)
     rest = samples * np.exp(-1j * (start * time + slope * time**2 / 2))
 
     # Raising to the number of a code's phases removes its steps.
@@ -232,6 +238,21 @@ def _phase_fit(samples: Complex, time: Real, power: int) -> tuple[Real, Real]:
     """Return the quadratic that fits the phase, and what is left of it. Dips in the envelope have no phase."""
     size = np.abs(samples)
     firm = size >= 0.3 * np.median(size)
-    phase = np.interp(time, time[firm], np.unwrap(np.angle((samples[firm] / size.max()) ** power))) / power
-    fit = np.polyfit(time, phase, 2)
+    phase = _unwrapped(samples[firm] if power == 1 else (samples[firm] / size.max()) ** power) / power
+    phase = phase if firm.all() else np.interp(time, time[firm], phase)
+    fit = _fit(time, phase, 2)
     return fit, phase - np.polyval(fit, time)
+
+
+def _unwrapped(samples: Complex) -> Real:
+    return np.cumsum(np.angle(np.append(samples[0], samples[1:] * samples[:-1].conj())))
+
+
+def _fit(place: NDArray[np.number], values: Real, degree: int, weights: Real | float = 1.0) -> Real:
+    """Return a line or a parabola as ``np.polyfit`` does. The normal equations take a quarter of its time."""
+    middle, half = (place[-1] + place[0]) / 2, (place[-1] - place[0]) / 2
+    scaled = (place - middle) / half
+    powers = np.array([np.ones(place.size), scaled, scaled * scaled][: degree + 1]) * weights
+    flat, tilt, bend = np.append(np.linalg.lstsq(powers @ powers.T, powers @ (values * weights))[0], 0)[:3]
+    tilt, bend = tilt / half, bend / half**2
+    return np.array([bend, tilt - 2 * bend * middle, flat - tilt * middle + bend * middle**2])[2 - degree :]

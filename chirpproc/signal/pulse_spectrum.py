@@ -49,6 +49,10 @@ class HeldSpectrum:
         highest = np.log(self.looks * max(self.energy, self.size.size / _PADDING)) + _CEILING
         return np.sqrt(self.energy * density * usual), np.sqrt(self.energy * density * highest)
 
+    def in_parts(self, count: int, reach: float) -> Real:
+        """Return the highest size within ``reach`` parts of the middle of each of ``count`` equal parts of the band."""
+        return highest_near(self.frequency, self.size, (np.arange(count) + 0.5) / count - 0.5, reach / count)
+
 
 def pulse_spectrum(records: Iterable[Complex], fades: Indices, longest: int) -> HeldSpectrum:
     """Hold the maximum over ``records`` of at most ``longest`` samples, faded over their row of ``fades``."""

@@ -8,7 +8,7 @@ import numpy as np
 from chirpproc.arrays import Complex, Real
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.masks import Allowance
-from chirpproc.signal.pulse_spectrum import HeldSpectrum, highest_near, leakage, pulse_spectrum, remainder_spectrum
+from chirpproc.signal.pulse_spectrum import HeldSpectrum, leakage, pulse_spectrum, remainder_spectrum
 from chirpproc.signal.pulse_train import overlaps, scan_capture
 from chirpproc.signal.receiver import envelope_noise, least_density, noise_density
 from chirpproc.signal.streams import Indices, cut_out
@@ -195,9 +195,7 @@ def _with_remainder(
         sound = np.column_stack([breaks[:-1, 1:] + margins[:-1], breaks[1:, :1] - margins[1:]])
         broken = outside(np.concatenate([*pulses, faded(sound[sound[:, 0] <= sound[:, 1]], fade)]))[0]
     # Another station goes on during the pulses too, which a long burst between them does not.
-    longest = max(spectra, key=lambda one: one.energy)
-    middles = (np.arange(steady.size) + 0.5) / steady.size - 0.5
-    during = highest_near(longest.frequency, longest.size, middles, 3 / steady.size)
+    during = max(spectra, key=lambda one: one.energy).in_parts(steady.size, 3)
     return [*spectra, between, broken], np.minimum(steady, _DURING * during)
 
 
@@ -237,7 +235,7 @@ def _stations(train: Train, windows: list[_Windows], steady: Real, area: float, 
         )
         held = _Windows(bursts, np.abs(bursts - extents[train.foreign]) // 2, bursts)
         spectrum = held.spectrum(recording.blocks(train.found.offset))
-        parts = np.array([part.max() for part in np.array_split(spectrum.size, _STATION_PARTS)], float)
+        parts = spectrum.in_parts(_STATION_PARTS, 1)
         noise = spectrum.noise(np.array(train.found.noise))[1]
         # A frame can hold several bursts, and a window can cut one that is shorter than the frame.
         together = np.max(np.searchsorted(bursts[:, 0], bursts[:, 0] + 2 * area) - np.arange(len(bursts)))

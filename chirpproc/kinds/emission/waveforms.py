@@ -25,7 +25,7 @@ _SEEN_SWEEP, _CERTAIN_CHIRP = 2 / np.pi, 10
 # steep.
 _RESOLVED_EDGE, _STEEPER = 2, 4
 # Pulses off the carrier may be hops if they are this share of those on it, and within a factor of 2 in power.
-_BALANCED = 0.5
+_BALANCED = 0.6
 
 
 class Claim(NamedTuple):

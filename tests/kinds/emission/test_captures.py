@@ -3,25 +3,12 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from radars import CARRIER, PULSE, RSEC_D, emission, noise, pulse, spectrum, write_columns
+from radars import CARRIER, PULSE, RATE, RSEC_D, captured, emission, noise, pulse, spectrum, train, write_columns
 
 from chirpproc import InputError
 from chirpproc.reports import render_page, warnings_of
 from chirpproc.signal.streams import analytic_blocks
 from support import SHARED, needs_shared
-
-RATE = 50e6
-
-
-def train(starts=(20e-6,), duration=100e-6, level=-90, rate=RATE, **shape):
-    time = np.arange(round(duration * rate)) / rate
-    return sum(pulse(time - start, **shape) for start in starts) + noise(time.size, level)
-
-
-def captured(folder, samples, rate=RATE, **keys):
-    np.save(folder / "iq.npy", samples)
-    iq = {"file": "iq.npy", "sample_rate": f"{rate} Hz", "center_frequency": f"{CARRIER} Hz"}
-    return emission(folder, **{"iq": iq, "masks": [RSEC_D]} | keys)
 
 
 @pytest.mark.parametrize(("sweep", "level"), [(1.3e6, -90), (-8e6, -40), (0, -30), (44e6, -60), (4e6, -22)])
