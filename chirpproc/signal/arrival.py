@@ -13,15 +13,36 @@ from .noise import Noise, signal_share
 from .runs import moving_mean, moving_rms
 from .waveform import Waveform
 
+# Times are in periods, one over the pulse's median frequency. Where no reason is given, a value was chosen on
+# simulated reflector and lens pairs and on the horn scan of the validation page, which are therefore no test of it.
 _FAINT = 0.01  # of the direct pulse: a weaker echo ripples the spectrum by under 0.1 dB
-_SOON = 12  # periods
-_MOST_TRIED = 50
-_CLEAR = 5.0  # standard deviations of noise
+_CLEAR = 5.0  # standard deviations of noise, which one sample in two million passes
+_QUIET = 1.5  # times the noise's rms, under which a signal holds no more power than the noise does
+_FLOOR = 3e-4  # of the peak: a record without noise has ended there
+_SHORT = 512  # samples, in which a short pulse still shows in the spectrum
 
+_PICK_UP = 0.75  # of the flight time: the pulser's own pick-up comes a whole one early
+_LEAD_MARGIN, _TAIL_MARGIN = 1.2, 1.5  # the trial gate is a twentieth and a quarter shorter, and must still hold all
+_TAIL_GAP = 4  # periods of quiet that end a tail, and are longer than a beat's null
+_PAIR_POSTPULSE = 2.3  # times one antenna's postpulse: twice, and room for the gate's edge
+
+_SOON = 12  # periods, within which an antenna's own reflections are common
+_RISE_SOON, _RISE, _FAINT_RISE = 3, 2, 1.5  # by which an echo stands over what came before it
+_BEFORE, _JUST_BEFORE = (0.45, 0.7), (0.6, 0.88)  # parts of its delay, clear of both pulses' own widths
+_ECHO_PREPULSE = 0.6  # of the lead: a pair's sharpest early edge is half of it before the peak
+_OVERLAP = 0.1  # of the direct pulse: an echo that large ripples a like pair's gain by 0.4 dB
+_TWIN = 0.6  # of the peak, over which an earlier edge is a second pulse and no prepulse
+_EARLY_SIZE, _EARLY_PERIODS = 0.4, 6  # of a pulse before the strongest that is too large and early for a prepulse
 _LIKE_EDGE = 0.7  # of the best match, over which an earlier one is preferred
 
-_REACH = 1.5  # periods on each side of a peak
-_SIZES = 0.7, 2.8
+_ABSENT = 0.03  # of a capture's strongest peak, under which its pulse is not where it was on boresight
+_CANDIDATE = 0.3  # of the strongest peak near there
+_BEFORE_ECHO = 0.6  # of the way to the echo, as far as a turned antenna's pulse is sought or its gate kept
+
+_MOST_TRIED = 50  # peaks, which bounds the time spent on a noisy record
+_FAINT_EDGE = 0.2 * _FAINT  # the end of a long postpulse is far lower than any echo that matters
+_REACH = 1.5  # periods on each side of a peak, which hold a band-passed pulse
+_SIZES = 0.7, 2.8  # of a postpulse's end, in antennas that have one: one or two, within 40 %
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +91,9 @@ def find_bursts(record: Waveform, noise: Noise) -> Bursts:
     noise_power = noise.at(grid.frequency) * size * record.interval**2
     # A short pulse in a long record may stand out in time and nowhere in frequency, so its surroundings are tried too.
     share = signal_share(power, noise_power, grid.count / size)
-    if not share.any() and size > 512:
+    if not share.any() and size > _SHORT:
         peak = record.time[np.argmax(np.abs(record.values))]
-        near = Gate(peak - 128 * record.interval, peak + 128 * record.interval).apply(record)
+        near = Gate(peak - _SHORT / 4 * record.interval, peak + _SHORT / 4 * record.interval).apply(record)
         power = np.abs(spectrum(near, grid)) ** 2
         share = signal_share(power, noise_power * near.values.size / size, grid.count / near.values.size)
     if not share.any():
@@ -105,7 +126,7 @@ def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float =
     level = bursts.envelope.values
     period = bursts.period / record.interval
     peaks = _peaks(level, max(bursts.floor, _FAINT * level.max()))
-    earliest = max(int(np.argmax(level)) - 0.75 * flight / record.interval, 0)
+    earliest = max(int(np.argmax(level)) - _PICK_UP * flight / record.interval, 0)
     peak = _direct_peak(level, peaks[peaks >= earliest], period)
 
     active = _active(record, noise, period)
@@ -114,13 +135,13 @@ def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float =
     sharp = earlier[np.argmax(level[earlier])] if earlier.size else peak
     visible = peak - _onset(active & (np.abs(record.values) > _FAINT * np.ptp(record.values)), peak, earliest, period)
     lead = max(2 * (peak - sharp), visible, period)
-    start = peak - 1.2 * max(peak - onset, lead) - period
+    start = peak - _LEAD_MARGIN * max(peak - onset, lead) - period
     held = peak + int(hold / record.interval)
-    tail = _tail(active, held, max(4 * period, lead)) - held
-    after = max(1.5 * tail, 0.5 * lead) + 2 * period
+    tail = _tail(active, held, max(_TAIL_GAP * period, lead)) - held
+    after = max(_TAIL_MARGIN * tail, 0.5 * lead) + 2 * period
     # The postpulse of a pair lasts twice as long as one antenna's, and may be too low to show but for that edge.
     own = _postpulse_edge(bursts, peak, period)
-    after = max(after, 2.3 * (own - peak))
+    after = max(after, _PAIR_POSTPULSE * (own - peak))
     stop = held + after
     if 2 * flight / record.interval - lead > _SOON * period:
         stop = min(stop, max(2 * flight / record.interval - lead, _ring_down(record, noise, peak, period)) + held)
@@ -130,13 +151,13 @@ def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float =
     echo = None
     if apart := [index for index in echoes if index - peak > visible]:
         # What shows first may be the echo's own prepulse.
-        strongest = apart[0] + int(np.argmax(level[apart[0] : apart[0] + int(0.6 * lead) + 1]))
+        strongest = apart[0] + int(np.argmax(level[apart[0] : apart[0] + int(_ECHO_PREPULSE * lead) + 1]))
         if strongest - lead - period < stop:
             echo = strongest
             stop = _quiet_moment(record.values[: apart[0] + 1], noise, held, echo - lead, period)
-    close = [index for index in echoes if index < stop and level[index] > 0.1 * level[peak]]
+    close = [index for index in echoes if index < stop and level[index] > _OVERLAP * level[peak]]
     if (
-        level[sharp] > 0.6 * level[peak]
+        level[sharp] > _TWIN * level[peak]
         and peak - sharp > 2 * period
         and not hold
         and _is_echo(level, sharp, peak, period)
@@ -169,10 +190,10 @@ def follow_arrival(bursts: Bursts, boresight: Arrival) -> tuple[Arrival, bool]:
     reach = max(boresight.lead, 2 * boresight.period)
     offset = time - boresight.time
     there = level[np.abs(offset) <= reach].max(initial=0)
-    moved = bool(there < max(bursts.floor, 0.03 * level.max()))
-    latest = 2 * reach if boresight.echo is None else min(2 * reach, 0.6 * (boresight.echo - boresight.time))
+    moved = bool(there < max(bursts.floor, _ABSENT * level.max()))
+    latest = 2 * reach if boresight.echo is None else min(2 * reach, _BEFORE_ECHO * (boresight.echo - boresight.time))
     sought = level if moved else level * ((offset >= -2 * reach) & (offset <= latest))
-    candidates = offset[_peaks(sought, 0.3 * sought.max())]
+    candidates = offset[_peaks(sought, _CANDIDATE * sought.max())]
     strongest = float(offset[np.argmax(sought)])
     if moved:
         return Arrival(
@@ -183,7 +204,7 @@ def follow_arrival(bursts: Bursts, boresight: Arrival) -> tuple[Arrival, bool]:
     later = max(shift, strongest)
     after = boresight.gate.stop - boresight.time
     # A later peak may be the antenna's own shape, and then neither its onset nor the room's echo has moved.
-    end = later + after if boresight.echo is None else max(after + min(later, 0), later + 0.6 * after)
+    end = later + after if boresight.echo is None else max(after + min(later, 0), later + _BEFORE_ECHO * after)
     gate = Gate.around(boresight.time + shift, boresight.gate.start + min(shift, 0), boresight.time + end)
     return Arrival(boresight.time + shift, gate, boresight.lead, boresight.period), False
 
@@ -210,9 +231,14 @@ def record_delay(record: Waveform, pulse: Waveform) -> float:
 
 
 def _ring_down(record: Waveform, noise: Noise, peak: int, period: float) -> float:
-    """Return how many samples after the peak a gate may close without cutting into the antennas' ringing."""
+    """Return how many samples after the peak a gate may close without cutting into a steady decay."""
     level = moving_rms(record.values[peak:], 2 * period)
-    return 1.5 * float(np.argmax(np.append(level, 0) < max(_FAINT * level.max(), 1.5 * noise.deviation)))
+    top = int(np.argmax(level))
+    level = np.append(level[top:], 0)
+    end = int(np.argmax(level < max(_FAINT * level[0], _QUIET * noise.deviation)))
+    # Ringing only dies away. Where the level rises again the room has taken over.
+    rebounds = np.flatnonzero(level[:end] > _FAINT_RISE * np.minimum.accumulate(level[:end]))
+    return float(top + np.argmin(level[: rebounds[0]]) if rebounds.size else _TAIL_MARGIN * (top + end))
 
 
 def _peaks(level: Real, least: float) -> NDArray[np.intp]:
@@ -223,7 +249,7 @@ def _peaks(level: Real, least: float) -> NDArray[np.intp]:
 def _direct_peak(level: Real, peaks: NDArray[np.intp], period: float) -> int:
     """Return the strongest peak, or that of a strong pulse so much earlier that it cannot be a prepulse."""
     strongest = int(np.argmax(level))
-    early = peaks[(level[peaks] > 0.4 * level[strongest]) & (peaks < strongest - 6 * period)]
+    early = peaks[(level[peaks] > _EARLY_SIZE * level[strongest]) & (peaks < strongest - _EARLY_PERIODS * period)]
     for index in early:
         # An endless period asks for the clearer rise at any delay: a wrong choice here would gate out the pulse.
         if _is_echo(level, index, strongest, np.inf):
@@ -235,7 +261,7 @@ def _direct_peak(level: Real, peaks: NDArray[np.intp], period: float) -> int:
 def _postpulse_edge(bursts: Bursts, peak: int, period: float) -> int:
     """Return where a lens's or a horn's plateau ends after the ``peak``, or the peak if none does."""
     level = bursts.envelope.values
-    later = _peaks(level, max(bursts.floor, 0.2 * _FAINT * level[peak]))
+    later = _peaks(level, max(bursts.floor, _FAINT_EDGE * level[peak]))
     edges = [index for index in later[later > peak][:_MOST_TRIED] if _is_echo(level, peak, index, period)]
     return next(
         (int(at) for at in edges if bursts.fast is not None and ends_postpulse(bursts.fast, peak, at, period)), peak
@@ -253,14 +279,14 @@ def _is_echo(level: Real, peak: int, index: int, period: float) -> bool:
         return float(level[index] / max(level[peak + int(first * delay) : peak + int(last * delay) + 1].max(), 1e-300))
 
     if delay < _SOON * period:
-        return rise(0.45, 0.7) > 3
-    return rise(0.45, 0.7) > 2 or rise(0.6, 0.88) > 1.5
+        return rise(*_BEFORE) > _RISE_SOON
+    return rise(*_BEFORE) > _RISE or rise(*_JUST_BEFORE) > _FAINT_RISE
 
 
 def _active(record: Waveform, noise: Noise, period: float) -> Mask:
     """Mark the samples that stand out of the noise alone or, like a long low prepulse, in a mean."""
     # Under half the noise, a level cannot be told from an error in the baseline.
-    least = max(3e-4 * np.abs(record.values).max(), 0.5 * noise.deviation)
+    least = max(_FLOOR * np.abs(record.values).max(), 0.5 * noise.deviation)
     active = np.abs(record.values) > max(_CLEAR * noise.deviation, least)
     frequency = np.linspace(0, 0.5, 2048)
     power = noise.at(frequency / record.interval)
@@ -290,7 +316,7 @@ def _tail(active: Mask, peak: int, gap: float) -> int:
 def _quiet_moment(values: Real, noise: Noise, peak: int, latest: float, period: float) -> int:
     """Return the last quiet sample from the peak to ``latest`` or, if there is none, the first one after it."""
     level = moving_rms(values, period)[min(peak, values.size - 1) :]
-    quiet = peak + np.flatnonzero(level <= 1.5 * max(level.min(), noise.deviation))
+    quiet = peak + np.flatnonzero(level <= _QUIET * max(level.min(), noise.deviation))
     before = quiet[quiet <= latest]
     return max(int(before[-1] if before.size else quiet[0]), peak + 2)
 

@@ -9,6 +9,17 @@ from .noise import Noise, resolution
 from .runs import moving_mean, runs
 from .waveform import Waveform
 
+# Where no reason is given, a value was chosen on simulated pulses and steps of 8 to 16 bits, clipped and not.
+_EXPORT_ROUNDING = 1e-6  # of the span: anything finer is the rounding of a simulation or of its export
+_LEAST_SWING, _LEAST_DEVIATIONS = 0.2, 6  # of the span and of the noise: a limit nearer the baseline is the baseline
+_FINE_STEPS = 100  # in one standard deviation of noise, with which two equal samples are no chance
+_DITHERED = 0.7  # steps of noise, with which a level top changes its value every few samples
+_STUCK_TIMES, _STUCK_SAMPLES = 3, 8  # a run at the limit this much longer than any other, and this long, is no chance
+_STEADY = 1.3  # halfway between a straight line's 1 and a parabola's 1.6
+_CUT = 0.02  # of the peak: an end of the record that is lower costs the gain under 0.2 dB
+_CUT_DEVIATIONS = 4  # of the noise, which the rms of three samples does not reach
+_ALIASED = 6  # times the noise's power, which a mean over a few bins does not reach
+
 
 def clipped_samples(record: Waveform, noise: Noise) -> int:
     """Return the number of samples stuck at the digitiser's limit, or zero.
@@ -18,22 +29,20 @@ def clipped_samples(record: Waveform, noise: Noise) -> int:
     """
     values = record.values
     span = float(np.ptp(values))
-    # Anything finer is the rounding of a simulation or of its export.
-    step = max(resolution(values), 1e-6 * span)
+    step = max(resolution(values), _EXPORT_ROUNDING * span)
     baseline = np.median(values[: max(values.size // 50, 1)])
     count = 0
     for limit in (values.min(), values.max()):
-        if abs(limit - baseline) < max(0.2 * span, 6 * noise.deviation):
+        if abs(limit - baseline) < max(_LEAST_SWING * span, _LEAST_DEVIATIONS * noise.deviation):
             continue
         depth = np.abs(values - limit)
-        # Two equal samples happen by chance unless the steps are far finer than the noise.
-        shortest = 2 if noise.deviation > 100 * step else 3
+        shortest = 2 if noise.deviation > _FINE_STEPS * step else 3
         stuck = [(first, end) for first, end in runs(depth == 0) if end - first >= shortest]
         if not stuck:
             continue
         longest = max(end - first for first, end in stuck)
         elsewhere = max((end - first + 1 for first, end in runs((np.diff(values) == 0) & (depth[1:] > 0))), default=1)
-        silenced = noise.deviation > 0.7 * step and longest >= max(3 * elsewhere, 8)
+        silenced = noise.deviation > _DITHERED * step and longest >= max(_STUCK_TIMES * elsewhere, _STUCK_SAMPLES)
         if silenced or _arrives_steadily(depth, step) or any(_arrives_steeply(depth, *run, step) for run in stuck):
             count += int(np.count_nonzero(depth == 0))
     return count
@@ -53,7 +62,7 @@ def _arrives_steadily(depth: Real, step: float) -> bool:
     A parabola takes at least 1.6 times as long, and then does not stay at the top.
     """
     top, near, far = np.histogram(depth, step * np.array([-0.5, 0.5, 4.5, 8.5]))[0]
-    return bool(far >= 8 and near < 1.3 * far and top > 3 * near)
+    return bool(far >= _STUCK_SAMPLES and near < _STEADY * far and top > _STUCK_TIMES * near)
 
 
 def cut_ends(record: Waveform, deviation: float, gate: Gate) -> list[str]:
@@ -63,7 +72,7 @@ def cut_ends(record: Waveform, deviation: float, gate: Gate) -> list[str]:
     """
     size = np.abs(record.values)
     count = max(min(size.size // 200, int(np.count_nonzero(size > size.max() / 2)) // 2), 3)
-    limit = max(0.02 * size.max(), 4 * deviation)
+    limit = max(_CUT * size.max(), _CUT_DEVIATIONS * deviation)
     ends = {
         "start": (gate.start <= record.start, record.values[:count]),
         "end": (gate.stop >= record.stop, record.values[-count:]),
@@ -74,7 +83,7 @@ def cut_ends(record: Waveform, deviation: float, gate: Gate) -> list[str]:
 def nyquist_level(power: Real, noise_power: Real) -> float:
     """Return the signal's amplitude in the top twentieth of a spectrum, relative to its largest; zero if hidden."""
     top = slice(-max(power.size // 20, 1), None)
-    if power[top].mean() < 6 * noise_power[top].mean():
+    if power[top].mean() < _ALIASED * noise_power[top].mean():
         return 0.0
     return float(np.sqrt((power[top].mean() - noise_power[top].mean()) / moving_mean(power, power.size / 100).max()))
 

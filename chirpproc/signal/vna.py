@@ -12,11 +12,16 @@ from .noise import Noise
 from .runs import moving_mean
 from .waveform import Waveform
 
-MINIMUM_POINTS = 8
-_SEGMENT = 64
+# Where no reason is given, a value was chosen on simulated sweeps and on the two prototypes of the validation page.
+MINIMUM_POINTS = 8  # with fewer, no delay is left over to show the noise
+_UNEVEN = 0.02  # of a step: that much rounding turns the phase by under 8 degrees at any delay that the sweep shows
+_EARLY = 0.25  # of the delays that a sweep shows, by which the pulse may come before it is expected
+_SEGMENT = 64  # points, which part the pulse from most delays and still let the noise vary with frequency
+_QUIET, _QUIET_SCATTER = 1.5, 10  # times the lower quartile, and that over the root of the number of stretches
 # A cell is a gate's resolution in frequency: one over its duration.
-_POINTS_PER_CELL = 16
-_EXTENDED_CELLS = 12
+_POINTS_PER_CELL = 16  # more would only make the prediction longer
+_EXTENDED_CELLS = 12  # beyond each edge, past which a gate's smoothing has died away
+_LEAST_HISTORY, _HIGHEST_ORDER = 96, 48  # points that the predictor learns from, and its most weights
 
 
 def frequency_step(frequency: Real) -> float:
@@ -32,7 +37,7 @@ def is_even(frequency: Real) -> bool:
     if frequency.size < 3:
         return True
     even, step = np.linspace(frequency[0], frequency[-1], frequency.size, retstep=True)
-    return bool(np.abs(frequency - even).max() < 0.02 * step)
+    return bool(np.abs(frequency - even).max() < _UNEVEN * step)
 
 
 def bulk_delay(frequency: Real, values: Complex, expected: float) -> float:
@@ -44,7 +49,7 @@ def bulk_delay(frequency: Real, values: Complex, expected: float) -> float:
     if is_even(frequency):
         advanced = values * delay_factor(frequency, -expected) * np.kaiser(values.size, 3)
         profile = np.abs(np.fft.ifft(advanced, Grid.covering(8 * values.size, 1.0).count))
-        return expected + float((np.argmax(profile) / profile.size + 0.25) % 1 - 0.25) / frequency_step(frequency)
+        return expected + float((np.argmax(profile) / profile.size + _EARLY) % 1 - _EARLY) / frequency_step(frequency)
     steps, delay = np.diff(frequency), expected
     for widest in np.quantile(steps, [0.25, 0.5, 0.75, 1, 1]):
         advanced = values * delay_factor(frequency, -delay)
@@ -69,7 +74,7 @@ def sweep_noise(values: Complex) -> Real:
     power = np.maximum(power, 1e-20 * np.abs(values).max() ** 2)
     typical = np.mean(power / np.median(power, axis=1, keepdims=True), axis=0)
     # The fewer the stretches, the more noise alone scatters.
-    quiet = typical <= (1.5 + 10 / np.sqrt(starts.size)) * np.quantile(typical, 0.25)
+    quiet = typical <= (_QUIET + _QUIET_SCATTER / np.sqrt(starts.size)) * np.quantile(typical, 0.25)
     return np.interp(np.arange(values.size), starts + length / 2, moving_mean(power[:, quiet].mean(axis=1), 5))
 
 
@@ -139,9 +144,9 @@ def gate_sweep(frequency: Real, values: Complex, gate: Gate, withheld: int = 0) 
 def _continued(values: Complex, count: int, cell: float) -> Complex:
     """Return the next ``count`` values. A sweep far finer than the gate needs is averaged in blocks first."""
     block = int(np.clip(cell / _POINTS_PER_CELL, 1, max(values.size // 64, 1)))
-    used = min(values.size // block, max(int(_EXTENDED_CELLS * cell / block), 96))
+    used = min(values.size // block, max(int(_EXTENDED_CELLS * cell / block), _LEAST_HISTORY))
     means = values[-used * block :].reshape(used, block).mean(axis=1)
-    weights = _predictor(means, min(used // 4, 48))
+    weights = _predictor(means, min(used // 4, _HIGHEST_ORDER))
     series = np.concatenate([means, np.zeros(count // block + 4)], dtype=complex)
     for index in range(used, series.size):
         series[index] = weights @ series[index - weights.size : index][::-1]
