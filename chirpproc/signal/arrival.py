@@ -316,6 +316,9 @@ def _tail(active: Mask, peak: int, gap: float) -> int:
 def _quiet_moment(values: Real, noise: Noise, peak: int, latest: float, period: float) -> int:
     """Return the last quiet sample from the peak to ``latest`` or, if there is none, the first one after it."""
     level = moving_rms(values, period)[min(peak, values.size - 1) :]
+    if level.min() > _QUIET * noise.deviation and level.size > _SOON * period:
+        # A room is never quiet, and the brief null between two of its echoes is no lull.
+        level = moving_rms(values, _TAIL_GAP * period)[-level.size :]
     quiet = peak + np.flatnonzero(level <= _QUIET * max(level.min(), noise.deviation))
     before = quiet[quiet <= latest]
     return max(int(before[-1] if before.size else quiet[0]), peak + 2)

@@ -16,10 +16,18 @@ from .waveform import Waveform
 
 @dataclass(frozen=True, eq=False)
 class Average:
-    """The mean ``waveform`` on the first capture's time base, and for each capture its ``delay`` (s) and ``misfit``.
+    """The mean of repeated captures.
 
-    The misfit is the rms difference from the first capture beyond what noise explains, relative to the signal.
-    ``aligned`` are the captures on the mean's time base, if there are several.
+    Parameters
+    ----------
+    waveform
+        The mean, on the first capture's time base.
+    delay
+        How much later each capture's pulse comes than the first's, in s.
+    misfit
+        Each capture's rms difference from the first beyond what noise explains, relative to the signal.
+    aligned
+        The captures on the mean's time base, if there are several.
     """
 
     waveform: Waveform
@@ -31,8 +39,28 @@ class Average:
 def average(records: Sequence[Waveform]) -> Average:
     """Align captures by cross-correlation, to a part of a sample, and average them where they all overlap.
 
-    They may differ in start, length and sample interval; the coarsest interval is kept. A capture in which no
-    signal shows is not shifted, since aligning noise would build a pulse out of it.
+    The mean is sum x_k(t + d_k) / n, where d_k is the peak of the cross-correlation of the slopes of x_k and x_0 over
+    the frequencies that hold signal. A capture in which no signal shows is not shifted, since aligning noise would
+    build a pulse out of it.
+
+    Parameters
+    ----------
+    records
+        The captures. They may differ in start, length and sample interval; the coarsest interval is kept.
+
+    Returns
+    -------
+    Average
+        The mean, with each capture's delay in s and its misfit.
+
+    Raises
+    ------
+    ValueError
+        If one of several captures has under 32 samples, or they overlap by fewer once aligned.
+
+    References
+    ----------
+    Knapp and Carter (1976), on the generalized cross-correlation.
     """
     first = records[0]
     if len(records) == 1:

@@ -11,6 +11,7 @@ from .ripple import gaussian_sums, local_power
 
 _LEAST_PULSE = 0.03  # of the direct pulse: a smaller one moves the gain of a like pair by under 0.1 dB rms
 _STANDS_OUT = 5  # times the median of the delay profile around it, which a diffuse tail passes once in 3e7
+_RINGS = 12  # times the usual power, which noise or a diffuse tail passes once in 160000
 _MOST_PULSES = 4
 _TRUSTED = 0.03  # relative noise under which a frequency gains no more weight
 
@@ -66,7 +67,7 @@ class LatePulse:
 def find_late_pulses(after: Aftermath) -> list[LatePulse]:
     """Return the distinct pulses after a gate, strongest first. A dull one is sought in the low third of the band."""
     rest = after.values.copy()
-    pulses: list[LatePulse] = []
+    places: list[tuple[float, float, float]] = []
     band = after.frequency[after.known]
     if band.size < 16:
         return []
@@ -78,14 +79,24 @@ def find_late_pulses(after: Aftermath) -> list[LatePulse]:
         size, delay, top = max(found)
         # The pulse's spectrum is what lies within a twelfth of its delay, or within the band's resolution.
         spread = max(delay / 12, 0.7 / (top - band[0]))
-        width = 1 / (2 * np.pi * spread * (after.frequency[1] - after.frequency[0]))
-        carrier = delay_factor(after.frequency, delay)
-        total = gaussian_sums(after.weights, width)
-        spectrum = carrier * gaussian_sums(rest / carrier * after.weights, width) / (total + 1e-6 * total.max())
-        rest -= spectrum
-        if all(abs(delay - other.delay) > 3 * spread for other in pulses):
-            pulses.append(LatePulse(delay, size, after.frequency, spectrum))
+        rest -= _around(after, rest, delay, spread)
+        if all(abs(delay - other) > spread for other, _, _ in places):
+            places.append((delay, size, spread))
+    rest, pulses = after.values.copy(), []
+    for delay, size, spread in places:
+        # A large pulse must not take a part of a small one beside it.
+        apart = min((abs(delay - other) for other, _, _ in places if other != delay), default=np.inf)
+        pulses.append(LatePulse(delay, size, after.frequency, _around(after, rest, delay, min(spread, apart / 3))))
+        rest -= pulses[-1].spectrum
     return pulses
+
+
+def _around(after: Aftermath, values: Complex, delay: float, spread: float) -> Complex:
+    """Return the part of the values that lies in a Gaussian window about a ``delay``, of this ``spread`` (s)."""
+    width = 1 / (2 * np.pi * spread * (after.frequency[1] - after.frequency[0]))
+    carrier, total = delay_factor(after.frequency, delay), gaussian_sums(after.weights, width)
+    part: Complex = carrier * gaussian_sums(values / carrier * after.weights, width) / (total + 1e-6 * total.max())
+    return part
 
 
 def _strongest(after: Aftermath, values: Complex, low: float, high: float) -> tuple[float, float, float] | None:
@@ -103,6 +114,16 @@ def _strongest(after: Aftermath, values: Complex, low: float, high: float) -> tu
     if size[peak] < max(_LEAST_PULSE, _STANDS_OUT * float(np.median(size[around]))):
         return None
     return float(size[peak]), float(delay[peak]), high
+
+
+def narrow_remains(after: Aftermath, rest: Complex, usual: Real) -> tuple[Real, Mask]:
+    """Return the size of the ``rest`` of what follows a gate where it is clear of the noise, and where it rings.
+
+    It rings where it stands out of its ``usual`` power, as a resonance does and a room's tail does not.
+    """
+    power = np.abs(rest) ** 2
+    clear = after.known & (power > _RINGS * after.noise)
+    return np.sqrt(power) * clear, clear & (power > _RINGS * usual)
 
 
 def second_reflection(after: Aftermath, pulse: LatePulse) -> tuple[float, float]:

@@ -13,7 +13,24 @@ from .waveform import Waveform
 
 @dataclass(frozen=True)
 class Gate:
-    """A window that is zero outside ``start`` to ``stop`` and has raised-cosine edges inside them (all in s)."""
+    """A window in time with raised-cosine edges: w = sin^2(pi x / 2), where x goes from 0 to 1 over an edge.
+
+    Parameters
+    ----------
+    start, stop
+        The times in s outside which it is zero.
+    rise, fall
+        The lengths in s of its edges, which lie inside those times.
+
+    Raises
+    ------
+    ValueError
+        If it does not stop after it starts.
+
+    References
+    ----------
+    Harris (1978), who names it the Tukey window.
+    """
 
     start: float
     stop: float
@@ -97,6 +114,18 @@ def remove_offset(record: Waveform, pulse: Gate | None = None) -> Waveform:
 
     That mean spans two gate lengths at most, so that slow drift does not enter. Otherwise the baseline is the
     record's start for a step, or where a low tail outlasts the record, and the record's median for the rest.
+
+    Parameters
+    ----------
+    record
+        The waveform, in any unit.
+    pulse
+        The gate that holds its pulse, in s on the record's time axis.
+
+    Returns
+    -------
+    Waveform
+        The record less its baseline.
     """
     values = record.values
     if pulse is not None:

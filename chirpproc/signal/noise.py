@@ -60,11 +60,11 @@ def estimate_noise(waveform: Waveform) -> Noise:
 
 def _from_quiet(waveform: Waveform, power: Real) -> Noise:
     totals = power.sum(axis=1)
-    quartile = _quantile(totals, 0.25)
+    quartile = float(np.quantile(totals, 0.25))
     power = power[totals <= 4 * quartile]
     # A prepulse or a tail adds little to a segment's total, and all of it to the lowest frequencies.
     slow = power[:, : max(power.shape[1] // 8, 4)].sum(axis=1)
-    quiet = power[slow <= 8 * _quantile(slow, 0.5)].mean(axis=0)
+    quiet = power[slow <= 8 * np.quantile(slow, 0.5)].mean(axis=0)
     quiet[:2] = np.maximum(quiet[:2], quiet[2])  # removing each segment's trend drains these two bins
     frequency = np.linspace(0, 0.5 / waveform.interval, quiet.size)
     return Noise(frequency, np.maximum(quiet, _rounding_power(waveform.values, quartile)))
@@ -74,10 +74,12 @@ def estimate_any_noise(waveform: Waveform) -> Noise:
     """Estimate noise as ``estimate_noise`` does or, if no part of the record is quiet, as its spectrum's floor."""
     power = _segment_power(waveform.values, overlapping=waveform.values.size < _LONG)
     totals = power.sum(axis=1)
-    quartile = _quantile(totals, 0.25)
+    quartile = float(np.quantile(totals, 0.25))
     if totals.max() > 50 * quartile:
         return _from_quiet(waveform, power)
-    return Noise.white(np.sqrt(max(_quantile(power.mean(axis=0), 0.3), _rounding_power(waveform.values, quartile))))
+    return Noise.white(
+        np.sqrt(max(float(np.quantile(power.mean(axis=0), 0.3)), _rounding_power(waveform.values, quartile)))
+    )
 
 
 def signal_share(power: Real, noise_power: Real, oversampling: float = 1.0) -> Real:
@@ -94,6 +96,7 @@ def signal_share(power: Real, noise_power: Real, oversampling: float = 1.0) -> R
 
 
 def _segment_power(values: Real, *, overlapping: bool = True) -> Real:
+    """Return each segment's periodogram. ``scipy.signal.spectrogram`` would, but its import doubles a short run."""
     if values.size < MINIMUM_SAMPLES:
         raise ValueError(f"{values.size} samples are too few to estimate noise; {MINIMUM_SAMPLES} are needed")
     length = 2 * int(np.clip(values.size // 32, 8, 128))
@@ -115,11 +118,6 @@ def _window_and_trends(length: int) -> tuple[Real, Real]:
     """Return a Hann window, and a constant and a ramp as rows, each of unit norm."""
     window, trends = np.hanning(length + 2)[1:-1], np.array([np.ones(length), np.linspace(-1, 1, length)])
     return window / np.linalg.norm(window), trends / np.linalg.norm(trends, axis=1, keepdims=True)
-
-
-def _quantile(values: Real, part: float) -> float:
-    """Return what ``numpy.quantile`` does, which takes ten times as long for so few values."""
-    return float(np.interp(part * (values.size - 1), np.arange(values.size), np.sort(values)))
 
 
 def _rounding_power(values: Real, quiet_power: float) -> float:
@@ -181,4 +179,5 @@ class SpectrumNoise:
 
 
 def spectrum_noise(record: Waveform, noise: Noise, grid: Grid, slope: bool) -> Real:
+    """Return the expected |error|^2 of one record's spectrum, or of its ``slope``'s."""
     return SpectrumNoise(grid, record.interval, slope).of(record, noise)

@@ -131,7 +131,7 @@ def ripple_at(level: Level, delay: float, unseen: float) -> Real:
     variance = (np.sum(fitted**2, axis=1) + covariance[:, 3, 3] + covariance[:, 4, 4]) / 2
     # The antenna's own ripple beats with the echo's, and hides it over part of each beat.
     widened = np.lib.stride_tricks.sliding_window_view(np.pad(variance, 2, mode="edge"), 5).max(axis=1)
-    return np.interp(level.frequency, centres, widened)
+    return np.asarray(np.interp(level.frequency, centres, widened))
 
 
 @dataclass(frozen=True, eq=False)

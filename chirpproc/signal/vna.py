@@ -80,6 +80,8 @@ def sweep_noise(values: Complex) -> Real:
 
 def band_window(frequency: Real) -> Real:
     """Return a taper that is one but over the top fifth of the band and the half octave at its bottom."""
+    if frequency.size < 2:
+        return np.ones(frequency.size)
     low, high = frequency[0], frequency[-1]
     fifth = (high - low) / 5
     edge = np.clip(np.minimum((frequency - low) / min(low / 2, fifth), (high - frequency) / fifth), 0, 1)

@@ -199,3 +199,23 @@ def test_an_echo_that_only_the_turned_antenna_hears_is_reported(tmp_path):
     report = analyse(RANGE.but(antenna=turned).write(tmp_path, (0, 5, 10), gate=gate))
     assert worst_error(report, capture=2, band=(1e9, 5e9)) > 1.5
     assert [one.partition(":")[0] for one in warnings_of(report.attrs) if "late in the gate" in one] == ["e_10.csv"]
+
+
+def test_the_result_does_not_depend_on_how_much_baseline_was_recorded(tmp_path):
+    random, gains = np.random.default_rng(0), []
+    records = {"source": RANGE.source(), "e_0": (RANGE.sampling.time, RANGE.clean())}
+    peak = np.abs(RANGE.clean()).max()
+    noise = {name: random.normal(0, 10 ** (-50 / 20), 2_004_000) for name in records}
+    for pad in (50_000, 1_000_000):
+        for name, (_, values) in records.items():
+            padded = np.pad(values, pad, mode="edge")
+            padded += noise[name][1_000_000 - pad :][: padded.size] * (peak if name == "e_0" else 0.4)
+            np.save(tmp_path / f"{name}.npy", padded)
+        entries = {
+            key: {"file": f"{name}.npy", "sample_interval": "4 ps"}
+            for key, name in [("source", "source"), ("received", "e_0")]
+        }
+        report = analyse(RANGE.write(tmp_path, **entries))
+        assert worst_error(report) < 0.5
+        gains.append(report["realized_gain"][0].interp(frequency=np.linspace(1e9, 8e9, 50)))
+    assert np.abs(gains[0] - gains[1]).max() < 0.1

@@ -6,7 +6,7 @@ import pytest
 from chirpproc import InputError
 from chirpproc.analyses import analyse
 from chirpproc.reports import warnings_of
-from support import HEIGHT, ROUND_TRIP, SHARED, horn_error, needs_shared, rms, write_horn_manifest
+from support import HEIGHT, ROUND_TRIP, SHARED, horn_error, needs_shared, rms, write_horn_manifest, write_manifest
 
 pytestmark = needs_shared
 HORN = SHARED / "horn-pulse"
@@ -71,3 +71,32 @@ def test_the_simulated_reflectors():
 def test_the_echo_is_found_in_a_reverberant_record(tmp_path, angle):
     received = [{"file": str(HORN / f"UCLA_to_R2A_VPOL_E_{angle}_01_Ch1.csv")}]
     assert 544e-9 < analyse(write_horn_manifest(tmp_path, received=received))["gate_stop"] < 580e-9
+
+
+@pytest.mark.parametrize(
+    ("entries", "error"),
+    [
+        ({f"free_{metres}m": {"distance": f"{metres} m"} for metres in (2, 3, 5)}, 0.15),
+        ({f"ground_5m_height_{metres}m": {"height": f"{metres} m"} for metres in (2.0, 2.5, 3.0)}, 0.8),
+    ],
+    ids=["distances", "heights"],
+)
+def test_the_wire_antennas_at_three_positions(tmp_path, entries, error):
+    folder = SHARED / "wire-antennas"
+    received = [{"file": str(folder / f"{name}.s2p")} | keys for name, keys in entries.items()]
+    manifest = {"kind": "antenna", "name": "wires", "method": "identical", "distance": "5 m", "received": received}
+    report = analyse(write_manifest(tmp_path, manifest)).isel(capture=0)
+    megahertz, gain = np.loadtxt(folder / "true-gain.csv", delimiter=",", skiprows=1).T
+    valid = report["valid"].values
+    errors = (report["realized_gain"].values - np.interp(report["frequency"], 1e6 * megahertz, gain))[valid]
+    assert valid.mean() > 0.9
+    assert rms(errors) < error
+    assert np.mean(np.abs(errors) < 2 * report["realized_gain_uncertainty"].values[valid]) > 0.8
+
+
+@pytest.mark.parametrize("case", ["resonant-antenna", "resonant-antenna-by-oscilloscope"])
+def test_the_simulated_resonant_antenna(case):
+    report = analyse(SHARED.parent / "cases" / "range" / case / "measurement.yaml").sel(frequency=slice(2.42e9, 2.48e9))
+    ratio = report["frequency"] / 2.45e9
+    assert report["valid"].all()
+    assert np.abs(report["realized_gain"] - 6.02 + 10 * np.log10(1 + (40 * (ratio - 1 / ratio)) ** 2)).max() < 0.2

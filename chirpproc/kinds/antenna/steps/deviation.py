@@ -47,12 +47,17 @@ def judge_gain(
     echoes = results["uncertainty_budget"][np.isin(results["cause_name"], ECHO_CAUSES)][:, judged]
     noise, bias = (one[judged][:, axis.reported] for one in (response.uncertainty, response.bias))
     independent = used[judged].sum() * min(response.received[shown].duration / axis.period, 1)
+    hidden = (
+        DECIBELS_PER_NEPER
+        * np.abs(response.powers)
+        @ np.array([one.hidden + 0 * axis.frequency for one in response.received])
+    )
     deviation = Deviation(
         frequency=results["frequency"],
         values=difference[judged],
         valid=(results["valid"] & np.isfinite(gain))[judged],
         expanded=expanded,
-        from_echoes=factor * np.linalg.norm(echoes, axis=0),
+        from_echoes=np.maximum(factor * np.linalg.norm(echoes, axis=0), hidden[judged][:, axis.reported]),
         guard_band=failing_guard_band(expanded, factor, noise, bias, independent),
     )
     verdict = judge(model, deviation, lambda row, band: _echo(response, judged[row], deviation, row, band))

@@ -1,10 +1,13 @@
 """The budget's terms for echoes: those that a gate dropped, and those that it could not."""
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from chirpproc.arrays import Real
 from chirpproc.signal.deconvolution import divide
-from chirpproc.signal.echoes import Aftermath, find_late_pulses
+from chirpproc.signal.echoes import Aftermath, find_late_pulses, narrow_remains
 from chirpproc.signal.positions import DELAY_TOLERANCE
 from chirpproc.signal.ripple import Level, late_ripple, ripple_at
 from chirpproc.signal.runs import without_short_runs
@@ -54,13 +57,36 @@ def ground_error(level: Level, gated: Gated) -> Real:
     return np.sqrt(ripple_at(level, delay, _UNSEEN_GROUND))
 
 
-def heard_after(after: Aftermath | None, frequency: Real) -> Real:
-    """Return the relative power that follows a gate, less its strongest pulse, which is judged on its own."""
-    if after is None or not (heard := after.power(after.values)).any():
-        return np.zeros(frequency.size)
-    for strongest in find_late_pulses(after)[:1]:
-        heard = after.power(after.values - strongest.spectrum)
-    return np.interp(frequency, after.frequency, heard)
+class Remains(NamedTuple):
+    """What follows a gate, relative to the direct pulse.
+
+    ``heard`` is its usual power less its strongest pulse, which is judged on its own. Besides its pulses there is a
+    ``ringing`` that the gate has cut, and a ``tail`` that is the room's but could hide such ringing.
+    """
+
+    heard: Real
+    ringing: Real
+    tail: Real
+
+
+def remains_of(after: Aftermath | None, frequency: Real, duration: float) -> Remains:
+    """Return what follows a gate of ``duration`` seconds, at the results' frequencies."""
+    nothing = np.zeros(frequency.size)
+    if after is None:
+        return Remains(nothing, nothing, nothing)
+    rest = after.values
+    heard = usual = after.power(rest)
+    if heard.any() and (pulses := find_late_pulses(after)):
+        rest = rest - sum(one.spectrum for one in pulses)
+        heard, usual = after.power(after.values - pulses[0].spectrum), after.power(rest)
+    size, rings = narrow_remains(after, rest, usual)
+    # A gate spreads what it leaves of a resonance over its own resolution.
+    half = int(0.5 / (duration * (after.frequency[1] - after.frequency[0])))
+    ringing, tail = sliding_window_view(np.pad([size * rings, size], ((0, 0), (half, half))), 2 * half + 1, axis=1).max(
+        axis=2
+    )
+    spread = (np.interp(frequency, after.frequency, one, left=0, right=0) for one in (ringing, tail))
+    return Remains(np.interp(frequency, after.frequency, heard), *spread)
 
 
 def room_error(level: Level, heard: Real) -> Real:

@@ -19,8 +19,8 @@ from .echo_errors import (
     ROOM,
     dropped_error,
     ground_error,
-    heard_after,
     level_of,
+    remains_of,
     room_error,
 )
 from .gates import Gated, Gating
@@ -58,8 +58,12 @@ def measure_spectra(manifest: AntennaManifest, gating: Gating, warnings: Warning
         if shows_delay(first) and (level := level_of(spectrum, source, first, axis.frequency)):
             if len({one.position.ground_delay for one in group if one.position}) == 1 and not manifest.reflectivity:
                 spectrum = _with_echoes(spectrum, GROUND, ground_error(level, first))
-            heard = heard_after(aftermath(first, gating.source, kept), axis.frequency)
-            spectrum = _with_echoes(spectrum, ROOM, room_error(level, heard))
+            remains = remains_of(aftermath(first, gating.source, kept), axis.frequency, spectrum.duration)
+            spectrum = _with_echoes(
+                spectrum.with_error("gate", remains.ringing / 2), ROOM, room_error(level, remains.heard)
+            )
+            if manifest.gate.mode == "auto" and not (manifest.reflectivity or first.others):
+                spectrum = replace(spectrum, hidden=remains.tail)
         received.append(spectrum)
     if not manifest.antennas:
         received = _from_phase_center(received, gating, combinations)

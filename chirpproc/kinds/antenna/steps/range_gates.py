@@ -114,7 +114,8 @@ def _dropped(manifest: AntennaManifest, gated: Gated, gating: Gating) -> tuple[D
                 Origin.SINGLE: origin is Origin.SINGLE,
                 Origin.SHARED: alike and pairings and _unlike(gating.received),
                 Origin.ROOM: len(pulses) >= _CROWD and pulse.size < _SMALL,
-                Origin.LATE: pulse.delay > max(_TOO_LATE, _TOO_LATE_CYCLES / np.median(after.frequency[after.known])),
+                Origin.LATE: pulse.delay
+                > max(_TOO_LATE, _TOO_LATE_CYCLES / float(np.median(after.frequency[after.known]))),
                 Origin.STATED: manifest.gate.mode == "manual" or pulse.size <= (manifest.reflectivity or 0),
             }
             origin = next((one for one, holds in signs.items() if holds), Origin.UNKNOWN)

@@ -63,7 +63,8 @@ class MeasuredSpectrum:
 
     The noise's ``terms`` also say where in time it lies. Nothing is valid but where the spectrum is ``usable``,
     and it resolves no more than a gate of ``duration`` seconds does. ``errors`` holds every other cause of
-    uncertainty by its name in the budget, as a relative standard uncertainty of the magnitude.
+    uncertainty by its name in the budget, as a relative standard uncertainty of the magnitude. A dropped tail of the
+    relative size ``hidden`` is taken for the room's, but no model is passed on the strength of that.
     """
 
     values: Complex
@@ -73,6 +74,7 @@ class MeasuredSpectrum:
     usable: Mask | bool = True
     duration: float = np.inf
     errors: Mapping[str, Real] = field(default_factory=dict)
+    hidden: Real | float = 0.0
 
     def with_error(self, cause: str, relative: Real | float) -> "MeasuredSpectrum":
         """Return the spectrum with one more ``relative`` standard uncertainty, which the budget lists as ``cause``."""

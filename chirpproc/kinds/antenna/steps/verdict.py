@@ -16,7 +16,8 @@ from chirpproc.units import format_quantity
 DECISION_RULE = (
     "The gain fails its model if it is past the tolerance by more than its expanded uncertainty, and one echo does not "
     "explain that. It passes if the whole band is valid, the expanded uncertainty is under the tolerance, and the gain "
-    "is within the tolerance less the expanded uncertainty from echoes. Anything else is inconclusive."
+    "is within the tolerance by more than echoes or what the gate drops could change it. "
+    "Anything else is inconclusive."
 )
 
 
@@ -24,7 +25,7 @@ DECISION_RULE = (
 class Deviation:
     """Measured less modelled gain as ``values`` on (capture, frequency), where ``valid``, with its errors, all in dB.
 
-    ``expanded`` is its expanded uncertainty, and ``from_echoes`` the part of that which the range causes. A fail must
+    ``expanded`` is its expanded uncertainty, and ``from_echoes`` what the range could have changed. A fail must
     clear the ``guard_band``.
     """
 
@@ -85,7 +86,7 @@ def judge(model: Comparison, deviation: Deviation, echo_in: Callable[[int, Mask]
     elif (expanded := deviation.expanded[used].max()) > model.tolerance:
         reason = f"The expanded uncertainty reaches {expanded:.2f} dB, over the tolerance of {tolerance}."
     elif (size + deviation.from_echoes)[used].max() > model.tolerance:
-        reason = f"The gain is at worst {worst}, but echoes or a dropped pulse could take it past {tolerance}."
+        reason = f"The gain is at worst {worst}, but echoes or what the gate drops could take it past {tolerance}."
     else:
         verdict, reason = "pass", f"The gain is within {tolerance} of the model {band}: at worst {worst}."
     margin = float(model.tolerance - size.max())
