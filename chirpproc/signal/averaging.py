@@ -57,10 +57,6 @@ def average(records: Sequence[Waveform]) -> Average:
     ------
     ValueError
         If one of several captures has under 32 samples, or they overlap by fewer once aligned.
-
-    References
-    ----------
-    Knapp and Carter (1976), on the generalized cross-correlation.
     """
     first = records[0]
     if len(records) == 1:

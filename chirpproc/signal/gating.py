@@ -13,7 +13,7 @@ from .waveform import Waveform
 
 @dataclass(frozen=True)
 class Gate:
-    """A window in time with raised-cosine edges: w = sin^2(pi x / 2), where x goes from 0 to 1 over an edge.
+    """A Tukey window in time: w = sin^2(pi x / 2), where x goes from 0 to 1 over an edge.
 
     Parameters
     ----------
@@ -26,10 +26,6 @@ class Gate:
     ------
     ValueError
         If it does not stop after it starts.
-
-    References
-    ----------
-    Harris (1978), who names it the Tukey window.
     """
 
     start: float

@@ -97,7 +97,8 @@ def test_the_scatter_of_positions_is_type_a(tmp_path):
     setup = Setup("log-periodic", vna=True, room=ROOM, places=tuple((6 + step / 4, 1) for step in range(5)))
     report = analyse(setup.write(tmp_path)).sel(frequency=slice(1e9, 5e9))
     expected = np.sqrt((report["position_corrected_gain"].var("position", ddof=1) / 5).mean())
-    assert np.mean(term(report, "scatter of positions", report["frequency"])) == pytest.approx(float(expected), rel=0.15)
+    found = term(report, "scatter of positions", report["frequency"])
+    assert found.mean() == pytest.approx(float(expected), rel=0.15)
     error = np.abs(report["realized_gain"] - setup.gain(report["frequency"].values))
     assert (error < 2 * report["realized_gain_uncertainty"]).mean() > 0.85
 
