@@ -65,10 +65,17 @@ def open_report(path: Path | str) -> xr.Dataset:
     path = Path(path)
     if read_attributes(path)["format_version"] > FORMAT_VERSION:
         raise InputError(path, "the report was written by a later version of chirpproc", "Upgrade chirpproc to read it")
+    # xarray's own reader asks each variable for its compression. That has the netCDF library load and unload all its
+    # plug-ins each time, which on Windows takes most of a run, and under wine soon ends in a crash.
     with _LOCK, _opened(path) as file:
-        store = xr.backends.NetCDF4DataStore(file)  # type: ignore[no-untyped-call]
-        report = xr.open_dataset(store, engine=xr.backends.StoreBackendEntrypoint, decode_timedelta=False).load()
-    report.set_close(None)
+        file.set_auto_maskandscale(False)
+        file.set_auto_chartostring(False)
+        variables = {
+            name: xr.Variable(stored.dimensions, stored[...], _attributes(stored), {"dtype": stored.dtype})
+            for name, stored in file.variables.items()
+        }
+        attributes = _attributes(file)
+    report = xr.decode_cf(xr.Dataset(variables, attrs=attributes), decode_timedelta=False).load()
     report.encoding["source"] = str(path.absolute())
     return report
 
@@ -78,7 +85,7 @@ def read_attributes(path: Path) -> dict[str, Any]:
     require_file(path)
     try:
         with _LOCK, _opened(path) as file:
-            attributes = {name: file.getncattr(name) for name in file.ncattrs()}
+            attributes = _attributes(file)
     except OSError as error:
         raise InputError(path, "the file cannot be opened as netCDF", "Copy it again, or process it anew") from error
     if "chirpproc_version" not in attributes:
@@ -93,6 +100,10 @@ def is_netcdf(path: Path) -> bool:
             return file.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02")
     except OSError:
         return False
+
+
+def _attributes(holder: "netCDF4.Dataset | netCDF4.Variable[Any]") -> dict[str, Any]:
+    return {name: holder.getncattr(name) for name in holder.ncattrs()}
 
 
 def _library_can_name(path: Path | str) -> bool:
