@@ -6,7 +6,7 @@ import pytest
 from chirpproc import InputError
 from chirpproc.examples import write_examples
 from chirpproc.reports import open_report, warnings_of
-from support import ROOT, ROUND_TRIP, gain_of, ira, lens, skin
+from support import ROOT, ROUND_TRIP, C, gain_of, ira, lens, skin
 
 
 def test_the_data_folder_is_what_init_writes_and_is_labelled_simulated(processed):
@@ -61,3 +61,12 @@ def test_an_edited_example_is_not_replaced(tmp_path):
     with pytest.raises(InputError, match="differs from the example"):
         write_examples(tmp_path)
     assert manifests[0].read_text() == "edited"
+
+
+def test_the_chamber_scan_gives_its_horn_and_meets_its_specification(processed):
+    report = open_report(processed / "out" / "chamber-scan.nc").sel(frequency=slice(4.5e9, 7.5e9))
+    wavelength = C / report["frequency"].values
+    # A cosine across 15 cm by 10 cm: 81 % efficient, and 68.1 degrees wide for each wavelength over its width.
+    np.testing.assert_allclose(report["gain"][0], 10 * np.log10(0.81 * 4 * np.pi * 0.015 / wavelength**2), atol=0.03)
+    np.testing.assert_allclose(report["beamwidth"][0], 68.1 * wavelength / 0.15, rtol=0.025)
+    assert (report.attrs["verdict"], warnings_of(report.attrs)) == ("pass", [])

@@ -2,7 +2,7 @@
 # A horn on a turntable, measured by substitution through cables and an amplifier that are never described.
 kind: antenna
 name: chamber-scan
-description: A full azimuth cut of a horn against a gain standard, judged by its data sheet.
+description: Simulated data. A full azimuth cut of a horn against a gain standard, judged by its data sheet.
 method: substitution
 standard: {file: standard.s2p}
 reference_gain: {file: certificate.csv}

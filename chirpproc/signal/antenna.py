@@ -23,7 +23,24 @@ def path_factor(distance: float) -> float:
 
 
 def realized_gain(frequency: Real, response: Complex) -> Real:
-    """Return 4 pi f^2 |h_N|^2 / c^2 in dBi, for f in Hz and h_N in m."""
+    """Return the realized gain, G = 4 pi f^2 |h_N|^2 / c^2.
+
+    Parameters
+    ----------
+    frequency
+        In Hz.
+    response
+        h_N in m, with frequency along its last axis.
+
+    Returns
+    -------
+    numpy.ndarray
+        In dBi, with the loss from mismatch to 50 ohm. Zero gives -600 dBi.
+
+    References
+    ----------
+    Friis (1946), for the relation of gain to effective area, which is |h_N|^2.
+    """
     return decibels(np.sqrt(4 * np.pi) * frequency * np.abs(response) / SPEED_OF_LIGHT)
 
 
@@ -34,12 +51,41 @@ def response_magnitude(frequency: Real, gain: Real) -> Real:
 
 
 def antenna_factor(response: Complex) -> Real:
-    """Return sqrt(Z0 / 50 ohm) / |h_N| in dB relative to 1/m: the incident field over the received voltage."""
+    """Return the incident field over the voltage received into 50 ohm, sqrt(Z0 / 50 ohm) / |h_N|.
+
+    Parameters
+    ----------
+    response
+        h_N in m.
+
+    Returns
+    -------
+    numpy.ndarray
+        In dB relative to 1/m.
+    """
     return -decibels(np.abs(response) * np.sqrt(PORT_IMPEDANCE / FREE_SPACE_IMPEDANCE))
 
 
 def group_delay(frequency: Real, response: Complex) -> Real:
-    """Return -d(phase)/dw in seconds, along the last axis."""
+    """Return the group delay, -d(phase)/dw, by central differences.
+
+    Parameters
+    ----------
+    frequency
+        In Hz, rising, in steps over which the phase turns by less than half a cycle.
+    response
+        Complex, in any unit, with frequency along its last axis and the time factor exp(+j w t).
+
+    Returns
+    -------
+    numpy.ndarray
+        In s.
+
+    Raises
+    ------
+    ValueError
+        If the last axis is not as long as ``frequency``.
+    """
     return -np.gradient(np.unwrap(np.angle(response)), 2 * np.pi * frequency, axis=-1)
 
 

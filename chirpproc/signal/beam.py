@@ -104,10 +104,6 @@ def beam_metrics(angle: Real, level: Real, valid: Mask, uncertainty: Real) -> Be
     -------
     Beam
         Each uncertainty holds that of the levels, and a part of what interpolation adds to them.
-
-    References
-    ----------
-    IEEE Std 145-2013, Definitions of Terms for Antennas.
     """
     circle = Circle.of(angle)
     level, uncertainty = level[circle.index], uncertainty[circle.index]

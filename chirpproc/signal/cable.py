@@ -11,7 +11,24 @@ from chirpproc.constants import DECIBELS_PER_NEPER, PORT_IMPEDANCE, SPEED_OF_LIG
 
 @dataclass(frozen=True)
 class Cable:
-    """A matched cable with a loss of ``skin * sqrt(f) + dielectric * f`` nepers, for f in Hz."""
+    """A matched cable with a loss of ``skin * sqrt(f) + dielectric * f`` nepers, for f in Hz.
+
+    Parameters
+    ----------
+    skin
+        The conductors' loss, in Np / sqrt(Hz).
+    dielectric
+        The dielectric's loss, in Np / Hz.
+
+    Raises
+    ------
+    ValueError
+        If either is negative.
+
+    References
+    ----------
+    Farr and Frost (1996), section V.
+    """
 
     skin: float
     dielectric: float = 0.0
@@ -53,7 +70,17 @@ class Cable:
 
 @dataclass(frozen=True)
 class CableFit:
-    """A fitted cable, the rms ``residual`` of its loss (dB), and the mean group ``delay`` of the data (s)."""
+    """A cable that is fitted to its loss.
+
+    Parameters
+    ----------
+    cable
+        The fitted model.
+    residual
+        The rms misfit of its loss, in dB.
+    delay
+        The mean group delay of the data in s, if they have a phase.
+    """
 
     cable: Cable
     residual: float
@@ -61,7 +88,24 @@ class CableFit:
 
 
 def skin_constant(radius: float, conductivity: float) -> float:
-    """Return K = sqrt(mu0 / sigma) / (2 pi a) in ohm sqrt(s) / m, for a in m and sigma in S/m (equation 5.2)."""
+    """Return a round conductor's K = sqrt(mu0 / sigma) / (2 pi a).
+
+    Parameters
+    ----------
+    radius
+        a, in m.
+    conductivity
+        sigma, in S/m.
+
+    Returns
+    -------
+    float
+        In ohm sqrt(s) / m.
+
+    References
+    ----------
+    Farr and Frost (1996), equation 5.2.
+    """
     return math.sqrt(VACUUM_PERMEABILITY / conductivity) / (2 * math.pi * radius)
 
 
@@ -75,10 +119,39 @@ def cable_from_geometry(
     loss_tangent: float = 0.0,
     permittivity: float = 1.0,
 ) -> Cable:
-    """Return the cable with beta = (length K / (4 impedance))^2 (equation 5.4), in SI units.
+    """Return the coaxial cable with beta = (length K / (4 impedance))^2.
 
-    The paper counts the inner conductor alone; ``outer_radius`` adds the shield. The dielectric loses
-    pi f length sqrt(permittivity) loss_tangent / c nepers.
+    The dielectric loses pi f length sqrt(permittivity) loss_tangent / c nepers.
+
+    Parameters
+    ----------
+    length
+        In m.
+    inner_radius
+        Of the inner conductor, in m.
+    conductivity
+        Of both conductors, in S/m.
+    outer_radius
+        Of the shield's inside, in m. It adds the shield's loss; the paper counts the inner conductor alone.
+    impedance
+        In ohm.
+    loss_tangent
+        Of the dielectric.
+    permittivity
+        Of the dielectric, relative to vacuum.
+
+    Returns
+    -------
+    Cable
+
+    Raises
+    ------
+    ValueError
+        If a value is not positive, or the shield does not clear the inner conductor.
+
+    References
+    ----------
+    Farr and Frost (1996), equation 5.4.
     """
     if not min(length, inner_radius, conductivity, impedance, permittivity) > 0:
         raise ValueError("a cable's length, radius, conductivity, impedance and permittivity must be positive")
@@ -94,7 +167,25 @@ def cable_from_geometry(
 
 
 def fit_cable_loss(frequency: Real, loss: Real) -> CableFit:
-    """Fit the two loss terms to ``loss`` in dB at ``frequency`` in Hz. A single figure is all skin effect."""
+    """Fit a sqrt(f) + b f to a cable's loss by least squares, with neither term negative.
+
+    Parameters
+    ----------
+    frequency
+        In Hz. The loss at a single one is all skin effect.
+    loss
+        In dB, positive.
+
+    Returns
+    -------
+    CableFit
+        Without a delay.
+
+    Raises
+    ------
+    ValueError
+        If a loss is not finite, or no frequency is positive.
+    """
     from scipy.optimize import nnls  # slow to import
 
     frequency, loss = np.asarray(frequency, dtype=float), np.asarray(loss, dtype=float)
@@ -110,8 +201,24 @@ def fit_cable_loss(frequency: Real, loss: Real) -> CableFit:
 def fit_cable(frequency: Real, transmission: Complex) -> CableFit:
     """Fit the model to a measured S21, so that it extends past the measured band.
 
-    Only the magnitude is fitted, as it fixes the causal phase. The delay is the slope of the measured phase,
-    and is known only modulo one over the frequency step.
+    Only the magnitude is fitted, as it fixes the causal phase.
+
+    Parameters
+    ----------
+    frequency
+        In Hz, rising.
+    transmission
+        Complex S21.
+
+    Returns
+    -------
+    CableFit
+        Its delay is the slope of the measured phase, and is known only modulo one over the frequency step.
+
+    Raises
+    ------
+    ValueError
+        If there are fewer than two frequencies, or S21 is zero at one.
     """
     if frequency.size < 2 or not transmission.all():
         raise ValueError("a cable is fitted to two or more frequencies at which S21 is not zero")

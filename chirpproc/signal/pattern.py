@@ -16,10 +16,24 @@ def is_one_sided(angle: Real) -> bool:
 
 
 def beamwidth(angle: Real, level: Real, valid: Mask | None = None) -> float:
-    """Return the half-power width of the main lobe, in the unit of ``angle``, from ``level`` in dB.
+    """Return the half-power width of the main lobe.
 
-    A cut that covers one side of boresight is mirrored. The result is NaN if the pattern does not fall by 3 dB on
-    both sides within the valid samples.
+    Between samples, the drop from the highest level is taken as a power of the offset from it. A cut that covers one
+    side of boresight is mirrored.
+
+    Parameters
+    ----------
+    angle
+        From boresight, in degrees or radians. It does not wrap, so give -10 degrees and not 350.
+    level
+        In dB at each angle.
+    valid
+        Which levels to use; all by default.
+
+    Returns
+    -------
+    float
+        In the unit of ``angle``. NaN if the pattern does not fall by 3 dB on both sides within the valid samples.
     """
     level = np.where(True if valid is None else valid, level, np.nan)
     if is_one_sided(angle):

@@ -1,4 +1,4 @@
-"""Judging results against a specification, with a guard band on either side of each limit (JCGM 106:2012, 8.3)."""
+"""Judging results against a specification, with a guard band on either side of each limit."""
 
 from dataclasses import dataclass, replace
 from typing import Any
