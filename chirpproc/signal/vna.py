@@ -1,5 +1,7 @@
 """A network analyser's sweep: complex values over a band that has two edges and no DC."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -24,6 +26,12 @@ _EXTENDED_CELLS = 12  # beyond each edge, past which a gate's smoothing has died
 _LEAST_HISTORY, _HIGHEST_ORDER = 96, 48  # points that the predictor learns from, and its most weights
 
 
+@lru_cache(8)
+def _kaiser(size: int, beta: float) -> Real:
+    """Every sweep of a scan needs the same window, which is slow to make."""
+    return np.kaiser(size, beta)
+
+
 def frequency_step(frequency: Real) -> float:
     """Return the step of an even sweep, and the usual step of another."""
     if frequency.size == 1:
@@ -36,7 +44,8 @@ def is_even(frequency: Real) -> bool:
     """Say whether the steps are equal but for rounding."""
     if frequency.size < 3:
         return True
-    even, step = np.linspace(frequency[0], frequency[-1], frequency.size, retstep=True)
+    step = (frequency[-1] - frequency[0]) / (frequency.size - 1)
+    even = frequency[0] + step * np.arange(frequency.size)
     return bool(np.abs(frequency - even).max() < _UNEVEN * step)
 
 
@@ -47,7 +56,7 @@ def bulk_delay(frequency: Real, values: Complex, expected: float) -> float:
     the ``expected`` delay. An uneven sweep is followed from its finest steps to its coarsest.
     """
     if is_even(frequency):
-        advanced = values * delay_factor(frequency, -expected) * np.kaiser(values.size, 3)
+        advanced = values * delay_factor(frequency, -expected) * _kaiser(values.size, 3)
         profile = np.abs(np.fft.ifft(advanced, Grid.covering(8 * values.size, 1.0).count))
         return expected + float((np.argmax(profile) / profile.size + _EARLY) % 1 - _EARLY) / frequency_step(frequency)
     steps, delay = np.diff(frequency), expected
@@ -69,7 +78,7 @@ def sweep_noise(values: Complex) -> Real:
     length = min(values.size, _SEGMENT)
     count = 1 + 4 * (values.size - length) // length + (values.size > length)
     starts = np.linspace(0, values.size - length, count).round().astype(int)
-    window = np.kaiser(length + 2, min(length / 2.5, 12))[1:-1]
+    window = _kaiser(length + 2, min(length / 2.5, 12))[1:-1]
     power = np.abs(np.fft.fft(sliding_window_view(values, length)[starts] * window)) ** 2 / (window @ window)
     power = np.maximum(power, 1e-20 * np.abs(values).max() ** 2)
     typical = np.mean(power / np.median(power, axis=1, keepdims=True), axis=0)
@@ -124,47 +133,52 @@ def pulse_record(frequency: Real, values: Complex, noise_power: Real, delay: flo
 
 
 def gate_sweep(frequency: Real, values: Complex, gate: Gate, withheld: int = 0) -> Complex:
-    """Return an even sweep gated in delay. Its bulk delay is removed, so the ``gate`` lies around zero.
+    """Return even sweeps, along the last axis, gated in delay. Without bulk delay, the ``gate`` lies around zero.
 
     A gate smooths across frequency, so at a band edge it would average with nothing and lose 6 dB. The sweep is
     therefore first continued past both edges by linear prediction. With points ``withheld`` at each end and
     predicted instead, the change in the result shows how far that can be trusted.
     """
-    step = frequency_step(frequency)
+    step, points = frequency_step(frequency), frequency.size
     cell = 1 / (step * gate.duration)
-    known = values[withheld : values.size - withheld]
-    count = int(_EXTENDED_CELLS * min(cell, values.size)) + 8
+    known = values.reshape(-1, points)[:, withheld : points - withheld]
+    count = int(_EXTENDED_CELLS * min(cell, points)) + 8
     fading = np.sin(np.pi / 2 * np.minimum(np.linspace(1.5, 0, count), 1)) ** 2
     taper = np.concatenate([np.ones(withheld), fading])
-    below, above = (_continued(part, taper.size, cell) * taper for part in (known[::-1], known))
-    extended = np.concatenate([below[::-1], known, above])
-    size = Grid.covering(2 * extended.size, 1.0).count
+    below, above = np.split(_continued(np.concatenate([known[:, ::-1], known]), taper.size, cell) * taper, 2)
+    extended = np.concatenate([below[:, ::-1], known, above], axis=1)
+    size = Grid.covering(2 * extended.shape[1], 1.0).count
     delay = gate.start + (np.arange(size) / (size * step) - gate.start) % (1 / step)
-    return np.fft.fft(np.fft.ifft(extended, size) * gate.weights(delay))[count : count + values.size]
+    gated = np.fft.fft(np.fft.ifft(extended, size) * gate.weights(delay))
+    return np.ascontiguousarray(gated[:, count : count + points]).reshape(values.shape)
 
 
 def _continued(values: Complex, count: int, cell: float) -> Complex:
-    """Return the next ``count`` values. A sweep far finer than the gate needs is averaged in blocks first."""
-    block = int(np.clip(cell / _POINTS_PER_CELL, 1, max(values.size // 64, 1)))
-    used = min(values.size // block, max(int(_EXTENDED_CELLS * cell / block), _LEAST_HISTORY))
-    means = values[-used * block :].reshape(used, block).mean(axis=1)
-    weights = _predictor(means, min(used // 4, _HIGHEST_ORDER))
-    series = np.concatenate([means, np.zeros(count // block + 4)], dtype=complex)
-    for index in range(used, series.size):
-        series[index] = weights @ series[index - weights.size : index][::-1]
-    place = block * (np.arange(series.size) - used) + (block - 1) / 2
-    return interpolate(place.astype(float), series, np.arange(count, dtype=float))
+    """Return the next ``count`` values of each row. A sweep far finer than the gate needs is averaged in blocks."""
+    rows, points = values.shape
+    block = int(np.clip(cell / _POINTS_PER_CELL, 1, max(points // 64, 1)))
+    used = min(points // block, max(int(_EXTENDED_CELLS * cell / block), _LEAST_HISTORY))
+    means = values[:, -used * block :].reshape(rows, used, block).mean(axis=2)
+    # vecdot conjugates its first factor.
+    weights = _predictor(means, min(used // 4, _HIGHEST_ORDER))[:, ::-1].conj()
+    series = np.concatenate([means, np.zeros((rows, count // block + 4))], axis=1, dtype=complex)
+    for index in range(used, series.shape[1]):
+        series[:, index] = np.vecdot(weights, series[:, index - weights.shape[1] : index])
+    if block == 1:
+        return series[:, used : used + count]
+    place = block * (np.arange(series.shape[1]) - used) + (block - 1) / 2
+    return np.array([interpolate(place.astype(float), row, np.arange(count, dtype=float)) for row in series])
 
 
 def _predictor(values: Complex, order: int) -> Complex:
-    """Return the weights of the last ``order`` values in the next one, by Burg's method, which cannot diverge."""
-    forward, backward = values[1:], values[:-1]
-    errors = np.ones(1, complex)
-    least = 1e-16 * np.vdot(values, values).real + 1e-300
-    for _ in range(order):
-        power = np.vdot(forward, forward).real + np.vdot(backward, backward).real
-        reflection = -2 * np.vdot(backward, forward) / (power + least)
-        errors = np.append(errors, 0)
-        errors = errors + reflection * errors[::-1].conj()
-        forward, backward = (forward + reflection * backward)[1:], (backward + reflection.conjugate() * forward)[:-1]
-    return -errors[1:]
+    """Return each row's weights of the last ``order`` values in the next, by Burg's method, which cannot diverge."""
+    forward, backward = values[:, 1:], values[:, :-1]
+    errors = np.zeros((len(values), order + 1), complex)
+    errors[:, 0] = 1
+    least = 1e-16 * np.vecdot(values, values).real + 1e-300
+    for stage in range(1, order + 1):
+        power = np.vecdot(forward, forward).real + np.vecdot(backward, backward).real
+        reflection = (-2 * np.vecdot(backward, forward) / (power + least))[:, None]
+        errors[:, : stage + 1] += reflection * errors[:, stage::-1].conj()
+        forward, backward = (forward + reflection * backward)[:, 1:], (backward + reflection.conj() * forward)[:, :-1]
+    return -errors[:, 1:]

@@ -14,7 +14,7 @@ from .inputs.mismatch import mismatch_loss
 from .manifest import AntennaManifest
 from .steps.band_checks import check_band
 from .steps.budget import uncertainty_results
-from .steps.clutter import check_clutter
+from .steps.clutter import check_clutter, check_explaining_echo
 from .steps.comparison import compare
 from .steps.concluding import conclude
 from .steps.patterns import pattern_results
@@ -72,5 +72,6 @@ def process(manifest: AntennaManifest, measurement: Measurement) -> xr.Dataset:
         variables |= compared
         attributes |= judged | {"summary": f"{judged['summary']} {attributes['summary']}"}
     variables, attributes = conclude(manifest, measurement, response, variables, attributes)
+    check_explaining_echo(attributes, warnings)
     attributes["warnings"] = json.dumps(warnings.messages(), ensure_ascii=False)
     return build_report(VARIABLES, variables, attributes)

@@ -170,6 +170,7 @@ def test_a_deviation_that_one_echo_explains_is_inconclusive(tmp_path, scale, ver
     report = analyse(Setup(vna=True, ground=0.45, places=(GRAZING,), scale=scale).write(tmp_path))
     assert report.attrs["least_margin"] < -0.3
     assert report.attrs["verdict"] == verdict
+    assert any("as from an echo" in one for one in warnings_of(report.attrs)) == (verdict == "inconclusive")
     if verdict == "inconclusive":
         delay = float(report.attrs["summary"].split(" ps late")[0].split()[-1]) * 1e-12
         assert delay == pytest.approx(echo_delay(*GRAZING), rel=0.09, abs=0)

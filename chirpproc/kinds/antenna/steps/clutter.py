@@ -1,4 +1,6 @@
-"""A warning for captures in which the room may be heard as well as the antenna."""
+"""Warnings for captures in which the range may be heard as well as the antenna."""
+
+from typing import Any
 
 import numpy as np
 
@@ -33,3 +35,12 @@ def check_clutter(results: Variables, captures: list[Capture], main: int, warnin
             "the gain is off by 1 dB or more, which the budget may not cover, so try a shorter gate"
         )
         warnings.add(message, captures[index].record.name)
+
+
+def check_explaining_echo(attributes: dict[str, Any], warnings: Warnings) -> None:
+    """An echo that only the model brings to light is too early for any term of the budget to have seen it."""
+    if echo := attributes.get("explaining_echo"):
+        warnings.add(
+            f"The gain ripples about the model as from an echo of {echo}. If that is the range's, the uncertainty may "
+            "not cover it. Measure at three heights, and give each its `height`."
+        )

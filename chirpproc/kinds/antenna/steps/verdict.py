@@ -68,12 +68,10 @@ def judge(model: Comparison, deviation: Deviation, echo_in: Callable[[int, Mask]
     tolerance, worst = f"{model.tolerance:g} dB", _at_largest(deviation, size)
     failing = size - deviation.guard_band > model.tolerance
     reached = frequency[0] <= low * (1 + 1e-9) and frequency[-1] >= high * (1 - 1e-9)
-    verdict = "inconclusive"
+    verdict, found = "inconclusive", {}
     if size.max() > model.tolerance and (echo := _explaining_echo(deviation, used, model.tolerance, echo_in)):
-        reason = (
-            f"The gain is {worst}, but one echo of {echo.size:.0%}, {format_quantity(echo.delay, 's', 3)} late, "
-            "explains that. Measure at three heights to tell the range's echo from the antenna's."
-        )
+        found = {"explaining_echo": f"{echo.size:.0%}, {format_quantity(echo.delay, 's', 3)} late"}
+        reason = f"The gain is {worst}, but one echo of {found['explaining_echo']}, explains that."
     elif failing.any():
         worst = _at_largest(deviation, np.where(failing, size, -np.inf))
         verdict, reason = "fail", f"The gain is {worst}, outside the tolerance of {tolerance}."
@@ -90,7 +88,7 @@ def judge(model: Comparison, deviation: Deviation, echo_in: Callable[[int, Mask]
     else:
         verdict, reason = "pass", f"The gain is within {tolerance} of the model {band}: at worst {worst}."
     margin = float(model.tolerance - size.max())
-    return {"verdict": verdict, "summary": reason, "least_margin": margin, "decision_rule": DECISION_RULE}
+    return {"verdict": verdict, "summary": reason, "least_margin": margin, "decision_rule": DECISION_RULE} | found
 
 
 def _explaining_echo(

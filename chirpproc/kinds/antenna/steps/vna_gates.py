@@ -1,5 +1,6 @@
 """The gates and spectra of a network analyser's sweeps. S21 is what an ideal impulse source would give."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -91,10 +92,16 @@ def network_spectra(gating: Gating) -> Spectra:
     count = Grid.covering(max(3 * frequency[-1] * period, 256), 1.0).count
     axis = FrequencyAxis(Grid(count, period / count), frequency, 1 / step, band_window(frequency))
     nothing = np.zeros(frequency.size)
-    received = [
-        _measure(sweep, gated, gating.delay + gated.shift, axis)
-        for sweep, gated in zip(sweeps, gating.received, strict=True)
-    ]
+    # The sweeps that share a gate are gated as one array.
+    alike: dict[tuple[Gate, Gate], list[int]] = {}
+    for index, gated in enumerate(gating.received):
+        delay = gating.delay + gated.shift
+        alike.setdefault((gated.gate.shifted(-delay), gated.trial.shifted(-delay)), []).append(index)
+    found: dict[int, MeasuredSpectrum] = {}
+    for (gate, trial), members in alike.items():
+        delays = [gating.delay + gating.received[index].shift for index in members]
+        found |= zip(members, _measure([sweeps[index] for index in members], delays, gate, trial, axis), strict=True)
+    received = [found[index] for index in range(len(sweeps))]
     return Spectra(axis, MeasuredSpectrum(2j * np.pi * frequency, nothing, nothing), received)
 
 
@@ -119,31 +126,35 @@ def _gated(sweep: VnaSweep, placed: Placed) -> Gated:
     return Gated(sweep, sweep.waveform, placed.gate, trial, time, True, placed.shift, placed.arrival.reach)
 
 
-def _measure(sweep: VnaSweep, gated: Gated, delay: float, axis: FrequencyAxis) -> MeasuredSpectrum:
-    frequency, gate = axis.frequency, gated.gate.shifted(-delay)
-    values = sweep.transmission * delay_factor(frequency, -delay)
-    is_gated = gated.trial != gated.gate
+def _measure(
+    sweeps: list[VnaSweep], delays: list[float], gate: Gate, trial: Gate, axis: FrequencyAxis
+) -> Iterator[MeasuredSpectrum]:
+    """Yield the spectra of sweeps that have one ``gate`` and ``trial`` once each is advanced by its delay."""
+    frequency, is_gated = axis.frequency, trial != gate
+    advances = {delay: delay_factor(frequency, -delay) for delay in set(delays)}
+    values = np.array([sweep.transmission * advances[delay] for sweep, delay in zip(sweeps, delays, strict=True)])
     # The analyser's noise is spread evenly over the delays that its frequency step shows.
     time = axis.grid.interval * (np.arange(axis.grid.count) - axis.grid.count // 2)
     share = (gate.weights(time) ** 2 if is_gated else np.ones(time.size)) * axis.grid.interval / axis.period
-    terms = [NoiseTerm(np.sqrt(sweep.noise_power), time, share)]
+    terms = [[NoiseTerm(np.sqrt(sweep.noise_power), time, share)] for sweep in sweeps]
     if not is_gated:
-        return MeasuredSpectrum(values, sweep.noise_power, np.zeros(frequency.size), terms)
+        for sweep, row, own in zip(sweeps, values, terms, strict=True):
+            yield MeasuredSpectrum(row, sweep.noise_power, np.zeros(frequency.size), own)
+        return
     cell = axis.period / gate.duration
     passed = np.mean(gate.weights(np.linspace(gate.start, gate.stop, 999)) ** 2) / cell
-    noise_power = passed * moving_mean(sweep.noise_power, cell)
-    kept = gate_sweep(frequency, values, gate)
-    trial = gate_sweep(frequency, values, gated.trial.shifted(-delay))
     # What the outermost half cell changes, if it is predicted too, is taken as the error of predicting beyond it.
     withheld = min(int(np.ceil(cell / 2)), frequency.size // 4)
-    edge_error = moving_rms(np.abs(gate_sweep(frequency, values, gate, withheld) - kept), cell / 2)
     # In that half cell the trial itself is mostly prediction, so more is asked of it.
     from_edge = np.minimum(np.arange(frequency.size), np.arange(frequency.size)[::-1])
-    allowed = _EDGE_ERROR * np.abs(kept) * np.where(from_edge < cell / 2, 0.5, 1)
-    usable = edge_error <= np.maximum(allowed, np.sqrt(noise_power))
-    steeper = gate_sweep(frequency, values, gate.steeper())
-    # The trial at the edges overstates, so it is the limit of a rectangular distribution.
-    gate_error = np.hypot(edge_error / np.sqrt(3), edge_and_cut(kept, steeper, trial, noise_power, cell))
-    return MeasuredSpectrum(kept, noise_power, np.abs(kept - trial), terms, usable, gate.duration).with_complex_error(
-        "gate", gate_error
-    )
+    allowed = _EDGE_ERROR * np.where(from_edge < cell / 2, 0.5, 1)
+    trials = (gate, 0), (trial, 0), (gate, withheld), (gate.steeper(), 0)
+    gated = [gate_sweep(frequency, values, *one) for one in trials]
+    for sweep, own, kept, tried, predicted, steeper in zip(sweeps, terms, *gated, strict=True):
+        noise_power = passed * moving_mean(sweep.noise_power, cell)
+        edge_error = moving_rms(np.abs(predicted - kept), cell / 2)
+        usable = edge_error <= np.maximum(allowed * np.abs(kept), np.sqrt(noise_power))
+        # The trial at the edges overstates, so it is the limit of a rectangular distribution.
+        gate_error = np.hypot(edge_error / np.sqrt(3), edge_and_cut(kept, steeper, tried, noise_power, cell))
+        spectrum = MeasuredSpectrum(kept, noise_power, np.abs(kept - tried), own, usable, gate.duration)
+        yield spectrum.with_complex_error("gate", gate_error)
