@@ -2,6 +2,8 @@
 
 import os
 import re
+import stat
+import sys
 from collections import deque
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
@@ -24,8 +26,6 @@ _NOT_DATA = re.compile(
     re.IGNORECASE,
 )
 _MOST_NAMED = 3
-# The reparse tag of a junction, which is Windows' older kind of link to a folder.
-_JUNCTION = 0xA0000003
 
 
 @dataclass
@@ -123,9 +123,10 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
 
 
 def _is_link(entry: os.DirEntry[str]) -> bool:
-    if entry.is_symlink() or os.name != "nt":
-        return entry.is_symlink()
-    return getattr(entry.stat(follow_symlinks=False), "st_reparse_tag", 0) == _JUNCTION
+    """Windows' junctions and mounted volumes are links too, and like its symbolic ones are reparse points."""
+    if sys.platform == "win32":
+        return bool(entry.stat(follow_symlinks=False).st_file_attributes & stat.FILE_ATTRIBUTE_REPARSE_POINT)
+    return entry.is_symlink()
 
 
 def _may_be_manifest(path: Path) -> bool:
