@@ -37,8 +37,12 @@ class Passes:
             stored = self._stored.validate_python(json.loads(self._file.read_bytes()))
         except (OSError, ValueError):
             stored = []
-        self.own = next((one for one in stored if one.inbox == inbox), PassStatus(inbox))
-        self.others = [one for one in stored if one.inbox != inbox and one.due]
+        # One inbox may be reached by a link or a drive letter as well as by its path.
+        same = [one for one in stored if os.path.realpath(one.inbox) == os.path.realpath(inbox)]
+        self.own = same[0] if same else PassStatus(inbox)
+        if settle is not None or not self.own.due:
+            self.own.inbox = inbox
+        self.others = [one for one in stored if one not in same and one.due]
         if not self.own.ended:
             self.own.ended = max((one.ended for one in stored if one.ended and not one.due), default=None)
         self.own.running_since = self._start

@@ -1,5 +1,6 @@
 """When the index takes a schedule for overdue."""
 
+import sys
 import time
 from datetime import timedelta
 
@@ -44,6 +45,14 @@ def test_the_schedule_of_an_inbox_that_was_moved_is_forgotten(tmp_path, later):
     later(60)
     assert "Overdue" in every_ten_minutes(tmp_path / "c", tmp_path / "out")
     assert "Overdue" not in every_ten_minutes(tmp_path / "b", tmp_path / "out")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="links need a privilege there")
+def test_an_inbox_has_one_schedule_however_it_is_reached(tmp_path, later):
+    every_ten_minutes(tmp_path / "inbox", tmp_path / "out")
+    (tmp_path / "link").symlink_to(tmp_path / "inbox")
+    later(60)
+    assert "Overdue" not in every_ten_minutes(tmp_path / "link", tmp_path / "out")
 
 
 @pytest.mark.parametrize(("before", "during"), [(0, 60), (60, 0)])
