@@ -42,7 +42,8 @@ def render_page(report: xr.Dataset) -> str:
 
     kind, attributes = KINDS[report.attrs["kind"]], report.attrs
     statement, tables = kind.statement(report), _own_tables(report)
-    results, tables = (statement.results, tables) if statement.results else (tables[:1], tables[1:])
+    leading = int(not statement.results or attributes["verdict"] != "none")
+    results, tables = [*statement.results, *tables[:leading]], tables[leading:]
     rule = statement.decision_rule or attributes.get("decision_rule")
     values = {
         "report": attributes,

@@ -1,6 +1,7 @@
 """An antenna report's gain as pages, exports and comparisons take it."""
 
 import json
+import math
 
 import numpy as np
 import xarray as xr
@@ -30,7 +31,7 @@ def expanded_uncertainty(report: xr.Dataset) -> xr.DataArray:
 
 def capture_name(capture: xr.Dataset) -> str:
     """Return the direction of one capture, and its polarization if that is cross."""
-    angle = capture["angle"].item()
+    angle = math.remainder(capture["angle"].item(), 360)
     # Boresight is the same direction in every cut.
     name = "boresight" if angle == 0 else f"{capture['plane'].item()} {angle:g} deg"
     return name + (", cross-polar" if capture["polarization"].item() == "cross" else "")

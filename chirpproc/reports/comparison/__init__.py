@@ -23,6 +23,7 @@ __all__ = ["Comparison", "compare", "write_comparison"]
 
 # The page stays under 5 MB with this many lines.
 _MOST_LINES = 36
+_MOST_NAMED = 12
 _MARK = b"<title>Comparison of reports</title>"
 _HEADINGS = ("report", "curve", "x", "x_units", "difference", "expanded_uncertainty", "units")
 
@@ -123,7 +124,9 @@ def compare(paths: Sequence[Path | str]) -> Comparison:
         common = [name for name in first if name in curves[label] and _alike(first[name], curves[label][name])]
         differences += [Difference(label, name, subtract(curves[label][name], first[name])) for name in common]
         if apart := [name for name in first | curves[label] if name not in common]:
-            warnings.append(f"Not compared, as A and {label} do not both have them in one unit: {'; '.join(apart)}.")
+            more = [f"and {len(apart) - _MOST_NAMED} more"] * (len(apart) > _MOST_NAMED)
+            names = "; ".join(apart[:_MOST_NAMED] + more)
+            warnings.append(f"Not compared, as A and {label} do not both have them in one unit: {names}.")
         pair = (first[common[0]], curves[label][common[0]]) if common else ()
         if pair and pair[0].reference and pair[1].reference and not pair[0].shares_reference(pair[1]):
             name = pair[0].reference.name

@@ -12,7 +12,9 @@ from .table import Table
 class Statement:
     """One kind's part of a page that can be signed.
 
-    ``settings`` are the method's details by label. Without ``results``, the kind's first table stands for them.
+    ``settings`` are the method's details by label. The kind's first table joins the ``results`` if there are no
+    others, or if it shows how a verdict came about.
+
     ``uncertainty`` says what the stated uncertainty means, and ``budget`` what it is made of. The ``decision_rule`` is
     shown where the report has a verdict; without one, the report's attribute of that name is.
     """
