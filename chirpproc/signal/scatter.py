@@ -9,7 +9,8 @@ from chirpproc.arrays import Real
 _ORDER, _GAIN = 4, 70
 # A resonance that one step spans spoils five differences, which the median of this many passes over.
 _WINDOW = 25
-_MEDIAN_OF_NORMAL = 0.6745
+# Of the size of a standard normal value. In a sweep that is shorter than the window, only the quartile passes over it.
+_MEDIAN_OF_NORMAL, _QUARTILE_OF_NORMAL = 0.6745, 0.3186
 
 
 def scatter_noise(magnitude: Real) -> Real:
@@ -21,8 +22,9 @@ def scatter_noise(magnitude: Real) -> Real:
         return np.zeros(magnitude.size)
     floored = np.maximum(magnitude, 1e-12 * magnitude.max() + 1e-300)
     size = np.abs(np.diff(np.log(floored), _ORDER)) * floored[_ORDER // 2 : -_ORDER // 2]
-    width = min(size.size, _WINDOW)
-    usual = np.median(sliding_window_view(size, width), axis=1)
-    centres = np.arange(usual.size) + (width - 1 + _ORDER) / 2
+    if size.size < _WINDOW:
+        return np.full(magnitude.size, 2 * (np.quantile(size, 0.25) / _QUARTILE_OF_NORMAL) ** 2 / _GAIN)
+    usual = np.median(sliding_window_view(size, _WINDOW), axis=1)
+    centres = np.arange(usual.size) + (_WINDOW - 1 + _ORDER) / 2
     power: Real = 2 * (np.interp(np.arange(magnitude.size), centres, usual) / _MEDIAN_OF_NORMAL) ** 2 / _GAIN
     return power

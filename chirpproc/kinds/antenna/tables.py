@@ -14,6 +14,7 @@ from .specification import RESULTS, in_words
 
 # A longer table of captures would fill printed pages.
 _MOST_CAPTURES = 24
+_MOST_CUTS = 6
 _MOST_FREQUENCIES = 12
 _BEAM = {
     "beamwidth": "Beamwidth (deg)",
@@ -29,13 +30,19 @@ def tables(report: xr.Dataset) -> list[Table]:
     found += _comparison(report) if "model_impulse_area" in report else []
     found += [_deviation(report)] if report.attrs.get("model") == "table" else []
     found += [_captures(report), *range_tables(report)]
-    for cut in range(report.sizes.get("cut", 0)):
+    for cut in shown_cuts(report):
         found.append(_by_frequency(f"Beam in the {report['cut_plane'].values[cut]} plane", report, _BEAM, cut))
     found += [_pulse_beamwidths(report)] if "cut" in report.dims and report.attrs["phase"] != "none" else []
     for index in leading_captures(report) if "vswr" in report else []:
         of = f" of {report['antenna'].values[index]}" if "antenna" in report.coords else ""
         found.append(_by_frequency(f"Reflection{of}", report, _REFLECTION, index))
     return [table for table in found if table.rows]
+
+
+def shown_cuts(report: xr.Dataset) -> range:
+    """Return the cuts that a page shows: all, or a few that are evenly spread over a whole sphere's."""
+    count = report.sizes.get("cut", 0)
+    return range(0, count, -(-count // _MOST_CUTS) or 1)
 
 
 def _specification(report: xr.Dataset) -> Table:

@@ -260,6 +260,25 @@ def test_a_sweep_without_a_pulse_gives_a_valid_gain_and_says_what_it_cannot(tmp_
         assert "Antenna factor" in render_page(report)
 
 
+@pytest.mark.parametrize("count", [21, 51])
+def test_the_skirts_of_a_coarse_resonance_are_not_valid_in_noise(tmp_path, count):
+    analyser = ANALYSER.but(antenna=resonant, frequency=np.linspace(1.4e9, 3.4e9, count), noise=2e-6)
+    frequency, error, _ = errors(analyse(analyser.write(tmp_path)), resonant)
+    assert 1.5e9 < frequency[0] < 2.3e9
+    assert np.abs(error).max() < 1
+
+
+def test_a_filter_with_steep_edges_is_still_gated(tmp_path):
+    def steep(frequency):
+        return np.where((frequency > 3e9) & (frequency < 7e9), 1, 1e-5)
+
+    write_through(tmp_path / "filter.s2p", steep, noise=1e-5)
+    analyser = ANALYSER.but(path=lambda f: steep(f) * echoes((0.2, 6e-9))(f))
+    frequency, error, _ = errors(analyse(analyser.write(tmp_path, through={"file": "filter.s2p"})))
+    assert 3e9 < frequency[0] < 3.6e9
+    assert np.abs(error).max() < 0.1
+
+
 def test_magnitudes_alone_give_gain_pattern_and_noise(tmp_path):
     analyser = ANALYSER.but(noise=2e-4)
     for angle in (0, 3):

@@ -9,8 +9,8 @@ from chirpproc.signal.fourier import delay_factor
 from chirpproc.signal.scatter import scatter_noise
 from chirpproc.signal.vna import MINIMUM_POINTS, bulk_delay, is_even, sweep_noise
 
-# With fewer points, an antenna's own variation from one frequency to the next cannot be told from noise.
-_FEWEST_FOR_SCATTER = 32
+# Fewer points allow no gate, and an antenna's own variation between them is hard to tell from noise.
+FEWEST_GATED = 32
 # Noise of this part of S21 is about to cost a gain its validity.
 _NOTABLE = 0.04
 # Two estimates of one noise differ by less than this ratio of powers.
@@ -31,9 +31,13 @@ class Obstacle:
 def find_obstacle(frequency: Real, values: Complex, has_phase: bool, flight: float) -> Obstacle | None:
     """Return what keeps a sweep from being gated and from giving an impulse response. ``flight`` is a delay in s."""
     count, size = frequency.size, np.abs(values)
-    spots = Obstacle(f"the sweep has only {count} spot frequencies", "sweep 32 or more equal steps", hides_noise=True)
+    spots = Obstacle(
+        f"the sweep has only {count} spot frequenc{'ies' if count > 1 else 'y'}",
+        "sweep 32 or more equal steps",
+        hides_noise=True,
+    )
     scatter = scatter_noise(size)
-    few = count < _FEWEST_FOR_SCATTER and (count < MINIMUM_POINTS or _varies(frequency, size, scatter))
+    few = count < FEWEST_GATED and (count < MINIMUM_POINTS or _varies(frequency, size, scatter))
     if not has_phase:
         return Obstacle("S21 has no phase", "save the phase too", hides_noise=few)
     if count < MINIMUM_POINTS:
@@ -50,14 +54,23 @@ def find_obstacle(frequency: Real, values: Complex, has_phase: bool, flight: flo
 
 
 def _varies(frequency: Real, size: Real, scatter: Real) -> bool:
-    relative = np.sqrt(scatter) / np.maximum(size, 1e-300)
-    return bool(relative.max() > _NOTABLE and not (is_even(frequency) and np.median(relative) > _WILD))
+    """Say whether a short sweep's scatter may be the antenna's own. Far under a resonance's peak it is noise."""
+    noise = np.sqrt(scatter.max())
+    if is_even(frequency) and not _NOTABLE**2 * size.max() < noise < _WILD * np.median(size):
+        return False
+    return bool(noise > _NOTABLE * size.min())
 
 
-def noise_of(advanced: Complex, has_phase: bool, obstacle: Obstacle | None) -> Real:
-    """Return the expected |noise|^2 of a sweep whose bulk delay is removed."""
+def noise_of(advanced: Complex, has_phase: bool, obstacle: Obstacle | None, *, filtered: bool = False) -> Real:
+    """Return the expected |noise|^2 of a sweep whose bulk delay is removed.
+
+    The steep edges of a sweep that may be ``filtered`` fill every delay too, and are no noise.
+    """
     if obstacle and obstacle.hides_noise:
         return np.zeros(advanced.size)
     # A magnitude shows the half of the noise that is in phase with the signal.
     by_delay = sweep_noise(advanced) if has_phase else 2 * sweep_noise(np.abs(advanced).astype(complex))
-    return np.minimum(by_delay, scatter_noise(np.abs(advanced))) if obstacle else by_delay
+    if not (obstacle or filtered):
+        return by_delay
+    scatter = scatter_noise(np.abs(advanced))
+    return np.where(by_delay > (1 if obstacle else _ALIKE) * scatter, scatter, by_delay)

@@ -61,7 +61,8 @@ def advanced(sweep: Sweep) -> Sweep:
 
 def noise_power(sweep: Sweep) -> Real:
     """Return the expected |noise|^2 of a sweep that is ``advanced``."""
-    return noise_of(sweep.values, sweep.has_phase, find_obstacle(sweep.frequency, sweep.values, sweep.has_phase, 0.0))
+    obstacle = find_obstacle(sweep.frequency, sweep.values, sweep.has_phase, 0.0)
+    return noise_of(sweep.values, sweep.has_phase, obstacle, filtered=True)
 
 
 def in_series(parts: Sequence[MeasuredPath]) -> MeasuredPath:

@@ -13,10 +13,11 @@ from chirpproc.kinds.antenna.recordings import Received
 from chirpproc.kinds.common.networks import check_frequencies
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.fourier import delay_factor
+from chirpproc.signal.runs import runs
 from chirpproc.signal.vna import MINIMUM_POINTS, bulk_delay, pulse_record
 
 from .captures import Capture, Record, check_repeat
-from .resolving import Obstacle, find_obstacle, noise_of
+from .resolving import FEWEST_GATED, Obstacle, find_obstacle, noise_of
 from .sweeps import Sweep
 from .through import MeasuredPath, advanced, in_series, noise_power, resampled
 
@@ -82,10 +83,9 @@ class VnaSweeps:
         if not standard:
             _check_level(strongest, np.abs(strongest.values * inverse), bool(through))
 
-        obstacle = find_obstacle(self.frequency, strongest.values * inverse, self._has_phase, self._expected)
-        self._obstacle = obstacle
-        if obstacle:
-            _report(obstacle, (phaseless or [strongest])[0], manifest, warnings)
+        self._obstacle = self._find_obstacle(strongest.values * inverse)
+        if self._obstacle:
+            _report(self._obstacle, (phaseless or [strongest])[0], manifest, warnings)
         self._delay = self._delay_of(strongest.values * inverse, self._expected)
 
     def captures(self, manifest: AntennaManifest) -> list[Capture]:
@@ -100,6 +100,15 @@ class VnaSweeps:
             Capture(self._record([sweep for _, sweep in group], inverse), *_place(*group[0]), group[0][0].pair)
             for group in groups.values()
         ]
+
+    def _find_obstacle(self, values: Complex) -> Obstacle | None:
+        """Judge the longest stretch over which the path can be divided out."""
+        count = self.frequency.size
+        stretches = runs(self.path.usable) if self.path and count >= FEWEST_GATED else []
+        first, end = max(stretches, key=lambda ends: ends[1] - ends[0], default=(0, count))
+        if self._has_phase and end - first < min(count, FEWEST_GATED):
+            return Obstacle(f"the path is known at only {end - first} of its frequencies in a row", "sweep that band")
+        return find_obstacle(self.frequency[first:end], values[first:end], self._has_phase, self._expected)
 
     def _inverse_at(self, manifest: AntennaManifest) -> Complex:
         if len(self._inverses) < 2:
@@ -149,8 +158,13 @@ class VnaSweeps:
         first, frequency, advance = sweeps[0], self.frequency, delay_factor(self.frequency, -self._delay)
         repeated = self._repeats(sweeps, advance, self._obstacle)
         measured = repeated.mean(axis=0)
-        power = noise_of(measured * advance, self._has_phase, self._obstacle) * np.abs(inverse) ** 2
+        power = (
+            noise_of(measured * advance, self._has_phase, self._obstacle, filtered=bool(self.path))
+            * np.abs(inverse) ** 2
+        )
         values = measured * inverse
+        # Where a simulated path passes nothing at all, the steps that follow still divide by the noise.
+        power = np.maximum(power, 1e-20 * power.max())
         if frequency.size < MINIMUM_POINTS:
             # No pulse can be formed, but the captures are ranked by the size of one.
             band, flat = np.linspace(1, 2, MINIMUM_POINTS) * frequency[-1], np.ones(MINIMUM_POINTS)

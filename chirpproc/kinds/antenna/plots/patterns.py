@@ -118,12 +118,14 @@ def beam_plots(view: View) -> list[Plot]:
         for cut in view.cuts:
             trace(axes, view.frequency, view.get(name)[cut.number], label=cut.plane, **view.marks)
         title, quantity, least = _METRICS[name]
-        fit_height(axes, view.get(name), least)
+        fit_height(axes, view.get(name)[[cut.number for cut in view.cuts]], least)
         axes.set_xlim(*view.limits)
         label(axes, title, view.frequency_label, quantity)
     if len(view.cuts) > 1:
         panels[0].legend(loc="upper right")
     caption = "A metric is given where the levels that it rests on are valid, and the cut reaches far enough."
+    if len(view.cuts) < (count := view.whole.sizes["cut"]):
+        caption += f" {len(view.cuts)} of {count} cuts are drawn; the netCDF file has all."
     if view.get("beamwidth_mirrored").any():
         caption += " Where one side was measured, the beamwidth takes the pattern to be symmetric."
     return [finish(figure, "Beam against frequency", caption)]

@@ -12,6 +12,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from chirpproc.arrays import Mask, Real
+from chirpproc.kinds.antenna.tables import shown_cuts
 from chirpproc.kinds.common.page.drawing import BLUE, GREY, Scale, fit_height, trace
 from chirpproc.signal.beam import Circle, wrapped
 from chirpproc.signal.runs import extremes
@@ -56,6 +57,7 @@ class View:
             self.limits = 0.95 * self.frequency[0], 1.05 * self.frequency[-1]
         self.has_pulse = report.attrs["phase"] != "none"
         self.cuts = [self._cut(number, str(plane)) for number, plane in enumerate(self.get("cut_plane"))]
+        self.cuts = [self.cuts[number] for number in shown_cuts(report)]
         # A long scan has maps in place of a curve for each capture.
         self.is_overlaid = report.sizes["capture"] > 1 and all(cut.angle.size <= MOST_IN_LEGEND for cut in self.cuts)
 

@@ -8,6 +8,7 @@ from chirpproc.arrays import Complex, Mask, Real
 from chirpproc.constants import DECIBELS_PER_NEPER
 from chirpproc.kinds.antenna.inputs.measurement import Measurement
 from chirpproc.kinds.antenna.inputs.reference import reference_at
+from chirpproc.kinds.antenna.inputs.resolving import FEWEST_GATED
 from chirpproc.kinds.antenna.inputs.sweeps import Sweep
 from chirpproc.kinds.antenna.inputs.through import MeasuredPath, advanced, in_series, noise_power, resampled
 from chirpproc.kinds.antenna.inputs.vna import VnaSweep
@@ -26,7 +27,6 @@ from .spectra import MeasuredSpectrum, Spectra
 
 # A measured path may be as uncertain as a valid gain, in dB.
 _LARGEST_UNCERTAINTY = 0.4
-_FEWEST_GATED = 32
 _EDGE_ERROR = 0.012  # of S21, which is 0.1 dB
 # A gate that changes a through by more than this factor has filled a stop band from its neighbours.
 _LARGEST_CHANGE = 1.5
@@ -120,7 +120,7 @@ def _with_edges(path: MeasuredPath, sweep: VnaSweep, gated: Gated, spectrum: Mea
     values = sweep.transmission * delay_factor(frequency, -gated.arrival)
     whole, change = gate_sweep(frequency, values, gate), np.ones(frequency.size)
     cell = 1 / (frequency_step(frequency) * gate.duration)
-    for stretch in (slice(*ends) for ends in runs(path.usable) if ends[1] - ends[0] >= _FEWEST_GATED):
+    for stretch in (slice(*ends) for ends in runs(path.usable) if ends[1] - ends[0] >= FEWEST_GATED):
         alone = gate_sweep(frequency[stretch], values[stretch], gate)
         change[stretch] = moving_rms(np.abs(divide(alone, whole[stretch]) - 1), cell / 2)
     small = change <= np.maximum(_EDGE_ERROR, spectrum.relative_noise)
@@ -132,7 +132,7 @@ def _gated_alike(part: Sweep, gate: Gate | None, frequency: Real) -> MeasuredPat
     sweep = advanced(part)
     power, known = noise_power(sweep), sweep.frequency
     whole = resampled(sweep, power, frequency)
-    even = known.size >= _FEWEST_GATED and is_even(known)
+    even = known.size >= FEWEST_GATED and is_even(known)
     if gate is None or not (sweep.has_phase and even) or gate.duration * frequency_step(known) >= 1:
         return whole
     gated = resampled(replace(sweep, values=gate_sweep(known, sweep.values, gate)), power, frequency)
