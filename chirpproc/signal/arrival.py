@@ -27,6 +27,7 @@ _TAIL_GAP = 4  # periods of quiet that end a tail, and are longer than a beat's 
 _PAIR_POSTPULSE = 2.3  # times one antenna's postpulse: twice, and room for the gate's edge
 
 _SOON = 12  # periods, within which an antenna's own reflections are common
+_BEAT = 3  # widths of the pulse: two coupled resonances beat with lobes two widths apart, which are no echoes
 _RISE_SOON, _RISE, _FAINT_RISE = 3, 2, 1.5  # by which an echo stands over what came before it
 _BEFORE, _JUST_BEFORE = (0.45, 0.7), (0.6, 0.88)  # parts of its delay, clear of both pulses' own widths
 _ECHO_PREPULSE = 0.6  # of the lead: a pair's sharpest early edge is half of it before the peak
@@ -136,6 +137,7 @@ def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float =
     visible = peak - _onset(active & (np.abs(record.values) > _FAINT * np.ptp(record.values)), peak, earliest, period)
     lead = max(2 * (peak - sharp), visible, period)
     start = peak - _LEAD_MARGIN * max(peak - onset, lead) - period
+    width = sum(int(np.argmax(np.append(side, 0) < level[peak] / 2)) for side in (level[peak:], level[peak::-1]))
     held = peak + int(hold / record.interval)
     tail = _tail(active, held, max(_TAIL_GAP * period, lead)) - held
     after = max(_TAIL_MARGIN * tail, 0.5 * lead) + 2 * period
@@ -144,9 +146,12 @@ def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float =
     after = max(after, _PAIR_POSTPULSE * (own - peak))
     stop = held + after
     if 2 * flight / record.interval - lead > _SOON * period:
-        stop = min(stop, max(2 * flight / record.interval - lead, _ring_down(record, noise, peak, period)) + held)
+        stop = min(
+            stop,
+            max(2 * flight / record.interval - lead, _ring_down(record, noise, peak, 2 * max(period, width))) + held,
+        )
 
-    later = peaks[peaks > held + (own - peak + 2 * period if hold else 0)]
+    later = peaks[peaks > max(held + (own - peak + 2 * period if hold else 0), peak + _BEAT * width)]
     echoes = [index for index in later if abs(index - own) > 1 and _is_echo(level, peak, index, period)]
     echo = None
     if apart := [index for index in echoes if index - peak > visible]:
@@ -230,9 +235,9 @@ def record_delay(record: Waveform, pulse: Waveform) -> float:
     return float(correlation.time[_peaks(correlation.values, _LIKE_EDGE * correlation.values.max())[0]])
 
 
-def _ring_down(record: Waveform, noise: Noise, peak: int, period: float) -> float:
-    """Return how many samples after the peak a gate may close without cutting into a steady decay."""
-    level = moving_rms(record.values[peak:], 2 * period)
+def _ring_down(record: Waveform, noise: Noise, peak: int, span: float) -> float:
+    """Return how many samples after the peak a steady decay has ended, in means over ``span`` samples."""
+    level = moving_rms(record.values[peak:], span)
     top = int(np.argmax(level))
     level = np.append(level[top:], 0)
     end = int(np.argmax(level < max(_FAINT * level[0], _QUIET * noise.deviation)))

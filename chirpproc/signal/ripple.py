@@ -15,6 +15,7 @@ _Values = TypeVar("_Values", Real, Complex)
 _MEDIAN_SQUARE = 0.455  # of a normal variable with unit variance
 _NEIGHBOURHOOD = 1.4  # a local level is taken from f over this to f times this, which no one resonance fills
 _HALF_PASSED = 2.2  # 2 pi sigma t at which taking out a local parabola twice leaves half of a ripple
+_FEWEST_FITTED = 32
 _LEAST_CELLS = 12  # independent values in a local level
 
 
@@ -107,6 +108,11 @@ def _ripple_after(level: Level, delay: float) -> Real:
         rest[level.known] -= sum(centre[power] * gaussian_sums(rest, width, power)[level.known] for power in range(3))
     noise = level.variance * (1 - delay / level.duration)
     return local_power(level.frequency, rest**2, noise, level.known, level.duration)
+
+
+def follows_ripple(frequency: Real, delay: float) -> bool:
+    """Say whether there are enough frequencies, three or more in a cycle, to fit the ripple of this ``delay`` (s)."""
+    return bool(frequency.size >= _FEWEST_FITTED and 3 * delay * np.median(np.diff(frequency)) < 1)
 
 
 def ripple_at(level: Level, delay: float, unseen: float) -> Real:

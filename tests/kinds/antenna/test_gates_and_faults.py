@@ -57,6 +57,23 @@ def test_ringing_is_not_taken_for_an_echo(tmp_path):
     assert worst_error(analyse(RANGE.but(antenna=ringing).write(tmp_path)), ringing) < 0.25
 
 
+def test_the_beat_of_two_coupled_resonances_is_not_taken_for_an_echo(tmp_path):
+    def coupled(frequency, angle=0):
+        first, second = (
+            0.04j * frequency / mode / (1 - (frequency / mode) ** 2 + 0.04j * frequency / mode)
+            for mode in (5e9, 5.35e9)
+        )
+        return 0.03 * (first - second)
+
+    report = analyse(
+        RANGE.but(antenna=coupled, sampling=Sampling(10e-9, 10e-12, 6000), source_sampling=Sampling(0, 10e-12)).write(
+            tmp_path
+        )
+    )
+    assert worst_error(report, coupled, band=(4.9e9, 5.45e9)) < 0.1
+    assert warnings_of(report.attrs) == []
+
+
 def test_an_echo_stronger_than_the_off_axis_pulse_is_still_dropped(tmp_path):
     path = RANGE.write(tmp_path, (0, 20))
     time, values = RANGE.received(20)

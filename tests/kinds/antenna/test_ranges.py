@@ -67,6 +67,23 @@ def test_a_ground_echo_is_covered_from_one_height_and_removed_from_three(tmp_pat
     assert (three.rms < 0.2, three.coverage >= 0.9, three.valid > 0.9) == (True, True, True)
 
 
+@pytest.mark.parametrize(("places", "every", "error"), [(heights(*NEAR), 1, 0.1), ((NEAR,), 1, 1), ((NEAR,), 200, 1)])
+def test_heights_serve_a_sweep_without_phase(tmp_path, places, every, error):
+    setup = Setup("ridged horn", vna=True, ground=0.3, stated=True, places=places)
+
+    def as_magnitudes(manifest):
+        for index, entry in enumerate(manifest["received"]):
+            frequency, _, _, *parts = np.loadtxt(tmp_path / f"received_{index}_0.s2p", usecols=range(5))[::every].T
+            table = np.column_stack([frequency, 20 * np.log10(np.hypot(*parts))])
+            np.savetxt(tmp_path / f"{index}.csv", table, delimiter=",", header="frequency (Hz),S21 (dB)", comments="")
+            entry.update(files=None, magnitude=f"{index}.csv")
+
+    report = analyse(edited(setup.write(tmp_path), as_magnitudes)).sel(frequency=slice(1e9, 9e9))
+    errors = np.abs(report["realized_gain"] - setup.gain(report["frequency"].values))
+    assert np.sqrt((errors**2).mean()) < error
+    assert (errors < 2 * report["realized_gain_uncertainty"]).mean() > 0.85
+
+
 def test_three_heights_give_the_echo_the_phase_and_a_page(tmp_path):
     setup = Setup("log-periodic", vna=True, ground=0.3, stated=True, places=heights(*FAR))
     report = analyse(setup.write(tmp_path))

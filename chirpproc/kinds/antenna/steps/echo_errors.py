@@ -9,8 +9,9 @@ from chirpproc.arrays import Real
 from chirpproc.signal.deconvolution import divide
 from chirpproc.signal.echoes import Aftermath, find_late_pulses, narrow_remains
 from chirpproc.signal.positions import DELAY_TOLERANCE
-from chirpproc.signal.ripple import Level, late_ripple, ripple_at
+from chirpproc.signal.ripple import Level, follows_ripple, late_ripple, ripple_at
 from chirpproc.signal.runs import without_short_runs
+from chirpproc.signal.vna import is_even
 
 from .aftermath import CLEAR_OF_NOISE, noise_share
 from .gates import Dropped, Gated
@@ -25,16 +26,19 @@ _LATEST_OWN, _LATEST_CYCLES = 10e-9, 15
 # A room has no more than this many times the energy early that it shows late: 2.3 of its decay times.
 _EARLY_OVER_LATE = 10
 _FAINT_RIPPLE = 0.005  # nepers rms, which the edges of a gate can leave on a clean range
+_FEWEST_KNOWN = 8
 _UNSEEN_GROUND = 0.5  # of the direct wave, halfway between absorber and metal
 
 
 def level_of(received: MeasuredSpectrum, source: MeasuredSpectrum, gated: Gated, frequency: Real) -> Level | None:
-    """Return ln|S21| over the band in which it stands clear of its noise, or None if there is none."""
+    """Return ln|S21| over the band in which it stands clear of its noise, or None if there is no such even band."""
+    if frequency.size < _FEWEST_KNOWN or not is_even(frequency):
+        return None
     noise = np.hypot(received.relative_noise * np.sqrt(noise_share(gated, frequency)), source.relative_noise)
     step = frequency[1] - frequency[0]
     duration = min(received.duration, 1 / step)
     clear = (noise < CLEAR_OF_NOISE) & received.usable & (frequency * duration > 1)
-    known = without_short_runs(clear, max(2 / (duration * step), 8))
+    known = without_short_runs(clear, max(2 / (duration * step), _FEWEST_KNOWN))
     if not known.any():
         return None
     nepers = np.log(np.abs(divide(received.values * frequency, source.values)) + 1e-300)
@@ -47,13 +51,15 @@ def dropped_error(pulses: tuple[Dropped, ...], frequency: Real) -> Real:
     return np.sqrt(np.sum(np.square(doubted), axis=0) / 2) if doubted else np.zeros(frequency.size)
 
 
-def ground_error(level: Level, gated: Gated) -> Real:
+def ground_error(level: Level | None, gated: Gated, frequency: Real) -> Real:
     """Return the relative uncertainty from a ground echo of known delay that the gate holds, whole or in part."""
     delay = gated.position.ground_delay if gated.position else 0.0
     closes = gated.gate.stop - gated.arrival if gated.trial != gated.gate else np.inf
     found = any(abs(one.delay - delay) < DELAY_TOLERANCE * delay for one in gated.dropped)
     if not delay or closes < (1 - DELAY_TOLERANCE) * delay or (found and closes < delay):
-        return np.zeros(level.frequency.size)
+        return np.zeros(frequency.size)
+    if level is None or not follows_ripple(frequency, delay):
+        return np.full(frequency.size, _UNSEEN_GROUND / np.sqrt(2))
     return np.sqrt(ripple_at(level, delay, _UNSEEN_GROUND))
 
 

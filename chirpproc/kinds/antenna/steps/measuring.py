@@ -17,6 +17,7 @@ from .echo_errors import (
     GROUND,
     REFLECTIVITY,
     ROOM,
+    Remains,
     dropped_error,
     ground_error,
     level_of,
@@ -55,22 +56,33 @@ def measure_spectra(manifest: AntennaManifest, gating: Gating, warnings: Warning
         spectrum = spectrum.with_error(
             DROPPED, dropped_error(first.dropped, axis.frequency) if manifest.antennas else inside
         )
-        if shows_delay(first) and (level := level_of(spectrum, source, first, axis.frequency)):
-            if len({one.position.ground_delay for one in group if one.position}) == 1 and not manifest.reflectivity:
-                spectrum = _with_echoes(spectrum, GROUND, ground_error(level, first))
-            remains = remains_of(aftermath(first, gating.source, kept), axis.frequency, spectrum.duration)
-            spectrum = _with_echoes(
-                spectrum.with_error("gate", remains.ringing / 2), ROOM, room_error(level, remains.heard)
-            )
-            if manifest.gate.mode == "auto" and not (manifest.reflectivity or first.others):
-                spectrum = replace(spectrum, hidden=remains.tail)
-        received.append(spectrum)
+        remains = remains_of(aftermath(first, gating.source, kept), axis.frequency, spectrum.duration)
+        received.append(_with_range(manifest, spectrum, source, first, remains, axis.frequency))
     if not manifest.antennas:
         received = _from_phase_center(received, gating, combinations)
     if manifest.reflectivity:
         received = _with_reflectivity(received, manifest)
     own_reflection = gating.own_reflection.delay if gating.own_reflection else 0.0
     return Spectra(axis, source, received, combinations, own_reflection, manifest.reflectivity)
+
+
+def _with_range(
+    manifest: AntennaManifest,
+    spectrum: MeasuredSpectrum,
+    source: MeasuredSpectrum,
+    gated: Gated,
+    remains: Remains,
+    frequency: Real,
+) -> MeasuredSpectrum:
+    """Add the echoes that are still in a capture, and what its gate has cut."""
+    level = level_of(spectrum, source, gated, frequency)
+    delays = {one.position.ground_delay for one in (gated, *gated.others) if one.position}
+    if len(delays) == 1 and not manifest.reflectivity:
+        spectrum = _with_echoes(spectrum, GROUND, ground_error(level, gated, frequency))
+    if level and shows_delay(gated):
+        spectrum = _with_echoes(spectrum, ROOM, room_error(level, remains.heard))
+    unexplained = manifest.gate.mode == "auto" and not (manifest.reflectivity or gated.others)
+    return replace(spectrum.with_error("gate", remains.ringing / 2), hidden=remains.tail if unexplained else 0.0)
 
 
 def _at_position(

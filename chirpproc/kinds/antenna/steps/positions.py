@@ -7,9 +7,8 @@ import numpy as np
 from chirpproc.arrays import Complex, Real
 from chirpproc.signal.fourier import Grid, delay_factor
 from chirpproc.signal.positions import fit_positions
-from chirpproc.signal.ripple import gaussian_sums
+from chirpproc.signal.ripple import follows_ripple, gaussian_sums
 
-from .aftermath import shows_delay
 from .gates import Gated
 from .spectra import Combination, FrequencyAxis, MeasuredSpectrum
 from .validity import LARGEST_UNCERTAINTY_NEPERS
@@ -37,7 +36,7 @@ def combine(
         values,
         np.where(usable, noise, np.inf),
         np.array([one.distance or 1.0 for one in positions]),
-        delays * held * (np.ptp(delays) > 0 and shows_delay(gates[0])),
+        delays * held * (np.ptp(delays) > 0 and follows_ripple(frequency, delays.max())),
         1 / duration,
     )
     shares, corrected = fit.weights, values / fit.factor
