@@ -129,10 +129,12 @@ def _read(client: SyncPrefectClient, name: str) -> DeploymentResponse | None:
 
 
 def _are_served(client: SyncPrefectClient, deployments: Sequence[DeploymentResponse]) -> bool:
-    """One that was killed a moment ago still looks ready, so wait for another poll. One that was stopped paused."""
-    ready = [deployment for deployment in deployments if deployment.status == "READY" and not deployment.paused]
-    if not ready or ready[0].work_pool_name:
-        return bool(ready)
+    """One that was killed a moment ago still looks ready, so wait for another poll. A clean stop pauses them."""
+    ready = [deployment for deployment in deployments if deployment.status == "READY"]
+    if any(deployment.work_pool_name for deployment in ready):
+        return True
+    if all(deployment.paused for deployment in ready):
+        return False
 
     for _ in range(_LISTEN_SECONDS):
         time.sleep(1)

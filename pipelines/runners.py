@@ -2,7 +2,10 @@
 
 import asyncio
 import contextvars
+import ctypes
+import io
 import logging
+import os
 import signal
 import sys
 import threading
@@ -13,6 +16,7 @@ from contextlib import suppress
 import psutil
 from prefect.deployments.runner import RunnerDeployment
 from prefect.runner import Runner
+from prefect.utilities import processutils
 
 from .deployments import POLL_SECONDS
 from .server import Server
@@ -37,6 +41,9 @@ def register(scheduled: RunnerDeployment, manual: Sequence[RunnerDeployment]) ->
 def run(runners: Sequence[Runner], server: Server) -> None:
     """Run until interrupted, or until the server is lost, and leave no run behind."""
     stop, ended = threading.Event(), threading.Event()
+    _pass_on_any_text()
+    # The children that are no runs: the server, and on Windows the host of our own console.
+    spared = psutil.Process().children()
 
     def work() -> None:
         if sys.platform != "win32":
@@ -49,6 +56,9 @@ def run(runners: Sequence[Runner], server: Server) -> None:
         finally:
             ended.set()
 
+    if sys.platform == "win32":
+        # Prefect's handler would pass a Ctrl+C on to the runs as a Ctrl+Break, which kills them in mid-write.
+        processutils._win32_ctrl_handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(lambda event: 0)
     # Outside the main thread, Prefect leaves the signals to us, and cannot keep the process from ending.
     threading.Thread(target=contextvars.copy_context().run, args=(work,), daemon=True).start()
     try:
@@ -57,12 +67,20 @@ def run(runners: Sequence[Runner], server: Server) -> None:
         raise server.lost()
     finally:
         if server.has_ended:
-            _kill_runs(server)
+            _kill_runs(spared)
         else:
             stop.set()
             ended.wait(_GRACE_SECONDS)
-            _kill_runs(server)
+            _kill_runs(spared)
             ended.wait(_RECORD_SECONDS)
+
+
+def _pass_on_any_text() -> None:
+    """Prefect reads a run's output as UTF-8 and prints it. On Windows a pipe or file has a narrower encoding."""
+    os.environ["PYTHONIOENCODING"] = "utf-8:backslashreplace"
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 async def _run_until(stop: threading.Event, runners: Sequence[Runner]) -> None:
@@ -80,8 +98,8 @@ async def _run_until(stop: threading.Event, runners: Sequence[Runner]) -> None:
     await asyncio.gather(*map(end, runners, tasks))
 
 
-def _kill_runs(server: Server) -> None:
+def _kill_runs(spared: Sequence[psutil.Process]) -> None:
     for child in psutil.Process().children():
-        if server.process is None or child.pid != server.process.pid:
+        if child not in spared:
             with suppress(psutil.Error):
                 kill_family(child)

@@ -62,7 +62,8 @@ def _watch(run: psutil.Process, serve: int | None) -> None:
     threading.Thread(target=listen, daemon=True).start()
     # Seconds are counted and not read from a clock, which may jump, or run on while the machine sleeps.
     allowed, silent = math.inf, 0
-    while serve is None or _is_alive(serve):
+    starters = _starters(run, serve)
+    while all(map(_is_alive, starters)):
         try:
             if not (line := lines.get(timeout=1)):
                 return
@@ -76,9 +77,23 @@ def _watch(run: psutil.Process, serve: int | None) -> None:
     kill_family(run)
 
 
+def _starters(run: psutil.Process, serve: int | None) -> list[int]:
+    """Return ``serve`` and the processes between it and the run. On Windows there is a shell, and Prefect ends that."""
+    if serve is None:
+        return []
+    between: list[int] = []
+    parent = run
+    with suppress(psutil.Error):
+        while parent := parent.parent():
+            if parent.pid == serve:
+                return [serve, *between]
+            between.append(parent.pid)
+    return [serve]
+
+
 def _is_alive(pid: int) -> bool:
     try:
-        return bool(psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
+        return bool(psutil.pid_exists(pid) and (os.name == "nt" or psutil.Process(pid).status() != "zombie"))
     except psutil.NoSuchProcess:
         return False
 

@@ -9,6 +9,7 @@ import subprocess
 import threading
 import time
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import httpx
 import psutil
@@ -84,10 +85,10 @@ def serving(folder, arguments, stop, *, to_all=False, **variables):
             stderr=subprocess.STDOUT,
             start_new_session=True,
         )
-    parent = psutil.Process(process.pid)
+    parent, said = psutil.Process(process.pid), partial(log.read_text, errors="replace")
     try:
-        wait_for(lambda: "Ctrl+C" in log.read_text() or process.poll() is not None, log.read_text)
-        assert process.poll() is None, log.read_text()
+        wait_for(lambda: "Ctrl+C" in said() or process.poll() is not None, said)
+        assert process.poll() is None, said()
         yield log, parent
     finally:
         children = parent.children(recursive=True) if process.poll() is None else []
@@ -103,7 +104,7 @@ def serving(folder, arguments, stop, *, to_all=False, **variables):
             for left in filter(_lives, [parent, *children]):
                 left.kill()
     assert status == (-stop if stop == signal.SIGKILL else 0)
-    assert "Traceback" not in log.read_text(), log.read_text()
+    assert "Traceback" not in said(), said()
 
 
 def _lives(process):

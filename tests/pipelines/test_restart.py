@@ -27,10 +27,10 @@ def proxy():
 
 
 def test_the_next_pass_works_after_a_kill_in_mid_pass(tmp_path, proxy):
-    Range().write(tmp_path / "inbox" / "pair")
+    Range().write(tmp_path / "inbox" / "pair", name="Jürgen-50Ω")
     api, out, site = Api(free_port(), SECRET), tmp_path / "out", tmp_path / "site.yaml"
     arguments = ["--inbox", "inbox", "--out", "out", "--port", api.port, "--site", site, "--every", "24h"]
-    variables = proxy | {"PREFECT_SERVER_API_AUTH_STRING": SECRET}
+    variables = proxy | {"PREFECT_SERVER_API_AUTH_STRING": SECRET, "PYTHONIOENCODING": "cp1252"}  # as on Windows
 
     def fall_due(hours_ago):
         due = {"scheduled_time": (datetime.now(UTC) - timedelta(hours=hours_ago)).isoformat()}
@@ -46,25 +46,26 @@ def test_the_next_pass_works_after_a_kill_in_mid_pass(tmp_path, proxy):
         holder(parent, out)
         before = api.deployment(SCHEDULE)
         assert before["global_concurrency_limit"]["active_slots"] == 1
-    assert not (out / "pair.nc").exists()
+    assert not (out / "Jürgen-50Ω.nc").exists()
 
     site.write_text("settle: 0 s")
     with serving(tmp_path, arguments, signal.SIGTERM, to_all=True, **variables) as (log, parent):
         assert api.read(killed)["state_type"] == "CRASHED"
         overdue = [fall_due(hours)["id"] for hours in (4, 3, 2, 1)]
         assert api.ended({"id": overdue[0]})["state_type"] == "COMPLETED"
-        assert (out / "pair.nc").exists()
+        assert (out / "Jürgen-50Ω.nc").exists()
         assert len(api.runs(SCHEDULE, id={"any_": overdue})) == 1
         assert api.deployment(SCHEDULE)["schedules"][0]["schedule"] == before["schedules"][0]["schedule"]
 
-        line = next(line for line in log.read_text().splitlines() if "deployment run" in line)
+        line = next(line for line in log.read_text("cp1252").splitlines() if "deployment run" in line)
         elsewhere = environment(tmp_path / "other-home") | proxy | {"PREFECT_API_AUTH_STRING": SECRET}
         assert subprocess.run(line, shell=True, env=elsewhere, capture_output=True, timeout=240).returncode == 0
-        assert SECRET not in log.read_text()
+        assert SECRET not in log.read_text("cp1252")
 
         site.write_text("settle: 1 h")
         Range().write(tmp_path / "inbox" / "later")
         last = fall_due(0)
         wait_for(lambda: api.read(last)["state_type"] == "RUNNING")
         holder(parent, out)
-    assert "All deployments have been paused" in log.read_text()
+    assert log.read_text("cp1252").count("All deployments have been paused") == 2
+    assert r"Jürgen-50\u03a9 (written)" in log.read_text("cp1252")
