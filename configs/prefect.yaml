@@ -29,6 +29,7 @@ deployments:
     parameters:
       <<: *parameters
       scheduled: true
+    paused: false  # a `serve` that had this deployment before has paused it
     schedules:
       - interval: 900
     # The output folder's lock keeps passes apart. Prefect's own limit would stay taken after a power cut.

@@ -78,7 +78,9 @@ def deployments_of(
             concurrency_limit=None,
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
-        return cast(RunnerDeployment, made)
+        served = cast(RunnerDeployment, made)
+        served.work_pool_name = served.work_queue_name = None  # set, so that those of an earlier deployment go
+        return served
 
     manual = [deployment(process_lab_data, "manual"), deployment(parameter_sweep, "manual")]
     return deployment(process_lab_data, "scheduled", schedules, scheduled=True), manual
@@ -135,7 +137,6 @@ def _are_served(client: SyncPrefectClient, deployments: Sequence[DeploymentRespo
         return True
     if all(deployment.paused for deployment in ready):
         return False
-
     for _ in range(_LISTEN_SECONDS):
         time.sleep(1)
         if client.read_deployment(ready[0].id).last_polled != ready[0].last_polled:
