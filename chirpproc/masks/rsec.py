@@ -56,7 +56,7 @@ class Radar:
     Raises
     ------
     ValueError
-        If no pulse can have these figures.
+        If no pulse can have these values.
     """
 
     carrier: float

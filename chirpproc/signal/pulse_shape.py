@@ -18,6 +18,8 @@ _CURVE_DEGREE = 20
 # A sweep is one way if its frequency goes back by no more than this share of it, and the curve describes it if the
 # phase keeps within this many rad rms.
 _MOST_RETREAT, _CURVE_ERROR = 0.05, 0.3
+# Each half of a chirp sweeps at least this share of the whole. A transmitter that warms up or is pulled settles early.
+_LEAST_HALF = 0.2
 # An overshoot lies within this many rise times of the edge, or that share of the width, and in the first half.
 _OVERSHOOT_EDGES, _OVERSHOOT_SHARE = 4, 0.1
 
@@ -171,7 +173,12 @@ def _sweep_ends(samples: Complex, base: tuple[float, float], start: float, rate:
     frequency = start + rate * along + curve.deriv()(along) / (2 * np.pi)
     sweep = frequency[-1] - frequency[0]
     retreat = (np.abs(np.diff(frequency)).sum() - abs(sweep)) / 2
-    if retreat > _MOST_RETREAT * abs(sweep) or np.std(phase - curve(time)) > _CURVE_ERROR:
+    half = np.abs(frequency[[0, -1]] - frequency[along.size // 2]).min()
+    if (
+        half < _LEAST_HALF * abs(sweep)
+        or retreat > _MOST_RETREAT * abs(sweep)
+        or np.std(phase - curve(time)) > _CURVE_ERROR
+    ):
         return None
     return float(frequency[0]), float(frequency[-1])
 

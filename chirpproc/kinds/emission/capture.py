@@ -21,11 +21,11 @@ from chirpproc.units import format_quantity
 from .manifest import IqEntry
 from .pulse_choice import Group, Sought, group_pulses, match_types, other_stations
 from .pulse_entry import PulseEntry
-from .recording import Recording, check_carriers, no_pulse, open_capture
+from .recording import CaptureExcerpt, check_carriers, no_pulse, open_capture
 
 MOST_PULSE_SAMPLES = 2**23
 # Of each type, the first pulses are measured in full up to either of these counts, and so are a few of the strongest.
-_MOST_MEASURED, _MOST_MEASURED_SAMPLES, _STRONGEST_MEASURED = 10_000, 2**25, 16
+_MOST_MEASURED, _MOST_MEASURED_SAMPLES, _STRONGEST_MEASURED = 5000, 2**25, 16
 _MOST_FOUND_TYPES = 8
 # The clocks of a transmitter and of a cheap receiver may differ by this share.
 _CLOCK_ERROR = 5e-5
@@ -65,6 +65,11 @@ class PulseType:
     def stagger(self) -> Real:
         return stagger(self.intervals[1:], self.timing)
 
+    @property
+    def is_orderly(self) -> bool:
+        """Whether the phase is that of a plain pulse, a code, or a linear or non-linear chirp."""
+        return self.median("phase_error") <= NONLINEAR_PHASE or bool(self.median("curved_sweep"))
+
     def median(self, name: str) -> float:
         return float(np.median([getattr(shape, name) for shape in self.strong_shapes]))
 
@@ -79,7 +84,7 @@ class Train:
     If no pulse is whole, those that a gap or an end of the record has ``broken`` are used.
     """
 
-    recording: Recording
+    recording: CaptureExcerpt
     found: CaptureScan
     stations: list[Band]
     outlines: Outlines
@@ -133,7 +138,7 @@ def read_train(entry: IqEntry, stated: Sequence[PulseEntry], manifest: Manifest,
     return Train(recording, found, stations, outlines, types, strays, foreign, cut, others, clipped, broken)
 
 
-def _sought(entry: PulseEntry, recording: Recording) -> Sought:
+def _sought(entry: PulseEntry, recording: CaptureExcerpt) -> Sought:
     rate, sweep = recording.rate, entry.chirp_bandwidth
     return Sought(
         recording.cycles(entry.carrier) if entry.carrier and recording.center is not None else None,
@@ -144,14 +149,14 @@ def _sought(entry: PulseEntry, recording: Recording) -> Sought:
     )
 
 
-def _phase_reference(stated: Sequence[PulseEntry], recording: Recording) -> float | None:
+def _phase_reference(stated: Sequence[PulseEntry], recording: CaptureExcerpt) -> float | None:
     """Return the frequency, in cycles a sample, that phase steps are counted against; None for the pulses' own."""
     if stated[0].carrier and recording.center is not None:
         return recording.cycles(stated[0].carrier)
     return 0.0 if recording.is_complex else None
 
 
-def _scan(recording: Recording, carriers: list[float]) -> tuple[CaptureScan, list[Band]]:
+def _scan(recording: CaptureExcerpt, carriers: list[float]) -> tuple[CaptureScan, list[Band]]:
     """Return the stream's levels without any steady stations that would hide or bend the pulses, and their bands."""
     found = scan_capture(recording.blocks(), recording.count, recording.share)
     if stations := station_bands(found, carriers):
@@ -165,7 +170,7 @@ def _scan(recording: Recording, carriers: list[float]) -> tuple[CaptureScan, lis
     return found, stations
 
 
-def _short_enough(extents: Indices, recording: Recording) -> Indices:
+def _short_enough(extents: Indices, recording: CaptureExcerpt) -> Indices:
     """Leave what is too long to hold in memory to the spectrum between the pulses."""
     short = np.ptp(extents, axis=1) <= MOST_PULSE_SAMPLES
     if extents.size and not short.any():
@@ -174,7 +179,7 @@ def _short_enough(extents: Indices, recording: Recording) -> Indices:
     return extents.compress(short, axis=0)
 
 
-def _whole(outlines: Outlines, recording: Recording, cell: int, warnings: Warnings) -> Mask:
+def _whole(outlines: Outlines, recording: CaptureExcerpt, cell: int, warnings: Warnings) -> Mask:
     extents = outlines.extents
     torn = overlaps(extents + np.array([-cell, cell]), recording.gaps + np.array([-1, 1]))
     if torn.any() or any(
@@ -186,7 +191,7 @@ def _whole(outlines: Outlines, recording: Recording, cell: int, warnings: Warnin
     return whole
 
 
-def _chosen(groups: list[Group], sought: list[Sought], recording: Recording) -> dict[Group, int | None]:
+def _chosen(groups: list[Group], sought: list[Sought], recording: CaptureExcerpt) -> dict[Group, int | None]:
     """Return the stated types with their entry's number, and then the other groups in their band."""
     if not groups:
         raise no_pulse(recording.capture)
@@ -199,13 +204,14 @@ def _chosen(groups: list[Group], sought: list[Sought], recording: Recording) -> 
         places = recording.hertz(np.array([sought[0].carrier, by_energy[0].carrier]))
         stated, found = (format_quantity(one, "Hz", 7) for one in places)
         cause = f"there are no pulses at the stated carrier, {stated}; the strongest are at {found}"
-        raise InputError(recording.capture.path, cause, "Check `pulse.carrier` and `center_frequency`")
+        mend = "Check `pulse.carrier` and `center_frequency`; if those pulses hide the radar's, pick `iq.band`"
+        raise InputError(recording.capture.path, cause, mend)
     families = {group.family for group in chosen}
     near = [one for one in by_energy if one.family not in families and any(map(one.shares_band, chosen))]
     return chosen | dict.fromkeys(near[:_MOST_FOUND_TYPES])
 
 
-def room_of(extents: Indices, recording: Recording) -> Indices:
+def room_of(extents: Indices, recording: CaptureExcerpt) -> Indices:
     """Return the samples that each pulse owns: up to half-way to its neighbours, or to a gap or the record's end."""
     middles, gaps = (extents[1:, 0] + extents[:-1, 1]) // 2, recording.gaps
     ends, starts = np.append(0, np.sort(gaps[:, 1])), np.append(np.sort(gaps[:, 0]), recording.count)
@@ -219,7 +225,7 @@ def widened(extents: Indices, room: Indices, guard: int | Indices) -> Indices:
     return windows
 
 
-def shows_clipping(samples: Complex, recording: Recording) -> bool:
+def shows_clipping(samples: Complex, recording: CaptureExcerpt) -> bool:
     return is_clipped([samples.real, samples.imag][: 1 + recording.is_complex], np.abs(samples))
 
 
@@ -227,7 +233,7 @@ def _measure(
     chosen: dict[Group, int | None],
     blocks: Iterator[Complex],
     outlines: Outlines,
-    recording: Recording,
+    recording: CaptureExcerpt,
     cell: int,
     reference: float | None,
 ) -> tuple[list[PulseType], bool]:
@@ -255,14 +261,13 @@ def _to_measure(group: Group, outlines: Outlines) -> Indices:
 
 def _is_type(found: PulseType, main: PulseType) -> bool:
     """A weak burst that no entry states is a pulse type only if it recurs, and has the phase of a radar's pulse."""
-    orderly = found.median("phase_error") <= NONLINEAR_PHASE or bool(found.median("curved_sweep"))
-    return orderly and (found.group.power >= AS_STRONG * main.group.power or found.group.members.size > 1)
+    return found.is_orderly and (found.group.power >= AS_STRONG * main.group.power or found.group.members.size > 1)
 
 
 class _Rows:
     """Collects the measurements of one group's pulses, in order of time."""
 
-    def __init__(self, group: Group, entry: int | None, recording: Recording, reference: float | None) -> None:
+    def __init__(self, group: Group, entry: int | None, recording: CaptureExcerpt, reference: float | None) -> None:
         self.group, self.entry, self.recording = group, entry, recording
         self.reference = group.carrier if reference is None else reference
         self.places: list[int] = []
@@ -317,7 +322,7 @@ def with_center(train: Train, carrier: float | None, warnings: Warnings) -> Trai
     return replace(train, recording=centred(train.recording, carrier, offset, warnings))
 
 
-def centred(recording: Recording, carrier: float | None, offset: float, warnings: Warnings) -> Recording:
+def centred(recording: CaptureExcerpt, carrier: float | None, offset: float, warnings: Warnings) -> CaptureExcerpt:
     """Give a recording that has no centre the one that puts what lies ``offset`` Hz from it on the ``carrier``."""
     if recording.center is not None:
         return recording

@@ -96,24 +96,24 @@ def _against_radar_mask(
 
 def _with_claims(spectrum: Layered, credits: Real) -> Reading:
     """Add a guard band for each layer that a wider mask would let off by its row of ``credits`` dB."""
-    certain, allowances = spectrum.certain.copy(), []
+    certain, guard_bands = spectrum.certain.copy(), []
     for row, layer in enumerate(spectrum.layers):
         if credits[row].any():
             before = certain.max(axis=0)
             certain[row] -= credits[row]
             reason = layer.advice or "each pulse type is compared with its own mask; list them under `pulse`"
-            allowances.append(Allowance(reason, drop(before, certain.max(axis=0))))
-    return replace(spectrum.reading, allowances=(*spectrum.reading.allowances, *allowances))
+            guard_bands.append(Allowance(reason, drop(before, certain.max(axis=0))))
+    return replace(spectrum.reading, allowances=(*spectrum.reading.allowances, *guard_bands))
 
 
 def _decisive(reading: Reading, limit: Limit) -> Reading:
-    """Drop each allowance where those before it already explain the excess, so that a verdict names the true cause."""
+    """Drop each guard band where those before it already explain the excess, so that a verdict names the true cause."""
     if limit.quantity != "relative":
         return reading
     excess = reading.level - reading.level[reading.peak] - limit.level(reading.frequency)
-    allowances = []
-    for allowance in reading.allowances:
-        below = np.where(excess > 0, allowance.below, 0)
-        allowances.append(replace(allowance, below=below))
+    guard_bands = []
+    for guard_band in reading.allowances:
+        below = np.where(excess > 0, guard_band.below, 0)
+        guard_bands.append(replace(guard_band, below=below))
         excess = excess - below
-    return replace(reading, allowances=tuple(allowances))
+    return replace(reading, allowances=tuple(guard_bands))

@@ -20,10 +20,10 @@ from chirpproc.signal.pulse_spectrum import (
 )
 from chirpproc.units import format_quantity
 
-from .layers import Layered, decibels, drop, layer_of
+from .layers import Layered, drop, layer_of, level_of
 from .manifest import EmissionManifest
 from .reading import Reading
-from .recording import Recording
+from .recording import CaptureExcerpt
 
 # A Gaussian filter wider than this share of the sample rate is no longer one when sampled. One that is narrower than
 # that share would need a window of over 2^22 samples.
@@ -43,7 +43,7 @@ class Analyser:
     over whole pulse intervals; NaN if the PRF is unknown.
     """
 
-    recording: Recording
+    recording: CaptureExcerpt
     records: Callable[[], Iterable[Iterable[Complex]]]
     spectrum: Layered
     density: Real
@@ -75,10 +75,10 @@ class Analyser:
             least = np.sqrt(np.maximum(layer.size**2 - ceiling**2, 0))
         shift, quantity = absolute_shift(recording, self.manifest)
         level, floor, ceiling, least = (
-            decibels(one) + self.spectrum.correction + shift
+            level_of(one) + self.spectrum.correction + shift
             for one in (np.maximum(layer.size, 1e-150), floor, ceiling, least)
         )
-        allowances = (*self._excuses(used), *self.spectrum.caveats, *self._settings(limit, wanted, used, detector))
+        guard_bands = (*self._excuses(used), *self.spectrum.guard_bands, *self._settings(limit, wanted, used, detector))
         return replace(
             self.spectrum.reading,
             quantity=quantity,
@@ -88,7 +88,7 @@ class Analyser:
             least=least,
             rbw=np.full(frequency.size, used),
             detector=np.full(frequency.size, detector),
-            allowances=allowances,
+            allowances=guard_bands,
         )
 
     def possible(self, bandwidth: float) -> float:
@@ -104,7 +104,7 @@ class Analyser:
         size = highest_near(self.recording.hertz(held.frequency), held.size, reading.frequency, used / 2)[reading.peak]
         shift, quantity = absolute_shift(self.recording, self.manifest)
         name = {"field": "peak_field", "eirp": "peak_eirp", "power": "peak_level"}[quantity]
-        level = float(decibels(size) + self.spectrum.correction[reading.peak] + shift)
+        level = float(level_of(size) + self.spectrum.correction[reading.peak] + shift)
         return {name: level, "resolution_bandwidth": used}
 
     def _excuses(self, bandwidth: float) -> list[Allowance]:
@@ -113,7 +113,7 @@ class Analyser:
         stages = np.array(
             [
                 [
-                    decibels(highest_near(frequency, np.maximum(stage, 0), frequency, reach * bandwidth))
+                    level_of(highest_near(frequency, np.maximum(stage, 0), frequency, reach * bandwidth))
                     for reach in (_SKIRT, 2 * _SKIRT)
                 ]
                 for stage in spectrum.stages
@@ -128,7 +128,7 @@ class Analyser:
         change = (20 if detector == "peak" else 10) * np.log10(wanted / used)
         bandwidth = format_quantity(wanted, "Hz", 3)
         low, high = detector_range(detector, limit.detector)
-        allowances = [
+        guard_bands = [
             Allowance(
                 f"the capture is too {'narrow' if change > 0 else 'short'} for an RBW of {bandwidth}",
                 max(-change, 0),
@@ -137,14 +137,14 @@ class Analyser:
             Allowance(f"the {limit.detector} detector is not simulated, and reads no more than {detector}", -low, high),
         ]
         if detector == "peak":
-            return [*allowances, Allowance("the peak may lie between the simulated filter's steps", 0, GAUSSIAN_ERROR)]
+            return [*guard_bands, Allowance("the peak may lie between the simulated filter's steps", 0, GAUSSIAN_ERROR)]
         if np.isnan(self.duty_error):
-            return [*allowances, Allowance("a mean power needs two pulses, or `repetition_rate`", np.inf, np.inf)]
+            return [*guard_bands, Allowance("a mean power needs two pulses, or `repetition_rate`", np.inf, np.inf)]
         reason = "the capture does not last a whole number of pulse intervals, which moves a mean power"
-        return [*allowances, Allowance(reason, max(-self.duty_error, 0), max(self.duty_error, 0) + GAUSSIAN_ERROR / 4)]
+        return [*guard_bands, Allowance(reason, max(-self.duty_error, 0), max(self.duty_error, 0) + GAUSSIAN_ERROR / 4)]
 
 
-def absolute_shift(recording: Recording, manifest: EmissionManifest) -> tuple[float, Quantity]:
+def absolute_shift(recording: CaptureExcerpt, manifest: EmissionManifest) -> tuple[float, Quantity]:
     """Return the dB that make a corrected size absolute, and the quantity that it then is."""
     shift = float(recording.dbm(np.ones(1))[0])
     if not manifest.antenna:

@@ -25,7 +25,7 @@ from .layers import (
     layer_of,
     layered,
     path_correction,
-    receiver_caveats,
+    receiver_guard_bands,
     thinned,
 )
 from .manifest import EmissionManifest
@@ -113,11 +113,11 @@ def captured_reading(
         Excuse(STATION, hump + _stations(train, windows, steady, between.energy, frequency)),
         _sampling(train, theories, peaks, spectra, len(layers), frequency),
     ]
-    caveats = receiver_caveats(recording, frequency, train.clipped, warnings)
+    guard_bands = receiver_guard_bands(recording, frequency, train.clipped, warnings)
     if waveforms.chips_unknown:
-        caveats.append(Allowance("the pulse is phase coded, and `chips` is not given", np.inf, np.inf))
+        guard_bands.append(Allowance("the pulse is phase coded, and `chips` is not given", np.inf, np.inf))
     correction = path_correction(recording, frequency, manifest, warnings)
-    return layered(recording, frequency, layers, own, excuses, correction, caveats), density
+    return layered(recording, frequency, layers, own, excuses, correction, guard_bands), density
 
 
 def _edge(kind: PulseType, train: Train) -> int:

@@ -25,13 +25,13 @@ from .layers import (
     layer_of,
     layered,
     path_correction,
-    receiver_caveats,
+    receiver_guard_bands,
     thinned,
 )
 from .manifest import EmissionManifest, IqEntry
 from .pulse import Description, describe_continuous
 from .pulse_entry import PulseEntry
-from .recording import Recording, check_carriers, open_capture
+from .recording import CaptureExcerpt, check_carriers, open_capture
 
 # The RBW is this share of a CW mask's bandwidth, and at most that share of the picked band. The filter is then 80 dB
 # down a quarter of the way to the mask's shoulder.
@@ -96,7 +96,7 @@ def read_continuous(entry: IqEntry, stated: PulseEntry, manifest: EmissionManife
     )
 
 
-def _unbroken(recording: Recording, warnings: Warnings) -> list[tuple[int, int]]:
+def _unbroken(recording: CaptureExcerpt, warnings: Warnings) -> list[tuple[int, int]]:
     gaps = recording.gaps
     if gaps.size:
         warnings.add(
@@ -112,7 +112,7 @@ def _unbroken(recording: Recording, warnings: Warnings) -> list[tuple[int, int]]
 
 
 def _extent(
-    held: HeldSpectrum, mean: Real, ceiling: float, recording: Recording, stated: PulseEntry, bandwidth: float
+    held: HeldSpectrum, mean: Real, ceiling: float, recording: CaptureExcerpt, stated: PulseEntry, bandwidth: float
 ) -> tuple[float, float]:
     """Return the ends in Hz of the emission at the stated carrier, or of the strongest."""
     hertz, size = recording.hertz(held.frequency), held.size
@@ -129,7 +129,9 @@ def _extent(
             cause = f"there is nothing at the stated carrier, {at}; the strongest signal is at {found}"
         raise InputError(recording.capture.path, cause, "Check `pulse.carrier`, `center_frequency` and the format")
     strong = np.flatnonzero(size >= _PART_OF_SWEEP * size[peak])
-    holes = np.flatnonzero(np.diff(hertz[strong]) > max(_HOLE * np.ptp(hertz[strong]), _FILTER_REACH * bandwidth))
+    holes = np.flatnonzero(
+        np.diff(hertz[strong]) > max(_HOLE * float(np.ptp(hertz[strong])), _FILTER_REACH * bandwidth)
+    )
     bands = [band for band in np.split(strong, holes + 1) if sought[band].any()]
     band = max(bands, key=lambda one: float(mean[one].sum()))
     band = band[size[band] >= _SWEEP_END * np.percentile(size[band], 75)]
@@ -149,7 +151,7 @@ def _warn_of_disagreement(described: Description[ContinuousRadar], bandwidth: fl
 def _layered(
     held: HeldSpectrum,
     density: Real,
-    recording: Recording,
+    recording: CaptureExcerpt,
     described: Description[ContinuousRadar],
     bandwidth: float,
     manifest: EmissionManifest,
@@ -184,7 +186,7 @@ def _layered(
         Excuse("the capture is too short to resolve the mask", 1.1 * peak * through_filter(distance - bandwidth / 6)),
     ]
     clipped = shows_clipping(scan_capture(recording.unfiltered(), recording.count).strongest, recording)
-    caveats = receiver_caveats(recording, frequency, clipped, warnings)
+    guard_bands = receiver_guard_bands(recording, frequency, clipped, warnings)
     correction = path_correction(recording, frequency, manifest, warnings)
-    spectrum = layered(recording, frequency, [layer], own[None], excuses, correction, caveats)
+    spectrum = layered(recording, frequency, [layer], own[None], excuses, correction, guard_bands)
     return replace(spectrum, reading=replace(spectrum.reading, rbw=np.full(frequency.size, bandwidth)))

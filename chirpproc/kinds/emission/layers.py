@@ -15,7 +15,7 @@ from chirpproc.signal.pulse_spectrum import HeldSpectrum, density_at, highest_ne
 from .corrections import antenna_factor, cable_loss
 from .manifest import EmissionManifest
 from .reading import Reading
-from .recording import Recording
+from .recording import CaptureExcerpt
 
 LEAK = "the excess is at the receiver's own centre frequency, and may be its leak; tune it elsewhere"
 LOST = "the excess lies where the recording declares samples lost"
@@ -69,10 +69,10 @@ class Layered:
     excuses: Sequence[Excuse]
     stages: list[Real]
     correction: Real
-    caveats: tuple[Allowance, ...]
+    guard_bands: tuple[Allowance, ...]
 
 
-def decibels(size: Real) -> Real:
+def level_of(size: Real) -> Real:
     """Return 20 log10 of each size, and minus infinity where it is not positive."""
     return np.where(size > 0, 20 * np.log10(np.maximum(size, 1e-300)), -np.inf)
 
@@ -82,7 +82,7 @@ def drop(before: Real, after: Real) -> Real:
     return np.where(np.isfinite(before), np.nan_to_num(before) - after, 0)
 
 
-def thinned(spectrum: HeldSpectrum, recording: Recording, carrier: float, core: float) -> Real:
+def thinned(spectrum: HeldSpectrum, recording: CaptureExcerpt, carrier: float, core: float) -> Real:
     """Return the frequencies (Hz) of the highest point in bins that widen from ``core`` Hz about the ``carrier`` on."""
     frequency = recording.hertz(spectrum.frequency)
     low, high = recording.picked
@@ -97,14 +97,14 @@ def thinned(spectrum: HeldSpectrum, recording: Recording, carrier: float, core: 
     return points
 
 
-def layer_of(spectrum: HeldSpectrum, density: Real, recording: Recording, frequency: Real) -> Layer:
+def layer_of(spectrum: HeldSpectrum, density: Real, recording: CaptureExcerpt, frequency: Real) -> Layer:
     """Return a spectrum at each ``frequency`` (Hz), with the noise of that ``density``."""
     size = highest_near(recording.hertz(spectrum.frequency), spectrum.size.astype(float), frequency)
     cycles = (frequency - (recording.center or 0)) / recording.rate
     return Layer(size, *spectrum.noise(density_at(density, cycles)))
 
 
-def image_excuse(layers: Sequence[Layer], recording: Recording, frequency: Real) -> Excuse:
+def image_excuse(layers: Sequence[Layer], recording: CaptureExcerpt, frequency: Real) -> Excuse:
     """Return the image of whatever is much stronger at the mirror frequency."""
     total = np.max([layer.size for layer in layers], axis=0)
     mirrored = 2 * (recording.center or 0) - frequency[::-1]
@@ -114,18 +114,20 @@ def image_excuse(layers: Sequence[Layer], recording: Recording, frequency: Real)
     return Excuse(reason, np.where(seen & (np.sqrt(_IMAGE) * mirror > total), _IMAGE * mirror, 0))
 
 
-def receiver_caveats(recording: Recording, frequency: Real, clipped: bool, warnings: Warnings) -> list[Allowance]:
+def receiver_guard_bands(
+    recording: CaptureExcerpt, frequency: Real, clipped: bool, warnings: Warnings
+) -> list[Allowance]:
     edge = np.where(inside(frequency, [recording.covered]), 0, np.inf)
-    caveats = [Allowance("the limit is exceeded only at the edge of the sampled band", edge)]
+    guard_bands = [Allowance("the limit is exceeded only at the edge of the sampled band", edge)]
     if clipped:
         warnings.add(
             "the samples are clipped, which spreads the spectrum; capture at a lower level", recording.entry.file
         )
-        caveats.append(Allowance("the capture is clipped", np.inf, np.inf))
-    return caveats
+        guard_bands.append(Allowance("the capture is clipped", np.inf, np.inf))
+    return guard_bands
 
 
-def path_correction(recording: Recording, frequency: Real, manifest: EmissionManifest, warnings: Warnings) -> Real:
+def path_correction(recording: CaptureExcerpt, frequency: Real, manifest: EmissionManifest, warnings: Warnings) -> Real:
     """Return the dB of the pads, the cables and the antenna factor."""
     correction = recording.entry.attenuation + cable_loss(frequency, manifest, warnings)
     if manifest.antenna:
@@ -137,13 +139,13 @@ def path_correction(recording: Recording, frequency: Real, manifest: EmissionMan
 
 
 def layered(
-    recording: Recording,
+    recording: CaptureExcerpt,
     frequency: Real,
     layers: Sequence[Layer],
     own: Mask,
     excuses: Sequence[Excuse],
     correction: Real,
-    caveats: Sequence[Allowance],
+    guard_bands: Sequence[Allowance],
 ) -> Layered:
     """Hold the highest of the ``layers``. The 0 dB point is the highest of those that are the radar's ``own``.
 
@@ -151,32 +153,34 @@ def layered(
     """
     sizes = np.array([layer.size for layer in layers])
     peaks = np.where(own, sizes, 0).max(axis=0)
-    reference = int(np.argmax(decibels(peaks) + correction))
+    reference = int(np.argmax(level_of(peaks) + correction))
     sizes[:, reference] = np.minimum(sizes[:, reference], peaks[reference])
     certain = sizes - [layer.ceiling for layer in layers]
     stages = [certain.max(axis=0)]
     for excuse in excuses:
         certain = certain - excuse.size
         stages.append(certain.max(axis=0))
-    allowances = [
-        Allowance(excuse.reason, drop(decibels(before), decibels(after)))
+    excused = [
+        Allowance(excuse.reason, drop(level_of(before), level_of(after)))
         for excuse, before, after in zip(excuses, stages, stages[1:], strict=False)
     ]
-    levels = decibels(np.maximum(sizes, 1e-15 * sizes.max())) + correction
+    levels = level_of(np.maximum(sizes, 1e-15 * sizes.max())) + correction
     reading = Reading(
         origin="iq",
         quantity="relative",
         frequency=frequency,
         level=levels.max(axis=0),
-        floor=decibels(np.max([layer.floor for layer, its in zip(layers, own, strict=True) if its.any()], axis=0))
+        floor=level_of(np.max([layer.floor for layer, its in zip(layers, own, strict=True) if its.any()], axis=0))
         + correction,
-        ceiling=decibels(np.max([layer.ceiling for layer, its in zip(layers, own, strict=True) if its.any()], axis=0))
+        ceiling=level_of(np.max([layer.ceiling for layer, its in zip(layers, own, strict=True) if its.any()], axis=0))
         + correction,
-        least=decibels(stages[0]) + correction,
+        least=level_of(stages[0]) + correction,
         rbw=np.full(frequency.size, np.nan),
         detector=np.full(frequency.size, "peak"),
         covered=[recording.covered],
-        allowances=(*allowances, *caveats),
+        allowances=(*excused, *guard_bands),
         reference=reference,
     )
-    return Layered(reading, layers, levels, decibels(certain) + correction, excuses, stages, correction, tuple(caveats))
+    return Layered(
+        reading, layers, levels, level_of(certain) + correction, excuses, stages, correction, tuple(guard_bands)
+    )

@@ -167,7 +167,7 @@ def _trends(report: xr.Dataset) -> Plot:
             color, marker = _TYPE_LOOKS[kind % len(_TYPE_LOOKS)]
             look = {"color": color, "marker": marker, "markersize": 3, "linewidth": 0.5, "label": f"type {kind + 1}"}
             axes.plot(time.values[rows], column.values[rows], **look)
-        # Without a least span, the last digits of a steady figure would fill the panel.
+        # Without a least span, the last digits of a steady metric would fill the panel.
         low, high = axes.get_ylim()
         spare = max(100 * column.step - (high - low), 0) / 2
         axes.set_ylim(low - spare, high + spare)

@@ -114,19 +114,19 @@ def warn_of_disagreement(
 
 
 def pulse_table(waveforms: list[Described]) -> list[list[str]]:
-    """Return each figure's key, value and origin as text. With several types the key has the type's number."""
+    """Return each metric's key, value and origin as text. With several types the key has the type's number."""
     rows = []
     for number, one in enumerate(waveforms, 1):
-        figures = [
+        metrics = [
             [_KEYS.get(name, name), _written(name, getattr(one.radar, name), one), one.origin(name)]
             for name in _UNITS
             if hasattr(one.radar, name) and (getattr(one.radar, name) or one.origin(name) == "stated")
         ]
         if isinstance(one.radar, ContinuousRadar):
-            figures.insert(0, ["waveform", str(one.stated.waveform), "stated"])
+            metrics.insert(0, ["waveform", str(one.stated.waveform), "stated"])
         elif one.radar.chips > 1:
-            figures.append(["chips", str(one.radar.chips), "stated"])
-        rows += [[f"type {number}: {name}" if len(waveforms) > 1 else name, *rest] for name, *rest in figures]
+            metrics.append(["chips", str(one.radar.chips), "stated"])
+        rows += [[f"type {number}: {name}" if len(waveforms) > 1 else name, *rest] for name, *rest in metrics]
     return rows
 
 

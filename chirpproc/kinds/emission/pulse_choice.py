@@ -13,6 +13,9 @@ from chirpproc.signal.streams import Indices
 # their sweep. A stated carrier may be that many lobes off, since a datasheet's is nominal: it is then still within the
 # top of the pulse's mask.
 _ONE_CARRIER, _NOMINAL_LOBES = 2, 10
+# But it is off by no more than this share of the sampled band, and by these shares of a chirp's sweep: the first where
+# some pulses are as near, since two stations' pulses that overlap look like one wide sweep.
+_MOST_NOMINAL, _NOMINAL_SWEEPS = 0.1, (0.1, 1.0)
 # No spurious emission has twice the power of the transmitter's own pulses.
 _STRONGER = 2
 # Fewer bursts than this show no timing of their own. Those of one station lie within that share of the sampled band.
@@ -32,7 +35,7 @@ class Sought:
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Like pulses on one carrier, or hopping over a range about it. The figures are those of the ``strong`` members.
+    """Like pulses on one carrier, or hopping over a range about it. The metrics are those of the ``strong`` members.
 
     Groups of one ``family`` differ only in their carrier.
     """
@@ -54,9 +57,11 @@ class Group:
     def half_band(self) -> float:
         return (self.hop_range + abs(self.sweep)) / 2 + 1 / self.length
 
-    def is_at(self, sought: Sought) -> bool:
-        reach = self.hop_range / 2 + abs(self.sweep) + min(_NOMINAL_LOBES / self.length, 0.1) + sought.slack
-        return sought.carrier is None or abs(self.carrier - sought.carrier) <= reach + (sought.hop_range or 0) / 2
+    def is_at(self, sought: Sought, sweeps: float) -> bool:
+        """Say whether it is on the stated carrier, give or take so many times its ``sweeps``."""
+        reach = max(self.hop_range, sought.hop_range or 0) / 2 + sweeps * abs(self.sweep) + sought.slack
+        reach += min(_NOMINAL_LOBES / self.length, _MOST_NOMINAL)
+        return sought.carrier is None or abs(self.carrier - sought.carrier) <= reach
 
     def shares_band(self, other: "Group") -> bool:
         return abs(self.carrier - other.carrier) <= max(self.half_band, other.half_band)
@@ -103,14 +108,19 @@ def match_types(groups: list[Group], sought: Sequence[Sought]) -> list[Group | N
     """Return the group that each stated type is, or None. If none is as long as stated, the first takes the nearest."""
     matched: list[Group | None] = []
     for one in sought:
-        alike = [group for group in groups if group.is_at(one) and group.is_as_long(one)]
+        alike = _at_carrier([group for group in groups if group.is_as_long(one)], one)
         # Of a list's types, the others are sought where the first was found.
         if one.carrier is None and (first := next(filter(None, matched), None)):
             alike = [group for group in alike if group.shares_band(first)]
         matched.append(_best([group for group in alike if group not in matched] or alike, one))
-    if not any(matched) and (strong := _strongest([group for group in groups if group.is_at(sought[0])], sought[0])):
+    if not any(matched) and (strong := _strongest(_at_carrier(groups, sought[0]), sought[0])):
         matched[0] = min(strong, key=lambda group: abs(np.log(group.length / (sought[0].length or 1))))
     return matched
+
+
+def _at_carrier(groups: list[Group], sought: Sought) -> list[Group]:
+    near, far = ([group for group in groups if group.is_at(sought, sweeps)] for sweeps in _NOMINAL_SWEEPS)
+    return near or far
 
 
 def _best(groups: list[Group], sought: Sought) -> Group | None:

@@ -27,7 +27,7 @@ _FEWEST_SAMPLES = 8
 
 
 @dataclass(frozen=True)
-class Recording:
+class CaptureExcerpt:
     """The ``count`` samples from the ``first`` on, at ``rate`` a second about ``center`` Hz, which may be unknown.
 
     A sample of magnitude 1 is a carrier of ``volts`` V at its peak, if that is known.
@@ -116,7 +116,7 @@ def _shared(one: Band, other: Band) -> Band:
     return max(one[0], other[0]), min(one[1], other[1])
 
 
-def open_capture(entry: IqEntry, manifest: Manifest, warnings: Warnings) -> Recording:
+def open_capture(entry: IqEntry, manifest: Manifest, warnings: Warnings) -> CaptureExcerpt:
     """Open the entry's file, and check its `band`, `start` and `stop` against what that holds."""
     options = entry.model_dump(include={"sample_format", "sample_rate", "center_frequency", "channel"})
     capture = open_recording(manifest.locate(entry.file), **options, **entry.read_options)
@@ -133,7 +133,7 @@ def open_capture(entry: IqEntry, manifest: Manifest, warnings: Warnings) -> Reco
         cause = f"`start` and `stop` leave under {_FEWEST_SAMPLES} samples of the {lasts} recorded"
         raise InputError(capture.path, cause, "Give them as times from the first sample")
     center = (capture.center_frequency or None) if capture.layout.is_complex else capture.center_frequency or 0.0
-    recording = Recording(capture, entry, rate, center, first, end - first, _volts(capture, entry))
+    recording = CaptureExcerpt(capture, entry, rate, center, first, end - first, _volts(capture, entry))
     if entry.band and center is None:
         raise InputError(capture.path, "the file does not give its frequency", "Set `center_frequency` to use `band`")
     if entry.band and recording.covered[0] >= recording.covered[1]:

@@ -25,7 +25,7 @@ from .pulse import Described, Description, describe, describe_continuous, key_of
 from .pulse_entry import PulseEntry
 from .pulse_values import pulse_values
 from .reading import Reading
-from .recording import Recording, check_carriers
+from .recording import CaptureExcerpt, check_carriers
 from .theory import Theory
 from .trace_entry import Span
 from .traces import read_spectrum
@@ -146,6 +146,6 @@ def _from_continuous(entry: IqEntry, stated: PulseEntry, manifest: EmissionManif
     )
 
 
-def _recording_values(recording: Recording) -> dict[str, Any]:
+def _recording_values(recording: CaptureExcerpt) -> dict[str, Any]:
     start, stop = recording.time(np.array([0.0, recording.count]))
     return {"sample_rate": recording.rate, "capture_start": start, "capture_stop": stop}

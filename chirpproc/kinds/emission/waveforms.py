@@ -9,7 +9,6 @@ import numpy as np
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.masks import Radar
 from chirpproc.models.chirp import EDGE_FACTOR
-from chirpproc.signal.pulse_shape import NONLINEAR_PHASE
 from chirpproc.signal.pulse_sorting import AS_STRONG
 from chirpproc.units import format_quantity
 
@@ -21,6 +20,9 @@ from .pulse_entry import PulseEntry
 # Under this product of sweep and width a sweep does not show in the spectrum (Newhouse 1982). Over that one it is a
 # chirp beyond doubt: the RSEC's own chirp formula starts there, and a transmitter's drift stays well under it.
 _SEEN_SWEEP, _CERTAIN_CHIRP = 2 / np.pi, 10
+# A sweep whose phase no curve fits is still a chirp if its frequency keeps to a line within this share of it, rms. A
+# jump of frequency departs from its line by 17 % or more.
+_STRAIGHT = 0.05
 # An edge of fewer samples than this is the receiver's, and the pulse's own is taken to be up to that many times as
 # steep.
 _RESOLVED_EDGE, _STEEPER = 2, 4
@@ -58,13 +60,13 @@ def waveforms_of(train: Train, manifest: EmissionManifest, warnings: Warnings) -
     entries, name = manifest.pulses or (PulseEntry(),), train.recording.entry.file
     kinds = {kind.entry: kind for kind in train.types if kind.entry is not None}
     stated, caveats = [], []
-    carrier = _figures(train.main, train, entries[train.main.entry or 0])["carrier"]
+    carrier = _metrics(train.main, train, entries[train.main.entry or 0])["carrier"]
     for number, entry in enumerate(entries):
         key = key_of(manifest, number)
         if kind := kinds.get(number):
             _warn_of_shape(kind, train, entry, key, warnings)
             stated.append(describe(entry, _beyond_doubt(kind, train, entry), key, manifest))
-            warn_of_disagreement(stated[-1], _figures(kind, train, entry), 1 / train.recording.rate, warnings)
+            warn_of_disagreement(stated[-1], _metrics(kind, train, entry), 1 / train.recording.rate, warnings)
         else:
             stated.append(describe(entry, {"carrier": carrier}, key, manifest))
             if not any(abs(kind.median("width") / stated[-1].radar.width - 1) < 0.25 for kind in train.types):
@@ -74,10 +76,10 @@ def waveforms_of(train: Train, manifest: EmissionManifest, warnings: Warnings) -
     measured, claims, established, unlisted = [], [], [], train.others
     for kind in train.types:
         entry = PulseEntry() if kind.entry is None else entries[kind.entry]
-        figures = _figures(kind, train, entry)
-        measured.append(describe(PulseEntry(chips=entry.chips), figures, "pulse", manifest).radar)
+        metrics = _metrics(kind, train, entry)
+        measured.append(describe(PulseEntry(chips=entry.chips), metrics, "pulse", manifest).radar)
         if kind.entry is not None:
-            claims.append(_doubts(kind, train, entry, stated[kind.entry].radar, measured[-1]))
+            claims.append(_possible(kind, train, entry, stated[kind.entry].radar, measured[-1]))
             continue
         given = PulseEntry.model_construct(carrier=main.carrier, peak_power=main.peak_power)
         found = describe(given, _beyond_doubt(kind, train, given), "", manifest)
@@ -105,8 +107,8 @@ def waveforms_of(train: Train, manifest: EmissionManifest, warnings: Warnings) -
     return Waveforms(stated, established, main, measured, claims, strays, between, chips_unknown, tuple(caveats))
 
 
-def _figures(kind: PulseType, train: Train, entry: PulseEntry) -> dict[str, float]:
-    """Return a type's measured figures under the names of ``Radar``."""
+def _metrics(kind: PulseType, train: Train, entry: PulseEntry) -> dict[str, float]:
+    """Return a type's measured metrics under the names of ``Radar``."""
     recording, chips = train.recording, entry.chips or 1
     width, rise, fall = (kind.median(field) for field in ("width", "rise", "fall"))
     sweep = kind.median("curved_sweep") or kind.median("chirp_rate") * (width + EDGE_FACTOR * (rise + fall) / 2)
@@ -123,7 +125,7 @@ def _figures(kind: PulseType, train: Train, entry: PulseEntry) -> dict[str, floa
             offset, hops = (offsets.min() + offsets.max()) / 2, float(np.ptp(offsets))
     # A rounded pulse can have longer edges than any trapezoid of its width.
     shrink = min(1.0, 2 * width / chips / (EDGE_FACTOR * (rise + fall)))
-    figures = {
+    metrics = {
         "carrier": (recording.center or 0) + offset,
         "width": width,
         "rise": shrink * rise,
@@ -132,13 +134,15 @@ def _figures(kind: PulseType, train: Train, entry: PulseEntry) -> dict[str, floa
         "hop_range": hops,
         "repetition_rate": kind.rate,
     }
-    return {key: float(value) for key, value in figures.items() if np.isfinite(value)}
+    return {key: float(value) for key, value in metrics.items() if np.isfinite(value)}
 
 
 def _beyond_doubt(kind: PulseType, train: Train, entry: PulseEntry) -> dict[str, float]:
-    figures = _figures(kind, train, entry)
-    certain = abs(figures["sweep"]) * figures["width"] > _CERTAIN_CHIRP
-    return figures if certain or entry.states_chirp or entry.chirp_direction else figures | {"sweep": 0.0}
+    metrics = _metrics(kind, train, entry)
+    sweep = abs(metrics["sweep"])
+    orderly = kind.is_orderly or kind.median("frequency_error") < _STRAIGHT * sweep
+    certain = orderly and sweep * metrics["width"] > _CERTAIN_CHIRP
+    return metrics if certain or entry.states_chirp or entry.chirp_direction else metrics | {"sweep": 0.0}
 
 
 def _unresolved(kind: PulseType, train: Train) -> list[str]:
@@ -150,18 +154,20 @@ def _warn_of_shape(kind: PulseType, train: Train, entry: PulseEntry, key: str, w
     name = train.recording.entry.file
     if entry.chips is None and kind.median("coded") > 0.5:
         warnings.add(f"the pulse is phase coded; give `{key}.chips`, or masks and theory take it for a plain one", name)
-    elif (entry.chips or 1) == 1 and kind.median("phase_error") > NONLINEAR_PHASE and not kind.median("curved_sweep"):
+    elif (entry.chips or 1) == 1 and not kind.is_orderly:
         error = f"{kind.median('phase_error'):.2g} rad rms"
         warnings.add(f"the phase departs from a linear chirp by {error}, so theory describes it only roughly", name)
     if _unresolved(kind, train) and None in (entry.rise, entry.fall):
         warnings.add("an edge lasts under 2 samples and may be steeper than measured; give `rise` and `fall`", name)
 
 
-def _doubts(kind: PulseType, train: Train, entry: PulseEntry, used: Radar, measured: Radar) -> Claim:
+def _possible(kind: PulseType, train: Train, entry: PulseEntry, used: Radar, measured: Radar) -> Claim:
     """Return what a stated type may be, where neither the manifest nor the capture settles it."""
     possible, advice = used, []
     if measured.sweep and not used.sweep and not entry.states_chirp:
-        possible = replace(possible, sweep=measured.sweep)
+        # The line through a bent sweep falls short of its ends by about this much.
+        bend = 0.0 if kind.is_orderly else 2 * np.sqrt(5) * kind.median("frequency_error")
+        possible = replace(possible, sweep=min(abs(measured.sweep) + bend, measured.carrier))
         sweep = format_quantity(abs(measured.sweep), "Hz", 3)
         advice.append(f"a sweep of {sweep} may be drift, which earns no wider mask; give `chirp_bandwidth`, or 0 Hz")
     if edges := [edge for edge in _unresolved(kind, train) if getattr(entry, edge) is None]:

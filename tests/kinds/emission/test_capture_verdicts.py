@@ -65,6 +65,17 @@ def test_drift_buys_no_chirps_mask(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "cycles",
+    [lambda t: 4 * (1 - np.exp(-np.maximum(t, 0) / 8e-6)), lambda t: 1e6 * np.maximum(t - 30e-6, 0)],
+    ids=["warming up", "a jump of mode"],
+)
+def test_a_wide_drift_is_no_chirp_either(tmp_path, cycles):
+    report = captured(tmp_path, train(sweep=0) * np.exp(2j * np.pi * cycles(np.arange(5000) / RATE - 20e-6)))
+    assert report.attrs["verdict"] != "pass"
+    assert report["mask_bandwidth"].item() == pytest.approx(6.2e6 / np.sqrt(55), rel=0.01)
+
+
+@pytest.mark.parametrize(
     ("offsets", "verdict", "hops"),
     [
         ([0, 0, 0, 6, 0, 0], "fail", 0),
@@ -166,6 +177,12 @@ def test_another_station_is_inconclusive_and_hides_nothing(tmp_path, station):
     assert abs(report["peak_frequency"] - CARRIER) < 0.65e6
     spur = 0.03 * pulses(STARTS, offset=-4e6)
     assert captured(tmp_path, CLEAN + STATIONS[station] + spur, pulse=AT_CARRIER).attrs["verdict"] == "fail"
+
+
+def test_pulses_that_another_station_overlaps_are_not_measured(tmp_path):
+    report = captured(tmp_path, CLEAN + 3 * pulses(85e-6 + 127e-6 * np.arange(4), offset=16e6), pulse=AT_CARRIER)
+    assert report.attrs["verdict"] == "inconclusive"
+    assert report["pulse_chirp_bandwidth"] == pytest.approx(1.3e6, rel=1e-3)
 
 
 def test_the_manifest_can_settle_another_station(tmp_path):

@@ -47,13 +47,13 @@ def _evaluate(settings: Settings, path: Path, warnings: list[str]) -> SimpleName
     manifest = EmissionManifest.model_construct(kind="emission", name=path.stem, pulse=pulse, masks=settings.masks)
     report = analyse(manifest.at(path))
     warnings += warnings_of(report.attrs)
-    figures = dict.fromkeys(_METRICS, math.nan) | {name: report[name].item() for name in _BANDWIDTHS}
+    metrics = dict.fromkeys(_METRICS, math.nan) | {name: report[name].item() for name in _BANDWIDTHS}
     if settings.masks and report["worst_margin"].notnull().any():
         worst = report.isel(mask=int(np.nanargmin(report["worst_margin"].values)))
-        figures["worst_margin"] = worst["worst_margin"].item()
-        figures["worst_offset"] = abs(worst["worst_frequency"].item() - settings.carrier)
-        figures["mask_bandwidth"] = worst["mask_bandwidth"].item()
-    return SimpleNamespace(**figures)
+        metrics["worst_margin"] = worst["worst_margin"].item()
+        metrics["worst_offset"] = abs(worst["worst_frequency"].item() - settings.carrier)
+        metrics["mask_bandwidth"] = worst["mask_bandwidth"].item()
+    return SimpleNamespace(**metrics)
 
 
 _METRICS = {
