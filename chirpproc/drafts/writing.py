@@ -31,7 +31,7 @@ class Writer:
             applies = decided or line.likely
             notes = [line.reason] if line.reason else []
             if line.when and not decided:
-                notes.append(f"only for {line.when[0]}: {' or '.join(line.when[1])}")
+                notes.append(f"only for {line.when[0]}: {', '.join(line.when[1])}")
             text = self._line(line, place, "; ".join(notes), active and applies)
             yield from (one if applies else f"# {one}" for one in text)
 

@@ -20,6 +20,7 @@ _STANDARD = ("standard", "sgh", "sga", "std")
 _CROSS = ("cross", "xpol", "xp", "crosspol")
 # Two antennas lose at least 10 dB between them, so a record that is so much larger than all others is the source.
 _SOURCE_RATIO = 3.0
+_PAD = Line("attenuation", "20 dB", "no pad or amplifier is assumed; give one on each entry that had it", likely=False)
 _METHODS = {
     "identical": "two like antennas",
     "reference": "the other antenna's gain is known",
@@ -43,10 +44,10 @@ def draft(files: Sequence[Seen]) -> Draft | None:
     lines = _set_up(files, through, standard, by_scope)
     if by_scope:
         source, received = _scope_entries(records)
-        lines.append(Line("source", source, "the pulser's own waveform"))
+        lines.append(Line("source", (*source, _PAD), "the pulser's own waveform"))
     else:
         received = _vna_entries(records)
-    lines += _received(received)
+    lines += _received([(*received[0], _PAD), *received[1:]])
     reflections = [] if by_scope else [file for file in files if file not in networks and _is_reflection(file)]
     if len(reflections) in (1, 2):
         entries = [(Line("file" if _is_complex(one) else "magnitude", one.name), *one.unstated) for one in reflections]

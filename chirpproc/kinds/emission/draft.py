@@ -57,7 +57,8 @@ def _span(file: Seen) -> tuple[Line, ...]:
         "detector": Question(f"What was the detector of {file.name}?", _DETECTORS),
     }
     known = {"unit": stated["units"], "rbw": stated.get("resolution_bandwidth"), "detector": stated.get("detector")}
-    return (*one_of([file], ""), *(Line(key, question) for key, question in asked.items() if not known[key]))
+    pad = Line("attenuation", "20 dB", "of a pad ahead of the analyser; none is assumed", likely=False)
+    return (*one_of([file], ""), *(Line(key, question) for key, question in asked.items() if not known[key]), pad)
 
 
 def _capture(captures: list[Seen]) -> tuple[Line, ...]:
