@@ -44,7 +44,7 @@ def render_page(report: xr.Dataset) -> str:
     statement, tables = kind.statement(report), _own_tables(report)
     leading = int(not statement.results or attributes["verdict"] != "none")
     results, tables = [*statement.results, *tables[:leading]], tables[leading:]
-    rule = statement.decision_rule or attributes.get("decision_rule")
+    rule = attributes.get("decision_rule") or statement.decision_rule
     values = {
         "report": attributes,
         "headline": kind.headline(report),

@@ -49,6 +49,15 @@ def test_interpolation_on_a_coarse_sweep_is_in_the_uncertainty(report):
     np.testing.assert_allclose(own["realized_gain_uncertainty"], coarse["realized_gain_uncertainty"])
 
 
+def test_a_gain_that_is_valid_only_between_round_frequencies_still_has_its_table(report):
+    islands = report.copy(deep=True)
+    del islands.attrs["result_frequencies"]
+    islands["valid"][0] = abs(report["frequency"].values % 1e9 - 5e8) < 1e8
+    rows = statement(islands).results[0].rows
+    assert len(rows) == 5
+    assert all(float(row[3]) > 0 for row in rows)
+
+
 def test_nothing_is_interpolated_between_spot_frequencies(report):
     spots = report.isel(frequency=[100, 300, 500])
     first, second, _ = spots["frequency"].values

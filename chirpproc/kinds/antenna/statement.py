@@ -20,6 +20,7 @@ _METHODS = {
     "three-antenna": "Three antennas are measured in their three pairings, which gives the gain of each.",
     "substitution": "The antenna takes the place of a gain standard, and differs from it in gain as their S21 does.",
 }
+# By this rule the verdicts were reached in reports that state none.
 _MODEL_RULE = (
     "The gain fails where it is further from the model than the tolerance of {:g} dB plus a guard band: two standard "
     "uncertainties, widened for the noise's share as many frequencies are judged. It passes only if the whole band is "
@@ -31,6 +32,7 @@ _FURTHER = {"gain": "Gain without mismatch (dBi)", "model_gain": "Model (dBi)"}
 # As many as fit across a printed page.
 _MOST_COLUMNS = 8
 _BUDGET_DECIMALS = 3
+_FEWEST_ROWS = 5
 
 
 def statement(report: xr.Dataset) -> Statement:
@@ -38,8 +40,8 @@ def statement(report: xr.Dataset) -> Statement:
     results, budget, factor = [], [], coverage_factor(report)
     chosen = np.atleast_1d(report.attrs.get("result_frequencies", []))
     for index in leading_captures(report):
-        wanted = chosen if chosen.size else round_frequencies(report["frequency"].values, report["valid"].values[index])
-        rows = at_frequencies(report.isel(capture=[index]), wanted).isel(capture=0)
+        capture = report.isel(capture=[index])
+        rows = (at_frequencies(capture, chosen) if chosen.size else _round_rows(capture)).isel(capture=0)
         valid = rows.isel(frequency=rows["valid"].values)
         place = f"of {rows['antenna'].item()}" if "antenna" in rows.coords else f"at {capture_name(rows)}"
         results.append(_results(rows if chosen.size else valid, place, factor))
@@ -55,18 +57,27 @@ def statement(report: xr.Dataset) -> Statement:
     if "budget_excludes" not in report.attrs:
         uncertainty += " It leaves out the range's reflections, and all that the manifest does not state."
     method = _METHODS.get(report.attrs["method"], "") + " The gain is realized gain, which includes the mismatch."
-    rule = report.attrs.get("decision_rule", "")
-    if "tolerance" in report and "model" not in rule:
-        rule = f"{rule} {_MODEL_RULE.format(report['tolerance'].item())}".strip()
+    rule = _MODEL_RULE.format(report["tolerance"].item()) if "tolerance" in report else ""
     return Statement(method, _settings(report), results, uncertainty, budget, rule)
+
+
+def _round_rows(capture: xr.Dataset) -> xr.Dataset:
+    """Return the results at round frequencies or, where too few of those are valid, at some of the report's own."""
+    frequency, valid = capture["frequency"].values, capture["valid"].values[0]
+    rows = at_frequencies(capture, round_frequencies(frequency, valid))
+    if rows["valid"].sum() >= min(_FEWEST_ROWS, valid.sum()):
+        return rows
+    return at_frequencies(
+        capture, np.unique(np.quantile(frequency[valid], np.linspace(0, 1, _FEWEST_ROWS), method="nearest"))
+    )
 
 
 def _settings(report: xr.Dataset) -> dict[str, str]:
     manifest = manifest_of(report.attrs)
-    gate = manifest.get("gate", "auto")
+    gate = "none" if report.attrs["phase"] == "none" else manifest.get("gate", "auto")
     distance = report["distance"].item() if "distance" in report else math.nan
     settings = {
-        "Records": "Waveforms in time, and their source" if "source" in manifest else "S21 against frequency",
+        "Records": "Waveforms in time" if "received_voltage" in report else "S21 against frequency",
         "Distance": format_quantity(distance, "m") if math.isfinite(distance) else "",
         "Height": named(manifest.get("height")),
         "Known gain": named(manifest.get("reference_gain")),

@@ -16,7 +16,7 @@ class Statement:
     others, or if it shows how a verdict came about.
 
     ``uncertainty`` says what the stated uncertainty means, and ``budget`` what it is made of. The ``decision_rule`` is
-    shown where the report has a verdict; without one, the report's attribute of that name is.
+    shown where the report has a verdict and no attribute of that name.
     """
 
     method: str
@@ -53,4 +53,4 @@ def mask_statement(report: xr.Dataset, method: str, further: str) -> Statement:
         if stated
         else "The manifest states none, so the calibration of the instrument and of its path is taken as exact."
     )
-    return Statement(method, uncertainty=uncertainty, decision_rule=report.attrs.get("decision_rule") or rule)
+    return Statement(method, uncertainty=uncertainty, decision_rule=rule)
