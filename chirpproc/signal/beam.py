@@ -132,7 +132,9 @@ class _Cut:
         angle, level, valid, uncertainty = self.at(self.top + np.array([[-1], [0], [1]]))
         # A level that is not valid may be the true peak, as when its record is clipped.
         hidden = np.where(self.valid | np.isnan(self.level), -np.inf, self.level).max(axis=0) > level[1]
-        known, surrounded = valid[1] & ~hidden, valid.all(axis=0) & ~hidden
+        # The highest level at the end of a cut is no peak, unless the antenna is aimed there.
+        known = valid[1] & ~hidden & (np.isfinite(level[::2]).all(axis=0) | (angle[1] % 360 == 0))
+        surrounded = valid.all(axis=0) & ~hidden
         shift, rise, curvature = _vertex(angle, level, valid[0] & valid[1] & valid[2])
         direction = angle[1] + shift
         peak = Estimate(level[1] + rise, np.hypot(uncertainty[1], rise / 4))
@@ -142,16 +144,32 @@ class _Cut:
         of_edges = np.hypot(left.uncertainty, right.uncertainty)
         width = Estimate.where(known, across, np.hypot(of_edges, np.minimum(_COARSE_WIDTH * coarseness, 1) * across))
 
-        # On a finely sampled cut, any level within its errors of the peak may be the highest.
         by_slope = np.hypot(*uncertainty[::2]) / (2 * np.abs(curvature) * (angle[2] - angle[0]))
-        by_width = np.fmin(width.value / 2 * np.sqrt(uncertainty[1] / HALF_POWER_DROP), 180)
-        spread = np.hypot(np.fmin(by_slope, by_width), shift / 4)
+        # A top that is flat over three levels lies anywhere between the outer two.
+        spread = np.hypot(np.fmin(by_slope, (angle[2] - angle[0]) / 4), shift / 4)
         peak = Estimate(peak.value, np.hypot(peak.uncertainty, _COARSE_LEVEL * coarseness))
         sidelobe = self._sidelobe(left_null, right_null, peak, known)
         lobeless = np.isnan(sidelobe.value) & np.isfinite(width.value) & self.valid.all(axis=0) & self.circle.closed
         back = self._opposite(direction, spread * surrounded)
         ratio = Estimate.where(known, peak.value - back.value, np.hypot(peak.uncertainty, back.uncertainty))
-        return Beam(width, Estimate.where(surrounded, wrapped(direction) + 0.0, spread), sidelobe, ratio, lobeless)
+        return Beam(
+            width,
+            Estimate.where(surrounded, wrapped(direction) + 0.0, np.hypot(spread, self._rivalry())),
+            sidelobe,
+            ratio,
+            lobeless,
+        )
+
+    def _rivalry(self) -> Real:
+        """Return how far off (rms) the levels lie that could be the highest within their errors, neighbours apart."""
+        angle, level, _, uncertainty = self.at(self.top)
+        count = self.circle.angle.size
+        steps = np.abs((np.arange(count)[:, None] - self.top + count // 2) % count - count // 2)
+        rivals = (self.level > level - 2 * np.hypot(self.uncertainty, uncertainty)) & self.valid
+        rivals &= ~self.circle.image[:, None]
+        squares = np.where(rivals & (steps > 1), wrapped(self.circle.angle[:, None] - angle) ** 2, 0)
+        spread: Real = np.sqrt(squares.sum(axis=0) / np.maximum(rivals.sum(axis=0), 1))
+        return spread
 
     def _side(self, side: int, direction: Real, peak: Estimate) -> tuple[Estimate, Indices]:
         """Return how far from the peak the level has fallen to half power, and the steps to the first null."""

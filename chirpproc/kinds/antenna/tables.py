@@ -65,7 +65,7 @@ def _by_frequency(title: str, report: xr.Dataset, headings: dict[str, str], row:
     columns = {name: values for name, values in columns.items() if np.isfinite(values).any()}
     if not columns:
         return Table(title, [], [])
-    known = np.isfinite(list(columns.values())).any(axis=0)
+    known = np.logical_or.reduce(np.isfinite(list(columns.values())))
     wanted = np.atleast_1d(report.attrs.get("result_frequencies", []))
     if not wanted.size:
         wanted = round_frequencies(frequency, known)

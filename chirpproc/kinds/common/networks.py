@@ -27,7 +27,7 @@ def holds_phase(dataset: xr.Dataset) -> bool:
     return any(variable.dtype.kind == "c" for variable in dataset.variables.values())
 
 
-def is_uncorrected(trace: xr.DataArray, dataset: xr.Dataset) -> bool:
+def is_uncorrected(trace: xr.DataArray | xr.Variable, dataset: xr.Dataset) -> bool:
     """Say whether the file's header has the VNA's error correction off for a trace."""
     return bool(trace.attrs.get("correction", dataset.attrs.get("correction")) == "off")
 
@@ -58,7 +58,8 @@ def select_transmission(
         # For what it has not measured, a VNA writes zeros or repeats the trace that it has.
         if found is None or np.abs(found.values).max() <= 1e-9 or np.array_equal(found.values, trace.values):
             return None
-        return None if found.attrs["units"] == "degree" else _linear(found.values, found.attrs["units"])
+        usable = found.attrs["units"] != "degree" and not is_uncorrected(found, dataset)
+        return _linear(found.values, found.attrs["units"]) if usable else None
 
     ports = _ports(trace)
     return trace, (reflection(ports[1:]), reflection(ports[:1]))

@@ -40,7 +40,7 @@ def test_a_cut_gives_only_what_it_reaches():
     half = np.arange(181.0)
     np.testing.assert_allclose(values(metrics(half, line_source(half))), [10.16, 0, -13.26, 20], atol=0.03)
     np.testing.assert_allclose(values(metrics(half, line_source(half, 90))), [10.16, 90, -13.26, np.nan], atol=0.03)
-    flank = np.arange(2.0, 10)
+    flank = np.arange(2.0, 40)
     assert np.isnan(values(metrics(flank, line_source(flank)))).all()
     ends = np.array([0.0, 180])
     assert values(metrics(ends, line_source(ends)))[3] == pytest.approx(20, abs=0.001)
@@ -64,6 +64,8 @@ def test_the_uncertainties_cover_the_scatter_and_noise_makes_no_sidelobe():
         (beam.width, beam.direction, beam.sidelobe, beam.front_to_back), (10.16, 0, -13.26, 20), strict=True
     ):
         assert 0.4 < np.sqrt(np.mean((one.value - truth) ** 2)) / np.median(one.uncertainty) < 1.3
+    round_about = metrics(angle, level - line_source(angle)[:, None], uncertainty=0.1)
+    assert np.nanmedian(round_about.direction.uncertainty) > 80
     cardioid = 20 * np.log10(1.1 + np.cos(np.radians(angle)))[:, None] + level - line_source(angle)[:, None]
     assert metrics(angle, cardioid, uncertainty=0.1).lobeless.mean() > 0.95
 

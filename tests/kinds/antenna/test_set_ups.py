@@ -306,6 +306,9 @@ def test_vswr_is_the_worse_antennas_and_a_repeated_s21_is_no_s11(tmp_path):
     report = analyse(ANALYSER.but(reflections=(0.2j, 1 / 3)).write(tmp_path))
     np.testing.assert_allclose(report["vswr"], 2)
     np.testing.assert_allclose(report["return_loss"], 9.5424, atol=1e-4)
+    sweep = tmp_path / "e_0.s2p"
+    sweep.write_text("!Correction: S11(Off)\n!S21(Response)\n!S12(Response)\n!S22(Off)\n" + sweep.read_text())
+    assert "vswr" not in analyse(tmp_path / "measurement.yaml")
     repeated = ANALYSER.transmission()
     assert not {"vswr", "gain"} & set(analyse(ANALYSER.but(reflections=(repeated, repeated)).write(tmp_path)))
 

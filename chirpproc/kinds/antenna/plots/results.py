@@ -70,7 +70,7 @@ def receiving_plot(view: View) -> Plot:
         view.main_trace(panels[1], view.get("group_delay")[view.main] * 1e9, least)
         label(panels[1], "Group delay", view.frequency_label, "Delay from the main impulse (ns)")
     if cross.size:
-        axes, crossed = panels[-1], np.flatnonzero(view.get("polarization") == "cross")
+        axes, crossed = panels[-1], np.flatnonzero(view.get("polarization") == "cross").tolist()
         for index in sorted(crossed, key=lambda one: abs(wrapped(view.get("angle")[one])))[:MOST_IN_LEGEND]:
             trace(axes, view.frequency, cross[index], color=GREY, linestyle=":", linewidth=0.8)
             trace(axes, view.frequency, cross[index], view.valid[index], label=view.name(index), **view.marks)

@@ -98,7 +98,7 @@ class Candidates:
         if name in (*OF_CUT, *OF_REFLECTION, "phase_center"):
             return True
         if name in OF_PULSE:
-            return valid.any(axis=1, keepdims=True) & self.response.has_phase
+            return np.asarray(valid.any(axis=1, keepdims=True) & self.response.has_phase)
         if name in ("pattern", "cross_polar_level"):
             return valid & valid[self._partners(name)]
         return valid & (self.response.has_phase or name != "group_delay")
