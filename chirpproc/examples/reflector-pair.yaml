@@ -4,6 +4,7 @@ name: reflector-pair              # names the report files
 description: Simulated data. Two 23 cm reflector IRAs driven by a 50 ps step, with a floor echo 3.5 ns late.
 method: identical                 # two like antennas; one turns
 distance: 8 m
+height: 2.11 m                    # over the floor, so that its echo is known to be the range's
 aperture: 23 cm                   # optional: the larger antenna's size, for the far-field check
 
 # The pulser's waveform. The pad is in this record's path only.

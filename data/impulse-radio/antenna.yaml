@@ -4,6 +4,7 @@ name: impulse-radio-antenna
 description: Simulated data. The 23 cm reflector of the impulse radio, measured against a second one.
 method: identical
 distance: 8 m
+height: 2.11 m
 source: {file: source.csv, attenuation: 20 dB}
 received:
   - {file: boresight_1.csv}

@@ -7,6 +7,7 @@ from chirpproc import InputError
 from chirpproc.analyses import analyse
 from chirpproc.manifests import load_manifest
 from chirpproc.reports import render_page, warnings_of, write_report
+from chirpproc.signal.scatter import scatter_noise
 from support import (
     SHARED,
     Analyser,
@@ -266,6 +267,12 @@ def test_the_skirts_of_a_coarse_resonance_are_not_valid_in_noise(tmp_path, count
     frequency, error, _ = errors(analyse(analyser.write(tmp_path)), resonant)
     assert 1.5e9 < frequency[0] < 2.3e9
     assert np.abs(error).max() < 1
+
+
+def test_the_scatter_of_noise_alone_is_not_taken_too_low():
+    noise = np.abs(np.random.default_rng(0).normal(size=(4000, 2)) @ [1, 1j]) / np.sqrt(2)
+    assert np.median(scatter_noise(noise)) == pytest.approx(1, rel=0.15)
+    assert np.median(scatter_noise(30 + noise * np.cos(np.arange(4000.0) ** 2))) == pytest.approx(1, rel=0.25)
 
 
 def test_a_filter_with_steep_edges_is_still_gated(tmp_path):

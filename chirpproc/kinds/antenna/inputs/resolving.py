@@ -73,4 +73,4 @@ def noise_of(advanced: Complex, has_phase: bool, obstacle: Obstacle | None, *, f
     if not (obstacle or filtered):
         return by_delay
     scatter = scatter_noise(np.abs(advanced))
-    return np.where(by_delay > (1 if obstacle else _ALIKE) * scatter, scatter, by_delay)
+    return np.where(by_delay > _ALIKE * scatter, scatter, by_delay)
