@@ -11,6 +11,7 @@ from chirpproc.errors import InputError
 from .common.files import is_text, read_start
 from .common.packing import companion
 from .common.traces import Trace, Units, assemble
+from .iq.keysight import RECORDING
 from .iq.rohde_schwarz import FORMAT as IQ_TAR
 from .scopes import (
     gw_instek,
@@ -37,6 +38,7 @@ from .vna import anritsu as anritsu_vnas
 from .vna import ansys, citifile, cst, touchstone
 from .vna import keysight as keysight_vnas
 from .vna import rohde_schwarz as rohde_schwarz_vnas
+from .vna import siglent as siglent_vnas
 from .vna.correction import with_correction
 
 # The first that recognises a text reads it, so those that ask for least come last.
@@ -55,10 +57,13 @@ _DIALECTS = {
         rigol.CSV,
         rohde_schwarz.CSV,
         picoscope.TEXT,
+        RECORDING,
         keysight_vnas.FIELDFOX,
         keysight_vnas.PNA,
+        siglent_vnas.SVA,
         keysight_vnas.ENA,
         anritsu_vnas.CSV,
+        anritsu_vnas.POINT_DATA,
         rohde_schwarz_vnas.CSV,
         cst.TEXT,
         ansys.CSV,

@@ -31,6 +31,8 @@ def block(*values):
 FIELDFOX = "! FILETYPE CSV\n! DATA Freq,{}\n! FREQ UNIT Hz\n! XDATA UNIT Real\n! YDATA UNIT Imaginary\n"
 ENA = '"# Channel 1"\n"# Trace 1"\nFrequency, Formatted Data, Formatted Data\n'
 VNA_MASTER = "! Anritsu VNA Master: ,Model: MS2026C\n! # POINTS: ,21,21,21\n! S-PARAMETER,S11,S21,S21\n"
+SIGLENT = "Trace Name,Trace {}\nMeas Type,S21\nFormat,{}\n\nTrace Data\nFrequency,Formatted Data\n"
+POINT_DATA = "Parameter Name,Setting,\nResolution:,21,\nModel:,MS2026C,\nPoint Data,,\n"
 CITIFILE = "CITIFILE A.01.01\n!Keysight Technologies: N5230C\nNAME CH1_DATA\nVAR Freq MAG 21\n"
 FREQUENCIES = f"VAR_LIST_BEGIN\n{columns(HERTZ)}VAR_LIST_END\n"
 
@@ -38,6 +40,16 @@ NETWORKS = {
     "cst": ("cst-text", cst("S2,1 (3) [Magnitude / dB]", DECIBELS) + cst("S2,1 (3) [Phase / degree]", DEGREES)),
     "cst linear": ("cst-text", cst("S2,1 [Magnitude]", LINEAR) + cst("S2,1 [Phase in Degrees]", DEGREES)),
     "cst spaced": ("cst-text", cst_spaced("S2,1/abs,dB", DECIBELS) + cst_spaced("S2,1/arg,degrees", DEGREES)),
+    "cst spaced with modes": (
+        "cst-text",
+        cst_spaced("S2(1),1(1)/abs,dB", DECIBELS) + cst_spaced("S2(1),1(1)/arg,degrees", DEGREES),
+    ),
+    "cst with a variable": (
+        "cst-text",
+        cst("S2,1 (w=1.5) [Magnitude]", LINEAR) + cst("S2,1 (w=1.5) [Phase in Degrees]", DEGREES),
+    ),
+    "cst floquet": ("cst-text", cst("SZmax(1),Zmin(1) [Re]", S21.real) + cst("SZmax(1),Zmin(1) [Im]", S21.imag)),
+    "cst copy": ("cst-text", cst("S2,1_1 [Real Part]", S21.real) + cst("S2,1_1 [Imaginary Part]", S21.imag)),
     "cst complex": (
         "cst-text",
         '#"Frequency / GHz"\t"S2(1),1(1) [Re]"\t"S2(1),1(1) [Im]"\t"Ref.Imp. [Re]"\t"Ref.Imp. [Im]"\n#------\n'
@@ -57,6 +69,22 @@ NETWORKS = {
         "hfss-csv",
         '"Freq [GHz]","re(St(horn_T1,feed_T1)) []","im(St(horn_T1,feed_T1)) []"\n'
         + columns(GIGAHERTZ, S21.real, S21.imag),
+    ),
+    "hfss conductors": (
+        "hfss-csv",
+        '"F [GHz]","re(St(Box7_T1,Box5_T1)) []","im(St(Box7_T1,Box5_T1)) []"\n'
+        + columns(GIGAHERTZ, S21.real, S21.imag),
+    ),
+    "siglent": (
+        "siglent-sva-csv",
+        SIGLENT.format("A", "Log Mag")
+        + columns(HERTZ, DECIBELS)
+        + SIGLENT.format("B", "Phase")
+        + columns(HERTZ, DEGREES),
+    ),
+    "anritsu point data": (
+        "anritsu-point-csv",
+        POINT_DATA + "Frequency(MHz),Real S21,Imag S21\n" + columns(HERTZ / 1e6, S21.real, S21.imag),
     ),
     "fieldfox": ("fieldfox-csv", FIELDFOX.format("S21") + block(HERTZ, S21.real, S21.imag)),
     "fieldfox of two": (
@@ -98,6 +126,10 @@ NETWORKS = {
         + FREQUENCIES
         + block(LINEAR, 0 * HERTZ)
         + block(S21.real, S21.imag),
+    ),
+    "citifile with a bare end": (
+        "citifile",
+        CITIFILE + "DATA S[2,1] RI\n" + FREQUENCIES.replace("VAR_LIST_END", "END") + block(S21.real, S21.imag),
     ),
     "citifile in segments": (
         "citifile",

@@ -30,6 +30,7 @@ YOKOGAWA = (
     "SampleRate,4000000000,4000000000\nHResolution,2.5E-10,2.5E-10\nHOffset,{},-2E-09\nHUnit,s,s\n"
     "Date,2020/01/02,2020/01/02\nTime,03:04:05.6,03:04:05.6\n\n"
 )
+VSA = "InputZoom,{}\nInputCenter,3e9\nXStart,-2e-09\nXDelta,2.5e-10\nXUnit,Sec\nYUnit,V\nTimeString,Monday\nY\n"
 
 SCOPES = {
     "tektronix beside": ("tektronix-csv", beside(TEKTRONIX, rows("{:.6e},1", TIME), PAIRS), "2"),
@@ -112,8 +113,16 @@ SCOPES = {
         "in s,C1 in V\n" + rows("{0:.7E},{1:.3f}\n{0:.7E},{2:.3f}", TIME, VOLTS - 0.01, VOLTS),
         "maximum",
     ),
+    "rohde schwarz envelope in either order": (
+        "rohde-schwarz-csv",
+        "in s,C1 in V\n"
+        + rows("{0:.7E},{1:.3f}\n{0:.7E},{2:.3f}", TIME, VOLTS - 0.01 * (CODES % 2), VOLTS - 0.01 * (1 - CODES % 2)),
+        "maximum",
+    ),
     "rigol timed": ("rigol-csv", ",CH1\nSecond,Volt\n" + rows("{:.5e},{:.2e}, ", TIME, VOLTS), None),
     "rigol memory": ("rigol-csv", "CH1V,t0 =-2.000000e-09, tInc = 2.500000e-10,\n" + rows("{:+e},,", VOLTS), "1"),
+    "rigol memory with times": ("rigol-csv", "Time(s),CH1(V),t0 = -2e-09s, tInc = 2.5e-10,\n" + PAIRS, None),
+    "89600 real": ("keysight-vsa-text", VSA.format("FALSE") + rows("{}", VOLTS), None),
     "rigol without units": ("rigol-csv", "X,CH 1 (V),CH 2 (V)\n" + rows("{:.11f},8,{}", TIME, VOLTS), "2"),
     "rigol screen": ("delimited-text", "Time(s),CH1V\n" + PAIRS, "1"),
     "siglent": (

@@ -197,7 +197,10 @@ def rounding(stamps: Real) -> float:
     # A lone round stamp such as 1e-6 says nothing of the digits kept, so then the decade below it counts too.
     top -= bool(largest < 10.0**top * (1 + 1e-12))
     sample = spaced[np.abs(spaced) >= 10.0**top * (1 - 1e-12)]
+    # Stamps that differ by less than a place are not rounded to it, however near they all lie to a round number.
+    steps = np.abs(np.diff(sample))
+    least = steps[steps > 1e-12 * largest].min(initial=np.inf)
     for place in 10.0 ** np.arange(top, top - 11, -1):
-        if np.allclose(sample / place, np.round(sample / place), rtol=0, atol=1e-3):
+        if place < 2 * least and np.allclose(sample / place, np.round(sample / place), rtol=0, atol=1e-3):
             return float(place)
     return 0.0

@@ -11,11 +11,13 @@ _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*(.*)")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+(?:in|en)\s+|\s*[/,_\s-]\s*)(dB[^,_\s-]*|[^/,_\s-]+)", re.IGNORECASE)
 _JOINED = re.compile(r"((?:CH|MATH)\d)(m?V|A|W)", re.IGNORECASE)
 _DECIBELS_OF = re.compile(r"\bdB ?\(((?:[^()]|\([^()]*\))+)\)(?: \[\])?", re.IGNORECASE)
-# A solver's `S(2,1)`, `St(feed,horn)`, `S[2,1]`, `S2,1` or, with the modes, `S2(1),1(1)`.
-_PORTS = re.compile(
-    r"\bSt?[(\[] ?([\w:. ]+?) ?, ?([\w:. ]+?) ?[)\]]|\bS(\d\d?(?:\(\d+\))?),(\d\d?(?:\(\d+\))?)(?![\d.])", re.IGNORECASE
-)
-_PORT = re.compile(r"[a-z_ ]*(\d\d?)(?::1|_T1|\(1\))?", re.IGNORECASE)
+# A solver's `S(2,1)`, `St(feed,horn)`, `S[2,1]`, `S2,1` or, with the modes, `S2(1),1(1)` and `SZmax(1),Zmin(1)`.
+_MODE = r"((?:\d\d?|Zm(?:ax|in))(?:\(\d+\))?)"
+_PORTS = re.compile(rf"\bSt?[(\[] ?([\w:. ]+?) ?, ?([\w:. ]+?) ?[)\]]|\bS{_MODE},{_MODE}(?![\d.])", re.IGNORECASE)
+# A terminal is named after its conductor, and in `Rectangle5_T1` the number is no port's.
+_PORT = re.compile(r"(?:[a-z_ ]*port[_ ]?|p|[a-z_ ]+(?=[12](?!\d)))?(\d\d?)(?::1|_T1|\(1\))?", re.IGNORECASE)
+# A solver names the copy of a curve `S1,1_1` or `dB(S(1,1))_1`, which must not become port 11.
+_COPY = re.compile(r"(\bS\d,\d|,[\w:. ]+\)\))_(\d+)\b", re.IGNORECASE)
 _PART_IN_UNIT = re.compile(r"(magnitude|phase|real|imaginary)(?: part)? ?(?:/|in ) ?(.+)", re.IGNORECASE)
 _CHANNEL = re.compile(r"(ch|channel|kanal|trace|port) ?\d+|c\d|\d+x|x\d+", re.IGNORECASE)
 _LEVELS = "dB dBi dBd dBc dBm dBW dBpW dBFS dBV dBmV dBuV dBmA dBuA dBpT dBuV/m dBmV/m dBV/m dBuA/m dBm/Hz dBm/MHz"
@@ -65,7 +67,7 @@ class Column:
 def parse_heading(heading: str) -> Column:
     """Read ``time (ns)``, ``Time [s]``, ``t / ps``, ``frequency_hz``, a bare name or a bare unit."""
     heading = " ".join(unicodedata.normalize("NFKC", heading[:200]).lstrip("#%! ").strip('"').split())
-    heading = _PORTS.sub(_parameter_name, heading)
+    heading = _PORTS.sub(_parameter_name, _COPY.sub(r"\1 {\2}", heading))
     if match := _DECIBELS_OF.search(heading):
         # The brackets hold a reference, as in `dB(uV/m)`, or a simulator's quantity, as in `dB(RealizedGain)`.
         unit = spelling(f"dB{match[1]}")

@@ -20,7 +20,7 @@ UNMEASURED = 1e-9
 
 _PARAMETER = re.compile(r"(?<![a-z\d])S(\d\d?_\d\d?|\d\d|\?\?)(?!\d)|(?<=^re|^im|^db)S(\d\d)\b", re.IGNORECASE)
 # What tells curves of one parameter apart: a solver's variables, run or ports, and an analyser's memory.
-_LABEL = re.compile(r" - .*=.*|(?<= )\(\d+\)|\{.*\}|mem(ory)? ?\d*(\[\w*\])?", re.IGNORECASE)
+_LABEL = re.compile(r" - .*=.*|(?<= )\((\d+|[^()]*=[^()]*)\)|\{.*\}|mem(ory)? ?\d*(\[\w*\])?", re.IGNORECASE)
 # In order: of two words in a heading, such as `Real (U)` or `Magnitude / dB`, the earlier here decides.
 _PARTS = {
     "radian": "rad radian radians",

@@ -1,19 +1,24 @@
 """Rigol oscilloscopes: CSV, .bin and .wfm."""
 
+import struct
 from dataclasses import replace
 from pathlib import Path
 
 from chirpproc.errors import InputError
+from chirpproc.readers.common.axes import agree
 from chirpproc.readers.common.cells import Row, is_number
 from chirpproc.readers.common.columns import Column, parse_heading, spelling
 from chirpproc.readers.common.files import read_start
 from chirpproc.readers.common.layout import ColumnSet
 from chirpproc.readers.common.traces import Trace, Units
 from chirpproc.readers.text.delimited import Dialect
+from chirpproc.units import format_quantity
 
 from .library import read_by_library
 
 DS1000Z_SIGNATURE = b"\x01\xff\xff\xff"
+# Where each version of .bin states the time that its first waveform spans.
+_SPAN_PLACES = {b"RG01": 32, b"RG03": 36}
 
 # These files hold the converter's codes without the scope's self-calibration. In the scopes' own CSV files among
 # RigolWFM's samples a division is 16 to 23 codes, by scope and range, and the middle of the screen is code 93 to 116.
@@ -24,21 +29,33 @@ _UNCALIBRATED = (
 
 def read_binary(path: Path) -> list[Trace]:
     """Return the analog channels."""
-    traces = read_by_library(path)
-    if read_start(path, 4) != DS1000Z_SIGNATURE:
-        return traces
-    return [replace(trace, note=_UNCALIBRATED).having(uncalibrated=1) for trace in traces]
+    traces, start = read_by_library(path), read_start(path, 64)
+    if start.startswith(DS1000Z_SIGNATURE):
+        return [replace(trace, note=_UNCALIBRATED).having(uncalibrated=1) for trace in traces]
+    if traces and (place := _SPAN_PLACES.get(start[:4])):
+        traces[0] = replace(traces[0], note=_short_of(struct.unpack_from("<f", start, place)[0], traces[0]))
+    return traces
+
+
+def _short_of(span: float, trace: Trace) -> str:
+    """Return the note for a record that does not fill the ``span`` of its header, in s. It may outlast the screen."""
+    length = trace.values.size * (trace.axis.interval or 0)
+    if not length < span or agree(length, span):
+        return ""
+    stated, held = format_quantity(span, "s"), format_quantity(length, "s")
+    return f"its header gives a span of {stated} and its samples last {held}; their interval is used"
 
 
 def _columns(section: ColumnSet) -> ColumnSet:
     for names, units in zip(section.header, section.header[1:], strict=False):
         if {"start", "increment"} <= {cell.lower() for cell in names.cells}:
             return _sequence(section, names, units)
-    # The newer models write `CH1V,t0 =-2e-03, tInc = 4e-07` over samples without times.
+    # The newer models write `CH1V,t0 =-2e-03, tInc = 4e-07` over samples with or without times.
     cells = section.header[-1].cells if section.header else []
     names_only = [cell for cell in cells if cell and "=" not in cell]
     if len(names_only) == len(section.columns) < len(cells):
-        return replace(section, columns=[parse_heading(cell) for cell in names_only], only_traces=True)
+        columns = [parse_heading(cell) for cell in names_only]
+        return replace(section, columns=columns, only_traces=not columns[0].dimension)
     return section
 
 

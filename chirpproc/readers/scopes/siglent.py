@@ -11,6 +11,8 @@ from .channels import SECONDS_AND_VOLTS
 from .library import library_channels
 from .tektronix import lift_settings
 
+_HEADER_BYTES = {"v2": 2048, "v3": 2048, "v4": 4096}
+
 
 def is_bin(path: Path, start: bytes) -> bool:
     """These files have no signature, so the library judges whether a header is plausible."""
@@ -38,6 +40,12 @@ def read_bin(path: Path) -> list[Trace]:
             elif revision not in ("v2", "v3", "v4"):
                 trace = replace(trace, note="no probe factor is read from this version of Siglent's format")
             traces.append(trace)
+    if traces and revision in _HEADER_BYTES:
+        count, held = sum(trace.values.size for trace in traces), path.stat().st_size - _HEADER_BYTES[revision]
+        # A sample has one byte or two.
+        if held not in (count, 2 * count):
+            note = f"its header states {count} analog samples and it holds {held} bytes of them; the rest are left out"
+            traces[-1] = replace(traces[-1], note="; ".join(filter(None, [traces[-1].note, note])))
     return traces
 
 

@@ -58,6 +58,11 @@ def read_wfm(path: Path) -> list[Trace]:
             scaled_trace(name, text_of(level.units), row, level.dim_scale, level.dim_offset, axes[start])
             for name, row, start in zip(names, codes, starts, strict=True)
         ]
+        # Models differ in whether their count includes the samples that pad each frame, and I and Q apart.
+        counts = codes.shape[1], frames.shape[1] // dtype.itemsize
+        if time.dim_size and not {time.dim_size, time.dim_size * (1 + is_iq)} & {*counts}:
+            note = f"its header states {time.dim_size} samples and it holds {counts[0]}, all of which are read"
+            traces[0] = replace(traces[0], note=note)
         if is_iq:
             from RigolWFM import tek
 

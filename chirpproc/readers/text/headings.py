@@ -95,7 +95,9 @@ def _heading_cells(table: Table, row: Row, body: Body) -> list[str] | None:
     if table.delimiter == " ":
         spaced = [heading.strip(' |,;"') for heading in _SPACED_HEADING.findall(line[:2000])]
         words = [] if '"' in line else _WORD_WITH_UNIT.findall(line[:2000])
-        candidates = [spaced, re.split(r"\s{2,}", line.strip()), *candidates, words]
+        wide = re.split(r"\s{2,}", line.strip())
+        # Where text follows the last brackets, as in `S2(1),1(1)/abs,dB`, they need not end headings.
+        candidates = [*([wide, spaced] if line.rstrip()[-1:].isalpha() else [spaced, wide]), *candidates, words]
     elif table.delimiter not in line and len(body.positions) > 1:
         candidates.append([word for word in _WORD_WITH_UNIT.findall(line[:2000]) if names_axis(line.split()[0])])
     last = body.positions[-1]

@@ -1,4 +1,7 @@
-"""Anritsu VNA Master, VectorStar and ShockLine CSV: numbered rows, and a column of frequency for each trace."""
+"""Anritsu VNA Master, VectorStar and ShockLine CSV: numbered rows, and a column of frequency for each trace.
+
+The PC software of the handheld models writes a plain table under `Point Data`.
+"""
 
 import re
 from dataclasses import replace
@@ -24,12 +27,15 @@ def _columns(section: ColumnSet) -> ColumnSet:
     names = _parameters(section, list(dict.fromkeys(heading["trace"] for heading in headings)))
     swept = {heading["trace"] for heading in headings if heading["what"] == "FREQ"} or set(names)
     kept = [place for place, heading in enumerate(headings) if heading["trace"] in swept]
-    columns = [
-        Column(what if Column(what).dimension else f"{names[trace]} {what}", spelling(unit))
-        for trace, what, unit in (headings[place].group("trace", "what", "unit") for place in kept)
-    ]
+    columns = [_column(names[headings[place]["trace"]], *headings[place].group("what", "unit")) for place in kept]
     notes = tuple(f"trace {trace} is not against frequency, and is left out" for trace in names if trace not in swept)
     return replace(section, columns=columns, values=[section.values[place + 1] for place in kept], notes=notes)
+
+
+def _column(parameter: str, what: str, unit: str) -> Column:
+    # A Site Master names the measurement in place of the parameter.
+    name = "S21" if what.startswith("TRANSMISSION") else what if Column(what).dimension else f"{parameter} {what}"
+    return Column(name, spelling(unit))
 
 
 def _parameters(section: ColumnSet, traces: list[str]) -> dict[str, str]:
@@ -45,4 +51,13 @@ def _parameters(section: ColumnSet, traces: list[str]) -> dict[str, str]:
     return {trace: by_number.get(trace, f"trace {trace}") for trace in traces}
 
 
+def _point_count(section: ColumnSet) -> ColumnSet:
+    """Anritsu's PC software calls the count of points `Resolution`."""
+    counts = [row.cell(1) for row in section.header if row.cells[0].lower() == "resolution:"]
+    return replace(section, settings=section.settings.replaced(points=counts)) if counts else section
+
+
+POINT_DATA = Dialect(
+    "anritsu-point-csv", (r"^Parameter Name\W+Setting", r"^Point Data\b"), vna=True, interpret=_point_count
+)
 CSV = Dialect("anritsu-vna-csv", (r"^PNT\W+(\w+[.,])?(FREQ|TIME)",), vna=True, interpret=_columns)

@@ -75,7 +75,8 @@ def _packages(path: Path, rows: _Rows) -> Iterator[_Package]:
     package, end = _Package(), ""
     listed: _Rows = []
     for row in rows:
-        if end and row[0] != end:
+        # Some writers close every list with a bare END.
+        if end and row[0] not in (end, "END"):
             listed.append(row)
         elif row[0] == "CITIFILE" and package.arrays:
             yield package

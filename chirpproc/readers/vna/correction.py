@@ -10,9 +10,10 @@ from chirpproc.readers.common.networks import UNMEASURED
 _EACH = re.compile(r"\bS(\d)_?(\d) ?\( ?([^()]*)", re.IGNORECASE)
 _GOES_ON = re.compile(r"\W*(S\d_?\d ?\(|Port\b)", re.IGNORECASE)
 # FieldFox CSV: `! CORRECTION1 ON U`. Anritsu VNA Master: `! CAL CORRECTION: ,Off`.
+# Anritsu VectorStar and ShockLine CSV: `!RF.CORRECTION.OFF`.
 _STATE = re.compile(
-    r"\W*(?:(?:error|cal|user|vector)[ _])?(?:corr(?:ection)?|cal(?:ibration)?)\d*(?:[ _]?(?:state|status))?"
-    r"[\s:=,;]+(.*)",
+    r"\W*(?:(?:error|cal|user|vector|rf)[ ._])?(?:corr(?:ection)?|cal(?:ibration)?)\d*(?:[ _]?(?:state|status))?"
+    r"[\s:=,;.]+(.*)",
     re.IGNORECASE,
 )
 # Anritsu VectorStar and ShockLine: `! CORRECTED.DATA` or `! RAW.DATA`. CITIfile: `NAME RAW_DATA`.

@@ -16,4 +16,6 @@ def _without_impedance(section: ColumnSet, traces: list[Trace]) -> list[Trace]:
     return [replace(trace, note=note) for trace in traces if not any(trace.values is part for part in parts)]
 
 
-TEXT = Dialect("cst-text", (r"^\W*Frequency / \w+\W.*\bS\d+(\(\d+\))?,\d",), vna=True, refine=_without_impedance)
+TEXT = Dialect(
+    "cst-text", (r"^\W*Frequency / \w+\W.*\bS(\d+|Zm..)(\(\d+\))?,[\dZ]",), vna=True, refine=_without_impedance
+)

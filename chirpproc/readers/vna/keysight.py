@@ -30,7 +30,7 @@ def _name_columns(section: ColumnSet) -> ColumnSet:
     A Smith or polar chart has two columns for each name, under ``! XDATA UNIT Real`` and ``! YDATA UNIT Imaginary``.
     """
     lines = "\n".join(",".join(row.cells) for row in section.header)
-    listed = dict(re.findall(r"^![ ,]*([XY]?DATA[ ,]UNIT|DATA)[ ,]+(.*)", lines, re.MULTILINE | re.IGNORECASE))
+    listed = dict(re.findall(r"^![ ,]*([XY]?DATA[ ,]UNIT|DATA)(?:[ ,]+|$)(.*)", lines, re.MULTILINE | re.IGNORECASE))
     lists = {key.upper().replace(",", " "): re.split(r" *, *", cells) for key, cells in listed.items()}
     names, units = lists.get("DATA", []), lists.get("DATA UNIT", [])
     parts = lists.get("XDATA UNIT", [])[:1] + lists.get("YDATA UNIT", [])[:1]
@@ -39,7 +39,12 @@ def _name_columns(section: ColumnSet) -> ColumnSet:
     settings = section.settings.replaced(trace_unit=units) if units else section.settings
     if len(names) != len(section.columns):
         return replace(section, settings=settings)
-    return replace(section, columns=[parse_heading(names[0]), *map(Column, names[1:])], settings=settings)
+    columns = [parse_heading(names[0]), *map(Column, names[1:])]
+    # The formats without a unit are the linear magnitude and the standing wave ratio, which is never under 1.
+    if units == [""] and all(0 <= one.min() < 1 for one in section.values[1:]):
+        note = "a trace has no unit, and is read as a linear magnitude"
+        return replace(section, columns=columns, settings=settings.replaced(trace_unit=["linear"]), notes=(note,))
+    return replace(section, columns=columns, settings=settings)
 
 
 def _formatted_data(section: ColumnSet) -> ColumnSet:
@@ -54,7 +59,8 @@ def _formatted_data(section: ColumnSet) -> ColumnSet:
     elif np.abs(second).max() <= 180 and first.max() <= _MOST_PASSIVE:
         parts = "dB" if first.min() < 0 else "linear", "deg"
     else:
-        return section
+        note = "the file does not say what its two columns are, and they fit no S-parameter; they stay as they are"
+        return replace(section, notes=(note,))
     note = f"the file does not say what its two columns are; they are read as {parts[0]} and {parts[1]}"
     return replace(section, columns=[axis, *(Column(UNNAMED, part) for part in parts)], notes=(note,))
 

@@ -1,4 +1,5 @@
 import gzip
+import struct
 
 import numpy as np
 import pytest
@@ -124,3 +125,35 @@ def test_infiniium_matlab_with_its_empty_array_of_times(tmp_path):
         group["YUnits"].attrs["MATLAB_class"] = np.bytes_("char")
     content = b"MATLAB 7.3 MAT-file".ljust(512) + (tmp_path / "shot.mat").read_bytes()[512:]
     check_waveform(save(tmp_path, content, "shot.mat"))
+
+
+def changed(content, offset, layout, value):
+    return content[:offset] + struct.pack(layout, value) + content[offset + struct.calcsize(layout) :]
+
+
+RIGOL = binary.keysight(((b"CH1", 0, VOLTS),), b"RG01", -TIME[0])
+
+
+@pytest.mark.parametrize(
+    ("content", "offset", "layout", "right", "wrong", "note"),
+    [
+        (binary.wfm(), 504, "<I", 120, 100, "states 100 samples and it holds 120"),
+        (binary.wfm(), 504, "<I", 152, 240, "states 240 samples and it holds 120"),
+        (binary.wfm(extras={"IQ_span": 1e6}), 504, "<I", 60, 50, "states 50 samples"),
+        (binary.siglent(), 488, "<I", 120, 100, "states 100 analog samples and it holds 120 bytes"),
+        (RIGOL, 32, "<f", 30e-9, 60e-9, "span of 60 ns and its samples last 30 ns"),
+    ],
+    ids=["tektronix", "tektronix with padding", "tektronix iq", "siglent", "rigol"],
+)
+def test_what_a_binary_header_states_twice_is_compared(tmp_path, content, offset, layout, right, wrong, note):
+    assert read(save(tmp_path, changed(content, offset, layout, right), "a.bin")).attrs["notes"] == []
+    assert note in read(save(tmp_path, changed(content, offset, layout, wrong), "a.bin")).attrs["notes"][0]
+
+
+def test_a_rohde_schwarz_resolution_must_fit_the_span(tmp_path):
+    settings, samples = binary.rohde_schwarz()
+    settings = settings.replace(b"</Database>", b'<Prop Name="Resolution" Value="2.5e-10"/></Database>')
+    save(tmp_path, samples, "a.Wfm.bin")
+    check_waveform(save(tmp_path, settings, "a.bin"))
+    with pytest.raises(InputError, match="Resolution is 500 ps, and its span over its RecordLength is 250 ps"):
+        read(save(tmp_path, settings.replace(b'"2.5e-10"', b'"5e-10"'), "a.bin"))

@@ -4,9 +4,9 @@ import pytest
 from chirpproc import InputError
 from chirpproc.inspection import describe
 from chirpproc.readers import read, select_waveform
-from exports import FREQUENCY, TIME, VOLTS, rows, save
+from exports import FREQUENCY, SAMPLES, TIME, VOLTS, rows, save
 from exports.savings import SAVINGS
-from exports.text import PAIRS, SCOPES, TRACE
+from exports.text import PAIRS, SCOPES, TRACE, VSA
 
 
 @pytest.mark.parametrize("name", SCOPES)
@@ -97,3 +97,30 @@ def test_gw_instek_codes_of_an_unknown_scale_are_refused(tmp_path):
     ):
         with pytest.raises(InputError, match="Save it as Detail CSV"):
             read(save(tmp_path, changed))
+
+
+def test_each_yokogawa_channel_keeps_its_unit_and_a_spectrum_is_no_waveform(tmp_path):
+    header = (
+        "TraceName ,load ,Math1 ,probe ,Math2\nBlockSize,120,120,120,120\nVUnit,A,V,V,\n"
+        "HResolution,2.5E-10,2.5E-10,2.5E-10,2.5E-10\nHOffset,-2E-09,0,-2E-09,0\nHUnit,s,Hz,s,Hz\n,,,,\n"
+    )
+    dataset = read(save(tmp_path, header + rows(",{0},-30.5,{0},-40.5", VOLTS)))
+    assert {name: trace.units for name, trace in dataset.items()} == {"load": "A", "probe": "V"}
+    assert dataset.attrs["notes"] == [f"Math{number} is against frequency, and is left out" for number in (1, 2)]
+    np.testing.assert_allclose(dataset["probe"], VOLTS)
+    np.testing.assert_allclose(dataset["time"], TIME, rtol=0, atol=1e-17)
+
+
+def test_the_two_columns_of_an_89600_recording_are_i_and_q(tmp_path):
+    dataset = read(save(tmp_path, VSA.format("TRUE") + rows("{},{}", SAMPLES.real, SAMPLES.imag)))
+    assert (dataset.attrs["kind"], dataset["samples"].attrs) == ("iq", {"units": "V", "center_frequency": 3e9})
+    np.testing.assert_allclose(dataset["samples"], SAMPLES)
+    np.testing.assert_allclose(dataset["time"], TIME, rtol=0, atol=1e-17)
+
+
+def test_a_short_record_long_after_the_trigger_is_not_taken_for_a_rounded_one(tmp_path):
+    header = "Sample Interval,2.5e-10\ntime (s),CH1 (V)\n"
+    lines = rows("{:.9e},{}", 5e-3 + TIME, VOLTS).splitlines(keepends=True)
+    assert read(save(tmp_path, header + "".join(lines))).attrs["notes"] == []
+    with pytest.raises(InputError, match="uneven"):
+        read(save(tmp_path, header + "".join(lines[:50] + lines[51:])))

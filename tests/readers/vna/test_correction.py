@@ -15,6 +15,7 @@ FIELDFOX = "! DATA Freq,S21\n! FREQ UNIT Hz\n! DATA UNIT dB\nBEGIN\n1e9,-30.5\n2
         ("!Correction: S11(ON U) S21(ON U)\n" + TWO_PORT, "on"),
         ("!Correction: S11(Off)\n!S41(Response(S41))\n!S14(Off)\n!S44(Off)\n" + TWO_PORT, "on"),
         ("! Correction: OFF\n" + TWO_PORT, "off"),
+        ("!RF.CORRECTION.OFF\n" + TWO_PORT, "off"),
         ("! RAW.DATA\n" + TWO_PORT, "off"),
         ("! CORRECTED.DATA\n" + TWO_PORT, "on"),
         ("! Calibration kit 85052D, cable off the table\n" + TWO_PORT, None),

@@ -3,7 +3,7 @@ import pytest
 
 from chirpproc import InputError
 from chirpproc.readers import read, select_trace
-from exports import save
+from exports import rows, save
 from exports.networks import (
     CITIFILE,
     DECIBELS,
@@ -14,6 +14,7 @@ from exports.networks import (
     HERTZ,
     LINEAR,
     NETWORKS,
+    POINT_DATA,
     S21,
     block,
     columns,
@@ -36,7 +37,9 @@ BY_SPREADSHEETS = {
 def test_every_export_gives_the_complex_parameter(tmp_path, name):
     format, text = NETWORKS[name]
     assert read(save(tmp_path, text)).attrs["format"] == format
-    for saving, change in (RESAVINGS | ({} if name in ("cst spaced", "touchstone") else BY_SPREADSHEETS)).items():
+    for saving, change in (
+        RESAVINGS | ({} if name.startswith(("cst spaced", "touchstone")) else BY_SPREADSHEETS)
+    ).items():
         network = read(save(tmp_path, change(text), saving))
         assert (network.attrs["kind"], network.attrs["notes"]) == ("network", []), saving
         np.testing.assert_allclose(network["frequency"], HERTZ, err_msg=saving)
@@ -56,11 +59,13 @@ def test_an_export_that_ends_inside_a_row_is_refused(tmp_path, name):
         cst("S2,1 [Magnitude / dB]", DECIBELS),
         cst("S2,1 [Magnitude]", LINEAR),
         '"Freq [GHz]","dB(S(2,1)) []"\n' + columns(GIGAHERTZ, DECIBELS),
+        "PNT,TR1.FREQ.GHZ,TR1.TRANSMISSION (2-PORT).DB\n" + rows("{m},{},{}", GIGAHERTZ, DECIBELS),
+        POINT_DATA + "Frequency(MHz),Log Mag S21\n" + columns(HERTZ / 1e6, DECIBELS),
         "f (GHz),S21 (linear)\n" + columns(GIGAHERTZ, LINEAR),
         "f (GHz),S21 (V/V)\n" + columns(GIGAHERTZ, LINEAR),
         "f (GHz),mag(S21)\n" + columns(GIGAHERTZ, LINEAR),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_a_magnitude_alone_comes_in_decibels(tmp_path, text):
     network = read(save(tmp_path, text))
@@ -155,3 +160,34 @@ def test_network_csv(tmp_path):
 def test_rohde_schwarz_network_csv(tmp_path):
     network = read(save(tmp_path, "freq[Hz];db:Trc1_S21;ang:Trc1_S21;\n1e9;-20;90;\n2e9;0;180;\n"))
     np.testing.assert_allclose(select_trace(network, tmp_path, "Trc1_S21"), [0.1j, -1], atol=1e-15)
+
+
+def test_a_fieldfox_trace_without_a_unit_does_not_take_that_of_the_one_before(tmp_path):
+    head = "! DATA Freq,{}\n! FREQ UNIT Hz\n! DATA UNIT {}\n"
+    traces = [("S12", "dB", DECIBELS), ("S21", "", LINEAR), ("S11", "", 1 + LINEAR)]
+    text = "".join(head.format(name, unit) + block(HERTZ, values) for name, unit, values in traces)
+    network = read(save(tmp_path, text))
+    np.testing.assert_allclose(network["S21"], DECIBELS)
+    assert [trace.units for trace in network.values()] == ["dB", "dB", ""]
+    assert network.attrs["notes"] == ["a trace has no unit, and is read as a linear magnitude"]
+
+
+@pytest.mark.parametrize("order", [np.arange(42), np.arange(42).reshape(2, 21).T.ravel()])
+def test_the_runs_of_an_hfss_sweep_in_the_same_columns(tmp_path, order):
+    table = np.array([np.repeat([1.5, 2], 21), np.tile(GIGAHERTZ, 2), np.r_[DECIBELS, DECIBELS - 3]])
+    path = save(tmp_path, '"gap [mm]","Freq [GHz]","dB(S(2,1)) []"\n' + columns(*table[:, order]))
+    network = read(path)
+    assert list(network) == ["S21 gap=1.5mm", "S21 gap=2mm"]
+    np.testing.assert_allclose(network["frequency"], HERTZ)
+    np.testing.assert_allclose(network["S21 gap=2mm"], DECIBELS - 3)
+
+
+def test_an_impedance_from_an_ena_is_no_network(tmp_path):
+    dataset = read(save(tmp_path, ENA + columns(HERTZ, 50 + DECIBELS, DEGREES)))
+    assert dataset.attrs["kind"] == "spectrum"
+    assert "fit no S-parameter" in dataset.attrs["notes"][0]
+
+
+def test_anritsu_point_data_is_checked_against_its_count(tmp_path):
+    with pytest.raises(InputError, match="promises 21 samples and it holds 20"):
+        read(save(tmp_path, POINT_DATA + "Frequency(GHz),Log Mag S21\n" + columns(GIGAHERTZ[1:], DECIBELS[1:])))
