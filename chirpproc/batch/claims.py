@@ -80,6 +80,7 @@ def respell(out: Path, stored: str, name: str) -> None:
     for old, new in ((out / f"{stored}{ending}", out / f"{name}{ending}") for ending in _ENDINGS):
         if stored != name and old.exists():
             try:
-                old.replace(new)
+                # Some file systems take a change of case alone for no change.
+                old.replace(old.with_name(f"{old.name}~")).replace(new)
             except OSError as error:
                 raise in_use(old) from error
