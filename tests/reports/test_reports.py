@@ -3,6 +3,7 @@ import json
 import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -63,6 +64,8 @@ def test_a_report_that_another_process_has_open_is_replaced(processed, tmp_path)
     code = "import netCDF4, sys; file = netCDF4.Dataset(sys.argv[1]); print(flush=True); input(); print(file.title)"
     with subprocess.Popen([sys.executable, "-c", code, path], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as reader:
         reader.stdout.readline()
-        write_report(open_report(path).assign_attrs(title="new"), path)
+        windows = sys.platform == "win32"  # which replaces no open file, and must leave it whole
+        with pytest.raises(PermissionError, match="open in another program") if windows else nullcontext():
+            write_report(open_report(path).assign_attrs(title="new"), path)
         assert reader.communicate(b"\n")[0].strip() == b"against-reference"
-    assert open_report(path).attrs["title"] == "new"
+    assert open_report(path).attrs["title"] == ("against-reference" if windows else "new")

@@ -8,6 +8,8 @@
   const OVERLAY_COLOURS = ["#555", "#d1600a", "#1a7f4b"];
   const PREFIXES = ["p", "n", "µ", "m", "", "k", "M", "G"];
   const MOST_AT_FIRST = COLOURS.length, MOST_READINGS = 8, MOST_DOTS = 60;
+  // In dB, the last digit of a reading.
+  const LEAST_UNCERTAINTY = 0.001;
   // The height of a plot of levels, before any zoom.
   const LEAST_DECIBELS = 0.1, MOST_DECIBELS = 120;
 
@@ -236,7 +238,8 @@
       .sort((a, b) => Math.abs(a.curve.y[a.index] - level) - Math.abs(b.curve.y[b.index] - level)).slice(0, MOST_READINGS);
     setPoints(markers, points);
     part("readings").replaceChildren(element("strong", {}, `At ${quantity(at, along.axis, 8)}`), ...points.map(({curve, index}) => {
-      const uncertainty = curve.uncertainty ? ` ± ${quantity(curve.uncertainty[index], view.uncertainty, 2)}` : "";
+      const size = curve.uncertainty && Math.max(curve.uncertainty[index], LEAST_UNCERTAINTY);
+      const uncertainty = size ? ` ± ${quantity(size, view.uncertainty, 2)}` : "";
       const remark = Number.isNaN(curve.sure[index]) ? " (not valid)" : uncertainty;
       return element("span", {}, swatch(curve.colour), `${curve.name}: ${quantity(curve.y[index], curve.variable, 5)}${remark}`);
     }));

@@ -9,7 +9,7 @@ class Exploration:
     """Hints for the interactive view, which shows every variable without them. Names that a report lacks are skipped.
 
     The ``leading`` variables are listed first, and are the last to be thinned. ``overlays`` are drawn with a variable,
-    as a limit is with a level, and its ``uncertainties`` (the first that the report has) are read beside its values.
+    as a limit is with a level, and its ``uncertainties`` in dB (the first that it has) are read beside its values.
     ``chosen`` names, for a dimension, the attribute with the index that is shown first.
     """
 
