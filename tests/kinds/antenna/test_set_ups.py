@@ -270,9 +270,9 @@ def test_the_skirts_of_a_coarse_resonance_are_not_valid_in_noise(tmp_path, count
 
 
 def test_the_scatter_of_noise_alone_is_not_taken_too_low():
-    noise = np.abs(np.random.default_rng(0).normal(size=(4000, 2)) @ [1, 1j]) / np.sqrt(2)
-    assert np.median(scatter_noise(noise)) == pytest.approx(1, rel=0.15)
-    assert np.median(scatter_noise(30 + noise * np.cos(np.arange(4000.0) ** 2))) == pytest.approx(1, rel=0.25)
+    noise = np.random.default_rng(0).normal(size=(4000, 2)) @ [1, 1j] / np.sqrt(2)
+    for signal in (0, 30):
+        assert np.median(scatter_noise(np.abs(signal + noise))) == pytest.approx(1, rel=0.15)
 
 
 def test_a_filter_with_steep_edges_is_still_gated(tmp_path):

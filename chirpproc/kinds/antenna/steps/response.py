@@ -75,7 +75,7 @@ def find_normalizations(manifest: AntennaManifest, captures: list[Capture]) -> t
     elif not boresights:
         cause = "`method: identical` needs a co-polar capture at 0 deg, which gives the fixed antenna's response"
         raise InputError(manifest.path, cause, "Add one to `received`, or use `method: reference`")
-    own = {captures[index].plane: index for index in boresights}
+    own = {captures[index].plane: index for index in reversed(boresights)}
     return boresights[0], [own.get(capture.plane, boresights[0]) for capture in captures]
 
 
