@@ -58,7 +58,7 @@ def pulse_spectrum(records: Iterable[Complex], fades: Indices, longest: int) -> 
     """Hold the maximum over ``records`` of at most ``longest`` samples, faded over their row of ``fades``."""
     count = _padded(longest)
     size, cut = np.zeros(count, np.float32), 0.0
-    for record, (before, after) in zip(records, fades.tolist(), strict=True):
+    for record, (before, after) in zip(records, map(np.ndarray.tolist, fades), strict=True):
         faded = record * faded_window(record.size, before, after)
         np.maximum(size, np.abs(fft.fft(faded, count)), out=size)
         cut = max(cut, float(abs(faded[0]) + abs(faded[-1])))

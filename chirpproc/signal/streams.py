@@ -38,7 +38,7 @@ def cut_out(blocks: Iterable[Complex], windows: Indices) -> Iterator[Complex]:
     stream = iter(blocks)
     held: Complex = np.zeros(0, np.complex64)
     start = 0
-    for first, end in windows.tolist():
+    for first, end in map(np.ndarray.tolist, windows):
         parts, reached = [held], start + held.size
         while reached < end:
             block = next(stream)

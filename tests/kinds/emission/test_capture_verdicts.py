@@ -278,3 +278,12 @@ def test_another_pulse_type_does_not_mend_a_failure(tmp_path):
     report = captured(tmp_path, faulty + short, 200e6)
     excess = 20 * np.log10(0.03) + 40 + 40 * np.log10(4e6 / 1.823e6) + spectrum(np.array([0.5e6]))[0]
     assert (report.attrs["verdict"], -report["worst_margin"].item()) == ("fail", pytest.approx(excess, abs=1.5))
+
+
+def test_an_unlisted_type_does_not_raise_the_peak(tmp_path):
+    shape = {"width": 5e-6, "rise": 0.5e-6, "fall": 0.5e-6, "sweep": 0}
+    faulty = train(STARTS, LASTS, **shape) + 0.002 * pulses(STARTS, offset=8e6, **shape)
+    longer = pulses(STARTS + 30e-6, width=80e-6, sweep=0)
+    alone, both = (captured(tmp_path, one, pulse={"width": "5 us"}) for one in (faulty, faulty + longer))
+    assert (alone.attrs["verdict"], both.attrs["verdict"]) == ("fail", "fail")
+    assert both["peak_frequency"] == pytest.approx(alone["peak_frequency"], abs=1e4)

@@ -286,3 +286,17 @@ def test_sample_rate_applies_to_matlab_and_hdf5(tmp_path, name):
             file["samples"] = train()
     report = emission(tmp_path, iq={"file": name, "sample_rate": "25 MS/s", "center_frequency": "3 GHz"})
     assert report["pulse_width"] == pytest.approx(110e-6, rel=1e-3)
+
+
+def test_a_coherent_radar_has_no_phase_step_against_its_carrier(tmp_path):
+    samples = train([5e-6, 72.13e-6, 151.7e-6], 220e-6, sweep=9e6) * tone(1.234e6, 220e-6)
+    report = captured(tmp_path, samples, pulse={"carrier": f"{CARRIER + 1.234e6} Hz"})
+    np.testing.assert_allclose(report["train_phase_step"][1:], 0, atol=0.5)
+
+
+def test_plain_pulses_close_together_are_neither_sidebands_nor_stations(tmp_path):
+    shape = {"width": 0.4e-6, "rise": 0.06e-6, "fall": 0.06e-6, "sweep": 0}
+    for period in (0.7e-6, 4.3e-6):
+        signs = [(-1) ** n * train([1e-6 + period * n], 60e-6, -np.inf, **shape) for n in range(13)]
+        report = captured(tmp_path, sum(signs) + noise(3000, -45))
+        assert (report["pulse_count"], report["pulse_width"]) == (13, pytest.approx(0.4e-6, rel=0.005))
