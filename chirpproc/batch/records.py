@@ -41,8 +41,6 @@ class Records:
         self._due = time.monotonic() + _INDEX_SECONDS
 
     def _store(self) -> None:
-        try:
-            write_index(self._ledger, self._passes.statuses())
-        finally:
-            self._ledger.save()
-            self._passes.save()
+        write_index(self._ledger, self._passes.statuses())
+        self._ledger.save()
+        self._passes.save()
