@@ -23,6 +23,10 @@ def _part_runs(section: ColumnSet) -> ColumnSet:
     check_count(section.path, len(runs) * (len(columns) - first))
     headed, parts = [], []
     for number, run in enumerate(runs):
+        frequency = values[axis][members.ravel() == number]
+        # A damaged column would not be known for an axis, and the run would fall on the one before.
+        if frequency.size < 2 or not (np.diff(frequency) > 0).all():
+            return section
         settings = zip((columns[place] for place in swept), run, strict=True)
         label = " ".join(f"{variable.name}={value:.10g}{variable.unit}" for variable, value in settings)
         headed += [columns[axis], *(Column(f"{one.name} {{{label}}}", one.unit) for one in columns[first:])]

@@ -9,7 +9,7 @@ from chirpproc.readers.text.delimited import Dialect
 
 
 def _columns(section: ColumnSet) -> ColumnSet:
-    stated = {row.cells[0].lower(): row.cell(1) for row in section.header}
+    stated = {" ".join(row.cells[0].lower().split()): row.cell(1) for row in section.header}
     form = stated.get("format", "")
     column = Column(f"{stated.get('meas type', '')} {form}".strip(), "deg" if form.lower() == "phase" else "")
     return replace(section, columns=[section.columns[0], column]) if len(section.columns) == 2 else section

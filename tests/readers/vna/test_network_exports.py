@@ -180,6 +180,9 @@ def test_the_runs_of_an_hfss_sweep_in_the_same_columns(tmp_path, order):
     assert list(network) == ["S21 gap=1.5mm", "S21 gap=2mm"]
     np.testing.assert_allclose(network["frequency"], HERTZ)
     np.testing.assert_allclose(network["S21 gap=2mm"], DECIBELS - 3)
+    table[1, 25:35] = 1
+    with pytest.raises(InputError, match="frequency repeats"):
+        read(save(tmp_path, '"gap [mm]","Freq [GHz]","dB(S(2,1)) []"\n' + columns(*table[:, order])))
 
 
 def test_an_impedance_from_an_ena_is_no_network(tmp_path):
