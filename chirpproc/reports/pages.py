@@ -1,6 +1,7 @@
 """Self-contained HTML pages."""
 
 import json
+import re
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -103,6 +104,11 @@ def render(template: str, **values: object) -> str:
     return _environment().get_template(template).render(values)
 
 
+def _as_css(text: str) -> str:
+    """Return text that can stand in a style sheet's string."""
+    return re.sub(r"[^A-Za-z0-9:.,-]", lambda found: f"\\{ord(found[0]):06x}", visible(text))
+
+
 @cache
 def _environment() -> "jinja2.Environment":
     import jinja2
@@ -111,7 +117,7 @@ def _environment() -> "jinja2.Environment":
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     # Markup is a subclass of str, and is ours.
     environment.finalize = lambda value: visible(value) if type(value) is str else value
-    environment.filters["css"] = lambda text: "".join(f"\\{ord(character):06x}" for character in visible(text))
+    environment.filters["css"] = _as_css
     environment.filters["minute"] = lambda date: date[:16].replace("T", " ")
     environment.filters["margin"] = lambda margin: "" if margin is None else f"{margin:+.2f}".replace("-", "−")
     environment.filters["verdict"] = lambda word: "no verdict" if word == "none" else word
