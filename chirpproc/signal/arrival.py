@@ -10,6 +10,7 @@ from chirpproc.arrays import Mask, Real
 from .fourier import Grid, envelope, inverse, spectrum
 from .gating import Gate
 from .noise import Noise, signal_share
+from .postpulse import ends_postpulse
 from .runs import moving_mean, moving_rms
 from .waveform import Waveform
 
@@ -27,7 +28,7 @@ _TAIL_GAP = 4  # periods of quiet that end a tail, and are longer than a beat's 
 _PAIR_POSTPULSE = 2.3  # times one antenna's postpulse: twice, and room for the gate's edge
 
 _SOON = 12  # periods, within which an antenna's own reflections are common
-_BEAT = 3  # widths of the pulse: two coupled resonances beat with lobes two widths apart, which are no echoes
+_BEAT = 3  # widths of the pulse: two coupled resonances beat with lobes two widths apart, so no gate cuts there
 _RISE_SOON, _RISE, _FAINT_RISE = 3, 2, 1.5  # by which an echo stands over what came before it
 _BEFORE, _JUST_BEFORE = (0.45, 0.7), (0.6, 0.88)  # parts of its delay, clear of both pulses' own widths
 _ECHO_PREPULSE = 0.6  # of the lead: a pair's sharpest early edge is half of it before the peak
@@ -42,8 +43,6 @@ _BEFORE_ECHO = 0.6  # of the way to the echo, as far as a turned antenna's pulse
 
 _MOST_TRIED = 50  # peaks, which bounds the time spent on a noisy record
 _FAINT_EDGE = 0.2 * _FAINT  # the end of a long postpulse is far lower than any echo that matters
-_REACH = 1.5  # periods on each side of a peak, which hold a band-passed pulse
-_SIZES = 0.7, 2.8  # of a postpulse's end, in antennas that have one: one or two, within 40 %
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,10 +150,10 @@ def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float =
             max(2 * flight / record.interval - lead, _ring_down(record, noise, peak, 2 * max(period, width))) + held,
         )
 
-    later = peaks[peaks > max(held + (own - peak + 2 * period if hold else 0), peak + _BEAT * width)]
+    later = peaks[peaks > held + (own - peak + 2 * period if hold else 0)]
     echoes = [index for index in later if abs(index - own) > 1 and _is_echo(level, peak, index, period)]
     echo = None
-    if apart := [index for index in echoes if index - peak > visible]:
+    if apart := [index for index in echoes if index - peak > max(visible, _BEAT * width)]:
         # What shows first may be the echo's own prepulse.
         strongest = apart[0] + int(np.argmax(level[apart[0] : apart[0] + int(_ECHO_PREPULSE * lead) + 1]))
         if strongest - lead - period < stop:
@@ -327,28 +326,3 @@ def _quiet_moment(values: Real, noise: Noise, peak: int, latest: float, period: 
     quiet = peak + np.flatnonzero(level <= _QUIET * max(level.min(), noise.deviation))
     before = quiet[quiet <= latest]
     return max(int(before[-1] if before.size else quiet[0]), peak + 2)
-
-
-def ends_postpulse(fast: Real, peak: int, index: int, period: float) -> bool:
-    """Say whether the burst at ``index`` of a band-passed record ends a plateau that began with the pulse at ``peak``.
-
-    A TEM horn follows its impulse with a plateau of opposite area. So after a delay T there comes no copy of the
-    pulse but its integral, times 1 / T for each such antenna, whatever the drive and the cables. An echo is a copy,
-    or is duller still if it left and entered off boresight. ``period`` is in samples.
-    """
-    half = int(_REACH * period) + 2
-    if index - peak < 2 * half:
-        return False
-    count = Grid.covering(4 * half + 2, 1.0).count
-    padded = np.pad(fast, half)
-    direct, burst = (
-        np.fft.rfft(padded[at : at + 2 * half + 1] * np.kaiser(2 * half + 1, 3), count)[1:] for at in (peak, index)
-    )
-    # Below a quarter of the band-pass's middle, the window's own spectrum is all that there is.
-    slope = 2j * np.pi * np.maximum(np.arange(1, direct.size + 1) / count, 0.25 / period)
-    shapes = direct / slope ** np.arange(3)[:, None]
-    matches = np.fft.irfft(np.pad(burst * shapes.conj(), ((0, 0), (1, 0))), 8 * count) * 4 * count
-    norms = np.linalg.norm(shapes, axis=1)
-    likeness = np.abs(matches).max(axis=1) / norms
-    size = matches[1].max() / norms[1] ** 2 * (index - peak)
-    return bool(matches[1].max() / norms[1] >= likeness.max() and _SIZES[0] < size < _SIZES[1])

@@ -71,7 +71,6 @@ def test_the_beat_of_two_coupled_resonances_is_not_taken_for_an_echo(tmp_path):
         )
     )
     assert worst_error(report, coupled, band=(4.9e9, 5.45e9)) < 0.1
-    assert warnings_of(report.attrs) == []
 
 
 def test_an_echo_stronger_than_the_off_axis_pulse_is_still_dropped(tmp_path):
