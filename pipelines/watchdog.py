@@ -52,7 +52,7 @@ def kill_family(process: psutil.Process) -> None:
 
 def _watch(run: psutil.Process, serve: int | None) -> None:
     lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    pipe = take_standard_input()
+    pipe, starters = take_standard_input(), _starters(run, serve)
 
     def listen() -> None:
         for line in pipe:
@@ -62,7 +62,6 @@ def _watch(run: psutil.Process, serve: int | None) -> None:
     threading.Thread(target=listen, daemon=True).start()
     # Seconds are counted and not read from a clock, which may jump, or run on while the machine sleeps.
     allowed, silent = math.inf, 0
-    starters = _starters(run, serve)
     while all(map(_is_alive, starters)):
         try:
             if not (line := lines.get(timeout=1)):
@@ -82,12 +81,13 @@ def _starters(run: psutil.Process, serve: int | None) -> list[int]:
     if serve is None:
         return []
     between: list[int] = []
-    parent = run
     with suppress(psutil.Error):
-        while parent := parent.parent():
+        parent = run.parent()
+        while parent:
             if parent.pid == serve:
                 return [serve, *between]
             between.append(parent.pid)
+            parent = parent.parent()
     return [serve]
 
 

@@ -78,6 +78,7 @@ def test_each_bad_input_gets_one_message_and_the_rest_is_done(tmp_path):
         (["inspect", "nothing.csv"], "nothing.csv: there is no such file"),
         (["inspect", "e_0.csv", "--time-unit", "parsec"], "parsec"),
         (["serve", "--inbox", ".", "--out", "out", "--every", "often"], "'often' is not a schedule"),
+        (["serve", "--inbox", ".", "--out", "out", "--name", "a/b"], "'a/b' cannot name a deployment"),
     ],
 )
 def test_a_bad_command_ends_with_status_2(tmp_path, arguments, words):

@@ -49,7 +49,10 @@ def test_the_next_pass_works_after_a_kill_in_mid_pass(tmp_path, proxy):
     assert not (out / "Jürgen-50Ω.nc").exists()
 
     site.write_text("settle: 0 s")
+    (tmp_path / "inbox").rename(tmp_path / "share")  # it comes up later than the machine
     with serving(tmp_path, arguments, signal.SIGTERM, to_all=True, **variables) as (log, parent):
+        assert "the inbox inbox is away" in log.read_text("cp1252")
+        (tmp_path / "share").rename(tmp_path / "inbox")
         assert api.read(killed)["state_type"] == "CRASHED"
         overdue = [fall_due(hours)["id"] for hours in (4, 3, 2, 1)]
         assert api.ended({"id": overdue[0]})["state_type"] == "COMPLETED"
