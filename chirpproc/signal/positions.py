@@ -179,8 +179,8 @@ def _with_fine_offset(
     by_chance = np.sum((levels + swing * nearness) ** 2, axis=0) / (distances.size - 2) / leverage
     width = max(_SWING_CELLS * resolution / float(np.median(np.diff(frequency))), int(known.sum()) / 20, 1)
     seen, chance = (
-        gaussian_sums(np.asarray(one), width) / (gaussian_sums(known * 1.0, width) + 1e-9)
-        for one in (swing**2, by_chance)
+        gaussian_sums(one, width) / (gaussian_sums(known * 1.0, width) + 1e-9)
+        for one in np.array([swing**2, by_chance])
     )
     trusted = np.clip(1 - 3 * chance / np.maximum(seen, 1e-30), 0, 1)
     # So restless a centre is a sign of the near field, in which the law of distance is itself as doubtful.

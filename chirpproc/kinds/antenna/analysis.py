@@ -24,7 +24,7 @@ from .steps.range_results import budget_excludes, gate_statement, range_results
 from .steps.response import find_normalizations, solve
 from .steps.results import frequency_results, record_results, summary, time_results
 from .steps.stated import completed_budget
-from .transmission import transmission_results
+from .steps.transmission import transmission_results
 from .variables import VARIABLES
 
 

@@ -90,7 +90,9 @@ def test_noise_alone_does_not_fail_an_antenna_however_many_frequencies_are_judge
 
 def test_a_long_sweeps_page_is_small(tmp_path):
     report = analyse(Analyser(frequency=np.linspace(0.3e9, 12e9, 40001)).write(tmp_path, gate="none", model=MODEL))
-    assert len(render_page(report)) < 1e6
+    page = render_page(report)
+    assert len(page.partition("<script")[0]) < 1e6  # the static plots; the viewer's library alone is 1.4 MB
+    assert len(page.encode()) < 5e6
 
 
 def test_a_gain_that_the_aperture_cannot_have_is_flagged(tmp_path):

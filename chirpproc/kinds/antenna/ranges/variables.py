@@ -1,6 +1,5 @@
 """The variables of an antenna report that describe the range."""
 
-from chirpproc.kinds.antenna.transmission import TRANSMISSION_VARIABLES
 from chirpproc.kinds.common.variables import Variable
 
 RANGE_VARIABLES = {
@@ -20,4 +19,8 @@ RANGE_VARIABLES = {
     "dropped_delay": Variable("dropped", "s", "delay of a dropped pulse after the direct one"),
     "dropped_size": Variable("dropped", "1", "size of a dropped pulse over the direct one"),
     "dropped_origin": Variable("dropped", "1", "whose a dropped pulse is, and how that is known"),
-} | TRANSMISSION_VARIABLES
+    "s21_real": Variable("capture frequency", "1", "real part of the gated S21, without pads, cables or through"),
+    "s21_imaginary": Variable(
+        "capture frequency", "1", "imaginary part of the gated S21, without pads, cables or through"
+    ),
+}
