@@ -170,7 +170,7 @@ def _with_fine_offset(
 
     They must go with one over the distance more closely than echoes or noise would, which takes three distances.
     """
-    known = np.isfinite(noise).all(axis=0)
+    known = np.asarray(np.isfinite(noise).all(axis=0))
     nearness = 1 / (distances[:, None] + fit.offset)
     mean_nearness = np.sum(fit.weights * nearness, axis=0)
     nearness, levels = nearness - nearness.mean(axis=0), np.where(known, levels - levels.mean(axis=0), 0)
