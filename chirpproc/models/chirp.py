@@ -82,7 +82,7 @@ class Chirp:
 
     @property
     def rate(self) -> float:
-        """k = beta / tau_b in Hz/s, with its sign (18b)."""
+        """The chirp rate k = beta / tau_b in Hz/s, with its sign (18b)."""
         return self.sweep / self.base_width
 
     @property

@@ -132,7 +132,7 @@ class Lens(ImpulseAntenna):
 
     @property
     def transmission(self) -> float:
-        """tau = 2 / (1 + sqrt(permittivity)), from air into the dielectric."""
+        """The factor tau = 2 / (1 + sqrt(permittivity)), from air into the dielectric."""
         return 2 / (1 + self.refractive_index)
 
     def h_plane_potential(self, position: Real) -> Real:

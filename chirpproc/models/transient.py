@@ -294,7 +294,7 @@ class Scan:
 
     @property
     def frequency_limit(self) -> float:
-        """c / (2 pi L) in Hz (equation 47)."""
+        """The limit c / (2 pi L) in Hz (equation 47)."""
         return SPEED_OF_LIGHT / (2 * math.pi * self.elements.length)
 
     def beam_angle(self, time: Real) -> Real:

@@ -23,6 +23,9 @@ from chirpproc.models.phased_array import Steering
 from chirpproc.models.tapers import TaperName
 from chirpproc.readers.iq.opening import iq_files
 
+# The search for sidelobes grows as the square of this, and from here on takes a second or more for each case.
+_MANY_ELEMENTS = 1024
+
 ScanAngle = Annotated[float, Field(gt=-90, lt=90), reads("angle"), writes("angle")]
 Loss = Annotated[float, Field(gt=0, le=100), reads("level"), writes("level")]
 
@@ -88,6 +91,10 @@ class PhasedArrayManifest(ArraySettings, Manifest):
     time_span: Duration | None = None
     angle_span: Annotated[Angle, Field(gt=0)] | None = None
     bandwidth_study: BandwidthStudy | None = None
+
+    @property
+    def takes_long(self) -> bool:
+        return self.elements >= _MANY_ELEMENTS
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

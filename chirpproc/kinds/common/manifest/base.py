@@ -58,6 +58,11 @@ class Manifest(Section):
         """Warnings from resolving the manifest."""
         return self._notes
 
+    @property
+    def takes_long(self) -> bool:
+        """Whether its analysis takes so long that it is run by itself, and given a ``progress`` to report to."""
+        return False
+
     def locate(self, file: str) -> Path:
         return locate(self._path.parent, file)
 
