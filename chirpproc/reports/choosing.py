@@ -102,4 +102,5 @@ def _frequencies(report: xr.Dataset, choice: str) -> Real:
 
 
 def span_of(frequency: Real) -> str:
+    """Word the range of a report, for an error."""
     return f"it spans {format_quantity(frequency.min(), 'Hz', 7)} to {format_quantity(frequency.max(), 'Hz', 7)}"

@@ -14,6 +14,7 @@ def coordinates_on(report: xr.Dataset, dimension: str) -> list[xr.DataArray]:
 
 
 def is_numeric(variable: xr.DataArray) -> bool:
+    """Say whether a variable holds numbers, and not text or flags."""
     return variable.dtype.kind in "fiu"
 
 

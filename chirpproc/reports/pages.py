@@ -87,6 +87,7 @@ def _identification(attributes: Mapping[str, Any]) -> dict[str, str]:
 
 
 def is_our_page(path: Path) -> bool:
+    """Say whether chirpproc wrote this page, so that it may be replaced."""
     with path.open("rb") as file:
         return _MARK.encode() in file.read(1000)
 
@@ -101,6 +102,7 @@ def is_page_of(path: Path, attributes: Mapping[str, Any]) -> bool:
 
 
 def render(template: str, **values: object) -> str:
+    """Fill one of the templates."""
     return _environment().get_template(template).render(values)
 
 

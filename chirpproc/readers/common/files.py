@@ -19,12 +19,12 @@ _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
 def read_text(path: Path, limit: int = MAXIMUM_BYTES) -> str:
-    """Return the text with ``\\n`` line ends. It is decoded by its byte-order mark, else as UTF-8, else as cp1252."""
+    r"""Return the text with ``\n`` line ends. It is decoded by its byte-order mark, else as UTF-8, else as cp1252."""
     return _plain_line_ends(read_utf8(path, limit)).decode()
 
 
 def read_utf8(path: Path, limit: int = MAXIMUM_BYTES) -> bytes:
-    """Return what ``read_text`` does, as UTF-8. A long record is not decoded, and may keep its ``\\r\\n``."""
+    r"""Return what ``read_text`` does, as UTF-8. A long record is not decoded, and may keep its ``\r\n``."""
     content = read_bytes(path, limit)
     if not is_text(content):
         mend = "Export it as CSV; raw IQ samples need their type, such as ci16_le"

@@ -16,6 +16,7 @@ _MOST_CHANGES = 40
 
 
 def differences_table(differences: Sequence[Difference]) -> Table:
+    """Return a row for each curve that was compared."""
     headings = ["Report", "Curve", "Finding", "Mean", "Rms", "Largest", "At", "Beyond the uncertainty"]
     rows = [[one.label, one.name, one.finding, *_metrics(one)] for one in differences]
     return Table("Differences from A", headings, rows)
