@@ -62,6 +62,7 @@ def _sample(path: Path | str, size: int) -> str:
 
 
 def digest(*texts: str) -> str:
+    """Return a short hash of some texts."""
     return hashlib.sha256("\0".join(texts).encode(errors="backslashreplace")).hexdigest()[:32]
 
 

@@ -30,11 +30,13 @@ class BusyError(InputError):
 
 
 def in_use(path: Path | str) -> InputError:
+    """Return the error for a file that another program holds."""
     cause = "it cannot be replaced, as it is open in another program or is protected"
     return SetupError(path, cause, "Close it there or check its permissions, and the next run will replace it")
 
 
 def unwritable(path: Path, error: Exception) -> InputError:
+    """Return the error for a file that could not be written."""
     if isinstance(error, InUseError):
         return in_use(error.filename)
     cause = f"it cannot be written ({getattr(error, 'strerror', None) or error})"
@@ -42,6 +44,7 @@ def unwritable(path: Path, error: Exception) -> InputError:
 
 
 def foreign(path: Path) -> InputError:
+    """Return the error for a file in the way that is not ours."""
     cause = "this file is in the way, and is not one that chirpproc can read as its own"
     return SetupError(path, cause, "Move it, choose another output folder, or replace it with --force")
 

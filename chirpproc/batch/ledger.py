@@ -87,6 +87,7 @@ class _Contents(_Stored):
 
 
 def least_margin(attributes: Mapping[str, Any]) -> float | None:
+    """Return a report's least margin in dB, if it has one."""
     margin = float(attributes.get("least_margin", math.nan))
     return margin if math.isfinite(margin) else None
 

@@ -56,6 +56,7 @@ def _withdrawn(page: Path) -> Iterator[None]:
 
 
 def redraw(data: Path, page: Path) -> None:
+    """Draw a page again from its report."""
     try:
         write_if_changed(page, render_page(open_report(data)).encode())
     except OSError as error:

@@ -53,28 +53,29 @@ class Work:
                 yield file, replace(outcome, lasting=False) if transient else outcome
 
     def _round(self, items: Sequence[Manifest | Outcome]) -> Iterator[tuple[Path, Outcome]]:
-        """Sweeps come last and in turn, since each spreads its own points."""
+        """Sweeps and other long work come last and in turn, since each spreads its own points or shows its progress."""
         work = partial(
             process_unattended if self.scheduled else process, out=self.out, force=self.force, defaults=self.defaults
         )
-        manifests = [item for item in items if isinstance(item, Manifest) and not KINDS[item.kind].spreads_itself]
+        manifests = [item for item in items if isinstance(item, Manifest) and not _runs_alone(item)]
         processed, done = iter(self.mapper(work, manifests) if manifests else ()), 0
         for item in items:
             if isinstance(item, Outcome):
                 yield item.manifest, item
-            elif not KINDS[item.kind].spreads_itself:
+            elif not _runs_alone(item):
                 self._tell("Measurements", done, len(manifests))
                 yield item.path, self._final(item, next(processed))
                 done += 1
                 self._tell("Measurements", done, len(manifests))
-        for sweep in (item for item in items if isinstance(item, Manifest) and KINDS[item.kind].spreads_itself):
-            state = self.out / STATE / "sweeps" / sweep.name
+        for manifest in (item for item in items if isinstance(item, Manifest) and _runs_alone(item)):
+            state = self.out / STATE / "sweeps" / manifest.name
+            options = {"state": state, **self.sweep_options} if KINDS[manifest.kind].spreads_itself else {}
             if self.force:
                 shutil.rmtree(state, ignore_errors=True)
-            outcome = work(sweep, state=state, progress=partial(self._tell, sweep.name), **self.sweep_options)
+            outcome = work(manifest, progress=partial(self._tell, manifest.name), **options)
             if outcome.has_report:
                 shutil.rmtree(state, ignore_errors=True)
-            yield sweep.path, self._final(sweep, outcome)
+            yield manifest.path, self._final(manifest, outcome)
 
     def _final(self, manifest: Manifest, outcome: Outcome) -> Outcome:
         """Only a schedule has a next pass to wait for."""
@@ -237,3 +238,7 @@ def _of_kind(items: list[Manifest | Outcome], kind: str, path: Path) -> list[Man
     if chosen := list(filter(may_be, items)):
         return chosen
     raise InputError(path, f"no manifest here has `kind: {kind}`", "Name one that has, or a folder that holds some")
+
+
+def _runs_alone(manifest: Manifest) -> bool:
+    return KINDS[manifest.kind].spreads_itself or manifest.takes_long

@@ -27,6 +27,7 @@ _PATTERN_OF_FOLDERS = re.compile(r"(\*|\{angle\})[^']*[/\\]")
 
 
 def path_of(item: Manifest | Outcome) -> Path:
+    """Return the file of a manifest, or of its outcome."""
     return item.path if isinstance(item, Manifest) else item.manifest
 
 

@@ -115,6 +115,7 @@ def render_index(
 
 
 def render_history(name: str, rows: Sequence[IndexRow]) -> str:
+    """Return the page that lists a measurement's earlier reports."""
     return render("history.html", name=name, rows=rows)
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from chirpproc import InputError
+from chirpproc import InputError, batch
 from chirpproc.analyses import analyse
 from chirpproc.reports import open_report, render_page, warnings_of, write_report
 from support import ROOT, SHARED, C, needs_shared, write_manifest
@@ -114,3 +114,12 @@ def test_a_grating_lobe_is_warned_of_and_a_beam_near_endfire_has_a_page(tmp_path
 def test_a_faulty_array_is_refused_with_its_mend(tmp_path, keys, message):
     with pytest.raises(InputError, match=message):
         report_of(tmp_path, **keys)
+
+
+def test_a_large_array_shows_its_progress(tmp_path):
+    keys = {"elements": 1024, "spacing": "1 mm", "carrier": "10 GHz", "pulse_width": "0.1 us", "scan_angle": "10 deg"}
+    seen = []
+    path = write_manifest(tmp_path, {"kind": "phased-array", "name": "large", **keys})
+    (outcome,) = batch.run(path, tmp_path / "out", progress=lambda *step: seen.append(step))
+    assert outcome.state == "written"
+    assert list(dict.fromkeys(seen)) == [("large", done, 2) for done in range(3)]
