@@ -9,7 +9,7 @@ from chirpproc.signal.fourier import delay_factor
 
 _LABEL = "Simulated by chirpproc, not measured\n"
 _FREQUENCY = np.linspace(4e9, 8e9, 81)
-_ANGLES = np.arange(0, 360, 5)
+_ANGLES = np.arange(0.0, 360, 5)
 _WIDTH, _HEIGHT = 0.15, 0.1  # m, of the horn's aperture
 
 
@@ -50,7 +50,8 @@ def chamber_files() -> dict[str, str]:
 
 
 def _standard_gain(frequency: Real) -> Real:
-    return 16 + 15 * np.log10(frequency / 4e9)
+    gain: Real = 16 + 15 * np.log10(frequency / 4e9)
+    return gain
 
 
 def _parts(values: Complex) -> tuple[Real, Real]:

@@ -11,7 +11,8 @@ from chirpproc.units import unit_factor
 
 from .common.files import require_file
 from .common.packing import unpacked
-from .tables import read_table, typed_table
+from .formats import typed_table
+from .tables import read_table
 from .text.delimited import split_table
 from .text.strict_table import strict_table
 

@@ -31,4 +31,5 @@ def scatter_noise(magnitude: Real) -> Real:
     power = 2 * (usual / _MEDIAN_OF_NORMAL) ** 2 / _GAIN
     # The magnitude of noise alone scatters less than that of a signal in it, and its median power is ln 2 of the mean.
     power = np.where(power > _SWAMPED * level, np.maximum(power, level / np.log(2)), power)
-    return np.interp(np.arange(magnitude.size), np.arange(power.size) + (_WINDOW - 1 + _ORDER) / 2, power)
+    centres = np.arange(power.size) + (_WINDOW - 1 + _ORDER) / 2
+    return np.asarray(np.interp(np.arange(magnitude.size), centres, power))

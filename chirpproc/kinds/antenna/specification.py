@@ -123,7 +123,7 @@ def _known_result(name: str) -> str:
     return name
 
 
-_Limit = Annotated[Any, PlainValidator(_limit, json_schema_input_type=str), PlainSerializer(_as_written)]
+_Limit = Annotated[Any, PlainValidator(_limit, json_schema_input_type=str | LimitTable), PlainSerializer(_as_written)]
 _Size = Annotated[Any, PlainValidator(_written, json_schema_input_type=str), PlainSerializer(_as_written)]
 
 

@@ -131,14 +131,19 @@ class ComparedLens(Comparison, LensModel):
     """The lens that a measurement is compared with."""
 
 
-class ComparedTable(Comparison, InstrumentFile, Choice):
-    """A simulated or data-sheet table of gain on boresight that a measurement is compared with."""
+class GainTable(Comparison, InstrumentFile):
+    """A simulated or data-sheet table of gain on boresight. ``unit`` is for a column whose heading does not say."""
+
+    file: FileName
+    unit: Literal["dBi", "dB/m"] | None = None
+
+
+class ComparedTable(GainTable, Choice):
+    """The table that a measurement is compared with. Its ``type`` need not be written."""
 
     phrase = "a {} model"
 
     type: Literal["table"]
-    file: FileName
-    unit: Literal["dBi", "dB/m"] | None = None
 
     @model_validator(mode="after")
     def _nothing_to_fit(self) -> Self:
@@ -153,4 +158,5 @@ def _typed(written: Any) -> Any:
 
 AntennaModel = Annotated[ReflectorModel | LensModel, BY_TYPE]
 ComparedModel = ComparedReflector | ComparedLens
-ComparedModelOrTable = Annotated[ComparedModel | ComparedTable, BY_TYPE, BeforeValidator(_typed)]
+_Typed = Annotated[ComparedModel | ComparedTable, BY_TYPE]
+ComparedModelOrTable = Annotated[_Typed, BeforeValidator(_typed, json_schema_input_type=_Typed | GainTable)]

@@ -188,6 +188,16 @@ def test_substitution_needs_nothing_of_the_range_and_carries_the_certificates_un
     assert (said(report), np.isnan(report["distance"])) == ([], True)
 
 
+def test_a_standard_may_be_swept_at_other_frequencies(tmp_path):
+    analyser = ANALYSER.but(fixed=standard, late=50e-9)
+    analyser.write(tmp_path)
+    analyser.but(antenna=standard, frequency=np.linspace(2e9, 12e9, 301)).write_sweep(tmp_path / "standard.s2p")
+    write_certificate(tmp_path)
+    frequency, error, _ = errors(analyse(substituted(tmp_path, {"file": "e_0.s2p"}, {"file": "standard.s2p"})))
+    assert 2e9 <= frequency[0] < 2.3e9
+    assert np.abs(error).max() < 0.1
+
+
 @pytest.mark.parametrize("keys", [{}, {"source": {"file": "source.csv"}}], ids=["alone", "with the source"])
 def test_substitution_by_oscilloscope(tmp_path, keys):
     scope = Range(fixed=ira, path=skin(2e-12), signal_to_noise=70)
@@ -231,6 +241,8 @@ def test_a_report_is_a_reference_with_its_uncertainty_band_and_phase(tmp_path):
     assert phase_error(report) < 1
     np.testing.assert_allclose(uncertainty, 0.2, atol=0.005)
     assert "known.nc" in load_manifest(manifest).input_files()
+    with pytest.raises(InputError, match="as `report`"):
+        analyse(ANALYSER.write(tmp_path, method="reference", reference_gain={"file": "known.nc"}))
 
 
 def resonant(frequency, angle=0.0):

@@ -39,7 +39,12 @@ def read_reference(manifest: AntennaManifest, warnings: Warnings) -> xr.Dataset 
         return None
     if entry.report:
         return gain_table(entry.report, entry.antenna, manifest, warnings)
-    return _read_gain(entry, entry.name, entry.unit, manifest, warnings)
+    try:
+        return _read_gain(entry, entry.name, entry.unit, manifest, warnings)
+    except InputError as error:
+        if "chirpproc report" in error.cause:
+            raise InputError(error.file, error.cause, "Name it as `report`, not as `file`") from error
+        raise
 
 
 def read_model_table(manifest: AntennaManifest, warnings: Warnings) -> xr.Dataset | None:

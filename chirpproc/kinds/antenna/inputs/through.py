@@ -85,7 +85,7 @@ def resampled(sweep: Sweep, power: Real, frequency: Real) -> MeasuredPath:
         own, other = (
             " to ".join(format_quantity(edge, "Hz") for edge in axis[axis > 0][[0, -1]]) for axis in (known, frequency)
         )
-        cause = f"the through covers {own}, and the measurement {other}"
+        cause = f"it covers {own}, and the measurement {other}"
         raise InputError(sweep.path, cause, "Check `frequency_unit`, or measure it over the same band")
     noise, nothing = np.interp(held, known, np.sqrt(power / 2) / size), np.zeros(frequency.size)
     if known.size == frequency.size and np.allclose(known, frequency, rtol=_SAME_FREQUENCY, atol=0):

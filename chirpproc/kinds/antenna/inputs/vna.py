@@ -63,7 +63,7 @@ class VnaSweeps:
         self._sweeps, self._warnings = received, warnings
         sweeps = [sweep for found in received.values() for sweep in found]
         self.frequency = sweeps[0].frequency
-        for found in (*received.values(), *standard.values()):
+        for found in received.values():
             check_frequencies(found[0].frequency, self.frequency, found[0].path, sweeps[0].name)
         self._expected = (manifest.distance or 0) / SPEED_OF_LIGHT
         phaseless = [one for found in (sweeps, *standard.values()) for one in found if not one.has_phase]
@@ -131,9 +131,11 @@ class VnaSweeps:
         paths = {}
         for position, sweeps in groups.items():
             first, scale = sweeps[0], (position[1] or 1) / (manifest.distance or 1)
-            obstacle = find_obstacle(self.frequency, first.values, self._has_phase, self._expected)
+            for sweep in sweeps[1:]:
+                check_frequencies(sweep.frequency, first.frequency, sweep.path, first.name)
+            obstacle = find_obstacle(first.frequency, first.values, self._has_phase, self._expected)
             values = self._repeats(sweeps, np.ones(1), obstacle).mean(axis=0) * scale
-            mean = advanced(replace(first, frequency=self.frequency, values=values, has_phase=self._has_phase))
+            mean = advanced(replace(first, values=values, has_phase=self._has_phase))
             paths[position] = resampled(mean, noise_power(mean), self.frequency)
         return paths
 
