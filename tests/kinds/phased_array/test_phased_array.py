@@ -119,7 +119,7 @@ def test_a_faulty_array_is_refused_with_its_mend(tmp_path, keys, message):
 def test_a_large_array_shows_its_progress(tmp_path):
     keys = {"elements": 1024, "spacing": "1 mm", "carrier": "10 GHz", "pulse_width": "0.1 us", "scan_angle": "10 deg"}
     seen = []
-    path = write_manifest(tmp_path, {"kind": "phased-array", "name": "large", **keys})
+    path = write_manifest(tmp_path, {"kind": "phased-array", "name": "large", "chirp_bandwidth": "0 Hz", **keys})
     (outcome,) = batch.run(path, tmp_path / "out", progress=lambda *step: seen.append(step))
     assert outcome.state == "written"
     assert list(dict.fromkeys(seen)) == [("large", done, 2) for done in range(3)]
