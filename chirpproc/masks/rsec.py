@@ -133,6 +133,7 @@ def suggest_criteria(
     peak_power : float, optional
         In W.
     use : {"fixed", "mobile", "portable", "expendable", "wind-profiler"}, optional
+        How the radar is deployed.
     pulsed : bool
         Criterion A ends at 1 kW for a pulsed radar, and at 40 W for any other.
 
@@ -169,6 +170,7 @@ def spectral_level(radar: Radar) -> float | None:
     Parameters
     ----------
     radar : Radar
+        The waveform and its peak power.
 
     Returns
     -------
@@ -197,8 +199,11 @@ def rsec_mask(
     Parameters
     ----------
     radar : Radar or ContinuousRadar
+        The waveform and its peak power.
     criterion : {"A", "B", "C", "D", "E"}
+        The group of radars whose rules apply.
     edition : {"legacy", "fy2020"}
+        The text of the criteria.
     floor : float, optional
         Depth in dB under the peak, in place of the criterion's own.
 
@@ -264,9 +269,11 @@ def rsec_limit(
     Parameters
     ----------
     waveforms : sequence of Radar or ContinuousRadar
+        Each of the radar's pulse types, or its CW.
     criterion : {"A", "B", "C", "D", "E"} or None
         None takes the one that the radar's frequency, power and use leave.
     edition : {"legacy", "fy2020"}
+        The text of the criteria.
     use : str, optional
         As for `suggest_criteria`.
     floor : float, optional
@@ -275,6 +282,7 @@ def rsec_limit(
     Returns
     -------
     limit : Limit
+        What the level must stay under.
     mask : RadarMask
         The widest of the masks.
     notes : list of str

@@ -59,6 +59,7 @@ class Judgement:
     Parameters
     ----------
     verdict : {"pass", "fail", "inconclusive"}
+        The outcome.
     reason : str
         For people, with the frequencies concerned.
     margin : ndarray
@@ -66,6 +67,7 @@ class Judgement:
     worst_margin, worst_frequency : float
         The least margin in dB outside the 0 dB top of a relative limit, and its place in Hz; NaN if there is none.
     violations : list of Violation
+        Each stretch in which the limit is certainly broken.
     doubtful : ndarray of bool
         The frequencies at which the true level could lie on either side of the limit.
     missing : list of (float, float)
@@ -102,6 +104,7 @@ def judge(
     Parameters
     ----------
     limit : Limit
+        What the level must stay under.
     frequency : ndarray
         In Hz, in any order.
     level : ndarray
