@@ -61,6 +61,8 @@ def select_loss(dataset: xr.Dataset, path: Path, channel: str | int | None = Non
     elif np.nanmedian(values) < 0 and not _may_be_negative(meaning):
         # Network analysers save a loss as S21, whatever the column is then called.
         raise InputError(path, f"the column {heading!r} is negative, and could be a gain or the S21 of a loss", mend)
+    elif np.nanmedian(values) < 0 and meaning.quantity == "loss":
+        notes.append(f"the column {heading!r} is negative and is read as a gain; head it `gain (dB)` or `S21 (dB)`")
     return xr.Dataset({"loss": loss}, attrs={"notes": notes})
 
 

@@ -19,6 +19,9 @@ _SURELY_NOISE = 0.2
 _ROUGHEST = 18.0
 # Attenuators step by 5 dB or more, and are switched in only for a signal well above the noise that they raise.
 _LEAST_STEP, _ATTENUATED_SIGNAL = 3.5, 15.0
+# A comb's lines stand this many dB over its valleys, or correlate that well with the next. A chunk of Rayleigh noise
+# does either about once in six, so that share of all chunks must.
+_COMB_DEPTH, _RECURRING, _COMBED = 10.0, 0.75, 0.7
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,36 @@ def trace_noise(frequency: Real, level: Real) -> TraceNoise:
         parts = [level[side][distance > share * distance.max(initial=0)] for share in (0.4, 0.6, 0.8)]
         if parts[2].size >= _CHUNK_POINTS and np.diff([np.percentile(part, 97) for part in parts]).max() < -1.5:
             ceiling = np.minimum(ceiling, np.percentile(parts[2], 97) + 4 + np.where(side, 0, max(ends) - end))
-    return TraceNoise(floor, ceiling)
+    return _under_a_comb(np.array_split(level, count), TraceNoise(floor, ceiling))
+
+
+def _under_a_comb(chunks: list[Real], noise: TraceNoise) -> TraceNoise:
+    """Lower the noise to the valleys of lines so dense that they pass for it, if they fill most of the trace."""
+    valleys = np.array([_valley(chunk) for chunk in chunks])
+    combed = np.isfinite(valleys)
+    if combed.mean() < _COMBED or min(chunk.size for chunk in chunks) < _CHUNK_POINTS:
+        return noise
+    # One chunk's valley may be a fade of the noise.
+    valleys[combed] = _windows(valleys[combed], 5).max(axis=1)
+    floor = np.repeat(valleys, [chunk.size for chunk in chunks])
+    raised = noise.floor > floor + _COMB_DEPTH / 2
+    ceiling = np.where(raised, np.minimum(noise.ceiling, floor + _COMB_DEPTH), noise.ceiling)
+    return TraceNoise(np.where(raised, floor, noise.floor), ceiling)
+
+
+def _valley(level: Real) -> float:
+    """Return the level between lines that stand clear of it or recur evenly, as noise does not; else infinity."""
+    ordered = np.sort(level)
+    low = ordered[: level.size // 2 + 1]
+    if (gaps := np.flatnonzero(np.diff(low) >= _COMB_DEPTH)).size:
+        return float(low[gaps[-1]])
+    if level.size < _CHUNK_POINTS or ordered[-1] - ordered[0] < _COMB_DEPTH:
+        return np.inf
+    ripple = level - np.polynomial.Polynomial.fit(np.arange(level.size), level, 1)(np.arange(level.size))
+    sums = np.fft.irfft(np.abs(np.fft.rfft(ripple, 2 * level.size)) ** 2)[: level.size // 2 + 1]
+    likeness = sums / (level.size - np.arange(sums.size))
+    recurs = likeness[np.logical_or.accumulate(likeness < 0)].max(initial=0) > _RECURRING * likeness[0]
+    return float(ordered[0]) if recurs else np.inf
 
 
 def _broad(values: Real) -> tuple[Real, tuple[float, float]]:

@@ -349,3 +349,15 @@ def test_ntias_chirp_breaks_one_limit_in_either_bandwidth(tmp_path):
         report = emission(tmp_path, pulse=pulse, signal="pulses", **keys)
         assert (report.attrs["verdict"], report.attrs["least_margin"]) == ("fail", pytest.approx(-1.3, abs=0.15))
         assert emission(tmp_path, signal="pulses", **keys).attrs["verdict"] != "pass"
+
+
+@pytest.mark.parametrize(
+    "lines", [lambda k: k % 20 > 0, lambda k: 2 ** -((k % 10 - 5) ** 2 / 2)], ids=["19 in 20", "rounded"]
+)
+def test_lines_that_all_but_hide_the_floor_fail(tmp_path, lines):
+    points = np.arange(1001)
+    level = 10 * np.log10(1e-6 * lines(points) + 1e-10 * np.random.default_rng(0).uniform(0.7, 1.4, points.size))
+    name = write_columns(tmp_path / "comb.csv", "f (MHz),level (dBm)", 3000 + points, level)
+    mask = write_columns(tmp_path / "limit.csv", "f (MHz),limit (dBm)", [3000, 4000], [-80, -80])
+    report = emission(tmp_path, spectrum={"file": name}, masks={"type": "table", "file": mask})
+    assert (report.attrs["verdict"], report["worst_margin"].item()) == ("fail", pytest.approx(-20, abs=0.01))
