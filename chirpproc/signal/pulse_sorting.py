@@ -29,6 +29,8 @@ _LONGEST_STAGGER = 64
 _PAUSE = 10
 # Bursts that follow the radar's pulses come at no more than this many different delays.
 _MOST_DELAYS = 8
+# Three bursts can be evenly spaced by chance.
+_SHORTEST_TRAIN = 4
 
 
 @dataclass(frozen=True)
@@ -159,6 +161,16 @@ def repetition_rate(intervals: Real, resolution: float) -> float:
     regular = np.abs(intervals - times * usual) <= times * (_SAME_INTERVAL * usual + resolution)
     missed = regular & (times > 1) & (2 * (regular & (times == 1)).sum() > intervals.size)
     return float(1 / intervals[~missed & (times < _PAUSE)].mean())
+
+
+def is_train(starts: Indices, count: int, resolution: float) -> bool:
+    """Say whether bursts that start at those samples keep a PRI or a stagger through all ``count`` samples."""
+    if starts.size < _SHORTEST_TRAIN:
+        return False
+    intervals = np.diff(starts).astype(float)
+    # A burst that the record cuts has no start.
+    throughout = max(starts[0], count - starts[-1]) < 2 * intervals.max()
+    return bool(throughout and 0 < 2 * stagger(intervals, resolution).size <= intervals.size)
 
 
 def follows(starts: Indices, pulses: Indices, resolution: float) -> bool:

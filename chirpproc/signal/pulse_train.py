@@ -132,13 +132,14 @@ def _joined(runs: Indices, onward: Mask) -> Indices:
     return np.column_stack([runs[first, 0], runs[last, 1], reached, runs[first, 3], runs[last, 4]])
 
 
-def find_pulses(blocks: Iterable[Complex], found: CaptureScan) -> Indices:
+def find_pulses(blocks: Iterable[Complex], found: CaptureScan, rungs: int = _RUNGS) -> Indices:
     """Return each pulse as a row of its first sample and the one after its last, to the nearest cell.
 
-    A weak pulse is found too, if it is clear of the noise and does not adjoin a stronger one.
+    A weak pulse is found too, if it is clear of the noise and does not adjoin a stronger one. Each of the
+    ``rungs`` after the first reaches 6 dB further down.
     """
-    tops = (found.peak - found.noise) * _RUNG ** np.arange(_RUNGS)
-    rungs = [
+    tops = (found.peak - found.noise) * _RUNG ** np.arange(rungs)
+    ladder = [
         _Rung(
             found.noise + _RUNG * top,
             found.noise + _OFF * top,
@@ -148,17 +149,17 @@ def find_pulses(blocks: Iterable[Complex], found: CaptureScan) -> Indices:
         for number, top in enumerate(tops.tolist())
         if not number or _RUNG * top > 2 * found.excursion
     ]
-    lowest, position = min(rungs[-1].off, rungs[-1].empty), 0
+    lowest, position = min(ladder[-1].off, ladder[-1].empty), 0
     rest: Real = np.zeros(0, np.float32)
     for block in blocks:
         power = np.concatenate([rest, _power(block - found.offset)])
         cells, rest = _cell_means(power, found.cell), power[power.size - power.size % found.cell :]
         places = np.flatnonzero(cells > lowest)
-        for rung in rungs:
+        for rung in ladder:
             rung.add(position + places, cells[places], (position, position + cells.size))
         position += cells.size
-    pulses = rungs[0].pulses()
-    for rung in rungs[1:]:
+    pulses = ladder[0].pulses()
+    for rung in ladder[1:]:
         weak = rung.pulses()
         margin = np.ptp(pulses, axis=1, keepdims=True) // 20 + _FEWEST_WEAK_CELLS
         weak = weak[(np.ptp(weak, axis=1) >= _FEWEST_WEAK_CELLS) & ~overlaps(weak, pulses + margin * [-1, 1])]

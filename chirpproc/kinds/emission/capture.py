@@ -19,7 +19,8 @@ from chirpproc.signal.streams import Indices, cut_out
 from chirpproc.units import format_quantity
 
 from .manifest import IqEntry
-from .pulse_choice import Group, Sought, group_pulses, match_types, other_stations
+from .other_radars import other_radars
+from .pulse_choice import Group, Sought, group_pulses, match_types
 from .pulse_entry import PulseEntry
 from .recording import CaptureExcerpt, check_carriers, no_pulse, open_capture
 
@@ -78,7 +79,7 @@ class PulseType:
 class Train:
     """The pulses of a recording: the radar's ``types``, with the main one first, and what else was found.
 
-    ``strays`` are like the main type but off its carrier, and ``foreign`` need not be the radar's. Of the strong
+    ``strays`` are like the main type but off its carrier, and ``foreign`` are another radar's. Of the strong
     pulses of no type, the record has ``cut`` some, and ``others`` counts the rest.
     ``stations`` are the bands left out of the stream that ``found`` describes.
     If no pulse is whole, those that a gap or an end of the record has ``broken`` are used.
@@ -130,7 +131,9 @@ def read_train(entry: IqEntry, stated: Sequence[PulseEntry], manifest: Manifest,
     own = np.concatenate([one.group.members for one in types])
     left = ~np.isin(np.arange(whole.size), own)
     radar = [one.group for one in types]
-    foreign = other_stations(outlines, own, left & whole, radar, found.cell)
+    # Without a stated carrier, one lone burst may have been taken for the radar, whose own train is then the rest.
+    possible = not entry.shielded and (own.size > 1 or sought[0].carrier is not None)
+    foreign = other_radars(blocks, recording.count, outlines, left & whole & possible, radar, found.cell)
     strays = [one for one in groups if one.family == radar[0].family and one not in radar]
     strays = [one for one in strays if not np.isin(one.members, foreign).any()]
     strong = left & (outlines.power >= AS_STRONG * radar[0].power)

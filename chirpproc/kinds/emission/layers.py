@@ -20,7 +20,7 @@ from .recording import CaptureExcerpt
 LEAK = "the excess is at the receiver's own centre frequency, and may be its leak; tune it elsewhere"
 LOST = "the excess lies where the recording declares samples lost"
 STATION = (
-    "the excess is steady, or stronger than the pulses, or keeps its own time, so it may be another station's; pick "
+    "the excess is steady, or pulsed at a rate of its own, so it may be another station's; pick "
     "`iq.band` or a time without it, or set `iq.shielded` if there can be none"
 )
 # A receiver that mixes to zero frequency rejects its image by 20 dB at the least.

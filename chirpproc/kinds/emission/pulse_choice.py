@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chirpproc.arrays import Mask
-from chirpproc.signal.pulse_sorting import AS_STRONG, LIKE, Outlines, channels, follows, hop_limits, like_pulses
+from chirpproc.signal.pulse_sorting import AS_STRONG, LIKE, Outlines, channels, hop_limits, like_pulses
 from chirpproc.signal.streams import Indices
 
 # Pulses are on one carrier within this many times their resolution of it, which is about their main lobe or 5 % of
@@ -16,10 +16,6 @@ _ONE_CARRIER, _NOMINAL_LOBES = 2, 10
 # But it is off by no more than this share of the sampled band, and by these shares of a chirp's sweep: the first where
 # some pulses are as near, since two stations' pulses that overlap look like one wide sweep.
 _MOST_NOMINAL, _NOMINAL_SWEEPS = 0.1, (0.1, 1.0)
-# No spurious emission has twice the power of the transmitter's own pulses.
-_STRONGER = 2
-# Fewer bursts than this show no timing of their own. Those of one station lie within that share of the sampled band.
-_FEWEST_BURSTS, _ONE_STATION = 3, 0.02
 
 
 @dataclass(frozen=True)
@@ -142,22 +138,3 @@ def _strongest(groups: list[Group], sought: Sought) -> list[Group]:
         strong = [group for group in groups if group.power >= AS_STRONG * most.power]
         most = min(strong, key=lambda group: (max(abs(group.carrier - carrier) - group.half_band, 0), -group.energy))
     return [group for group in groups if group.shares_band(most) and group.power >= AS_STRONG * most.power]
-
-
-def other_stations(outlines: Outlines, own: Indices, left: Mask, radar: Sequence[Group], cell: int) -> Indices:
-    """Return those of the bursts ``left`` that need not be the radar's, whose pulses are ``own``.
-
-    They are stronger than those pulses, or recur at one frequency outside their band without keeping time with them.
-    """
-    starts, ends = outlines.extents.T
-    foreign = left & (outlines.power > _STRONGER * outlines.power[own].max())
-    apart = left & np.all([np.abs(outlines.frequency - one.carrier) > one.half_band for one in radar], axis=0)
-    bursts, pulses = np.flatnonzero(apart), np.sort(starts[own])
-    for channel in channels(outlines.frequency[bursts], _ONE_STATION):
-        here = bursts[channel]
-        # A noise-like burst fades now and then, and is found in pieces.
-        begins = starts[here][np.append(True, starts[here[1:]] - ends[here[:-1]] > LIKE * radar[0].length)]
-        recurs = begins.size >= _FEWEST_BURSTS and np.ptp(np.searchsorted(pulses, begins)) > 0
-        timing = 2 * cell + 0.05 * max(float(np.median(outlines.length[here])), radar[0].length)
-        foreign[here] |= recurs and not follows(begins, pulses, timing)
-    return np.flatnonzero(foreign)

@@ -186,12 +186,16 @@ def _is_established(kind: PulseType, train: Train, entries: tuple[PulseEntry, ..
 def _hops(train: Train, main: Radar, entry: PulseEntry) -> Claim:
     """Return the hopping that strays may be, if they are about as many and as strong as the pulses on the carrier.
 
-    A pulse that the record cuts may then be one more hop, as it may where hopping was measured.
+    A pulse that the record cuts may be one more hop.
     """
     group, outlines = train.main.group, train.outlines
     alike = [one for one in train.strays if 0.5 < one.power / group.power < 2]
+    at, half_band = float(train.recording.hertz(np.array(group.carrier))), group.half_band * train.recording.rate
     off = np.abs(outlines.frequency[train.cut] - group.carrier) > group.half_band
-    balanced = off.sum() + sum(one.strong.size for one in alike) >= _BALANCED * group.strong.size
+    many = off.sum() + sum(one.strong.size for one in alike) >= _BALANCED * group.strong.size
+    # Pulses to one side of those on a stated carrier are astray, however many: it would be the middle of any hops.
+    sides = {one.carrier > group.carrier for one in alike}
+    balanced = many and (entry.carrier is None or len(sides) > 1 or abs(main.carrier - at) > half_band)
     if entry.hop_range is not None or not (balanced or main.hop_range):
         return Claim()
     offsets = np.append([one.carrier for one in alike if balanced], outlines.frequency[train.cut])

@@ -164,7 +164,6 @@ STATIONS = {
     "strong": 4 * tone(16e6, LASTS),
     "noise-like": 2 * band_noise(12e6, 14e6),
     "another radar": 0.2 * pulses(3e-6 + 83e-6 * np.arange(7), width=6e-6, sweep=0, offset=-15e6),
-    "one strong burst": 3 * pulses([90e-6], width=60e-6, sweep=0, offset=15e6),
 }
 
 
@@ -177,6 +176,17 @@ def test_another_station_is_inconclusive_and_hides_nothing(tmp_path, station):
     assert abs(report["peak_frequency"] - CARRIER) < 0.65e6
     spur = 0.03 * pulses(STARTS, offset=-4e6)
     assert captured(tmp_path, CLEAN + STATIONS[station] + spur, pulse=AT_CARRIER).attrs["verdict"] == "fail"
+
+
+@pytest.mark.parametrize("size", [0.02, 1, 10])
+@pytest.mark.parametrize("starts", [[90e-6], STARTS + 70e-6, [84e-6, 110e-6, 263e-6, 395e-6, 561e-6]], ids=range(3))
+def test_neither_strength_nor_number_makes_a_burst_another_stations(tmp_path, size, starts):
+    bursts = size * pulses(starts, width=6e-6, sweep=0, offset=15e6)
+    assert captured(tmp_path, CLEAN + bursts, pulse=AT_CARRIER).attrs["verdict"] == "fail"
+
+
+def test_many_pulses_to_one_side_of_a_stated_carrier_fail(tmp_path):
+    assert captured(tmp_path, CLEAN + pulses(STARTS + 75e-6, offset=9e6), pulse=AT_CARRIER).attrs["verdict"] == "fail"
 
 
 def test_pulses_that_another_station_overlaps_are_not_measured(tmp_path):
@@ -192,7 +202,8 @@ def test_the_manifest_can_settle_another_station(tmp_path):
     assert outcome(report) == ("pass", [])
     assert report["judged_stop"].item() <= CARRIER + 25e6
     assert "do not cover" in captured(tmp_path, wide, 100e6, {"band": hertz(-25e6, 12e6)}).attrs["summary"]
-    report = captured(tmp_path, CLEAN + STATIONS["one strong burst"], picked={"start": "160 us", "stop": "0.46 ms"})
+    burst = 3 * pulses([90e-6], width=60e-6, sweep=0, offset=15e6)
+    report = captured(tmp_path, CLEAN + burst, picked={"start": "160 us", "stop": "0.46 ms"})
     assert outcome(report) == ("pass", [])
     assert "Only the time from 160 us to 460 us" in report.attrs["summary"]
     np.testing.assert_allclose(report["train_time"], STARTS[1:3] + 0.625e-6, atol=1e-9)
