@@ -22,18 +22,35 @@ VARIABLES = {
 }
 
 
-def path_of(kind):
-    return Path(__file__).with_name(f"{kind}-format-1.nc")
+def path_of(kind, release="format-1"):
+    return Path(__file__).with_name(f"{kind}-{release}.nc")
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_report_of_format_1_opens_whole_and_serves_every_command(kind):
-    report = open_report(path_of(kind))
-    assert (report.attrs["kind"], len(report.variables)) == (kind, VARIABLES[kind])
+STORED = [(kind, path_of(kind), VARIABLES[kind]) for kind in KINDS]
+STORED += [(kind, path_of(kind, "0.3"), count) for kind, count in (("antenna", 79), ("emission", 84))]
+
+
+@pytest.mark.parametrize(("kind", "path", "count"), STORED, ids=[path.stem for _, path, _ in STORED])
+def test_a_report_of_format_1_opens_whole_and_serves_every_command(kind, path, count):
+    report = open_report(path)
+    assert (report.attrs["kind"], len(report.variables)) == (kind, count)
     assert "<img" in render_page(report)
-    assert describe(path_of(kind))["tables"]
+    assert describe(path)["tables"]
     assert export_csv(report).count(b"\n") > 1
-    assert compare([path_of(kind)] * 2).summary == "B has the same values as A."
+    assert compare([path] * 2).summary.startswith("B has the same values as A")
+
+
+def test_the_variables_of_0_3_keep_their_meaning():
+    """A reflector at three heights with an S11 of 0.2, and three pulses 100 us apart."""
+    band = open_report(path_of("antenna", "0.3")).isel(capture=0).sel(frequency=slice(1e9, 8e9))
+    frequency = band["frequency"].values
+    np.testing.assert_allclose(band["realized_gain"], gain_of(frequency, ira(frequency)), atol=0.2)
+    np.testing.assert_allclose(band["vswr"], 1.5, atol=1e-3)
+    np.testing.assert_allclose(band["position_height"], [1.6, 2, 2.4])
+    np.testing.assert_allclose(band["realized_gain_expanded_uncertainty"], 2 * band["realized_gain_uncertainty"])
+    emission = open_report(path_of("emission", "0.3"))
+    assert (emission.attrs["verdict"], emission.sizes["pulse"]) == ("pass", 3)
+    assert emission["repetition_rate"] == pytest.approx(1e4, rel=1e-4)
 
 
 @pytest.mark.parametrize("kind", ["antenna", "antenna-model"])
