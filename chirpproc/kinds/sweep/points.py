@@ -19,7 +19,19 @@ _LONGEST_REASON = 400
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The ``values`` of a ``batch`` on (point, figure), and the points to which each failure and warning applies."""
+    """What a batch of a parameter sweep's points gave.
+
+    Parameters
+    ----------
+    batch
+        The points' numbers.
+    values
+        On (point, metric), each in its metric's unit, and NaN where a point failed.
+    failures
+        For each reason, the points that failed for it.
+    warnings
+        For each warning, the points that it applies to.
+    """
 
     batch: range
     values: Real
