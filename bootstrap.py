@@ -13,7 +13,7 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 TASKS = {
     "examples": ("run.txt", ["-m", "chirpproc_pipelines", "run", "data", "--out", "reports"]),
-    "test": ("test.txt", ["-m", "pytest", "--numprocesses", "2", "--dist", "loadfile"]),
+    "test": ("test.txt", ["-m", "pytest", "--numprocesses", "2", "--dist", "loadfile", "--no-loadscope-reorder"]),
 }
 
 

@@ -386,3 +386,12 @@ def test_a_coarse_step_may_show_a_level_from_within_the_masks_top(tmp_path):
     report = judged(tmp_path, offset, level)
     assert report.attrs["verdict"] == "inconclusive"
     assert "steps are too coarse" in report.attrs["summary"]
+
+
+def test_a_negative_loss_is_a_gain_and_says_so(tmp_path):
+    offset, level = trace()
+    span = {"file": write_trace(tmp_path / "t.csv", offset, level)}
+    span["correction"] = write_columns(tmp_path / "c.csv", "frequency (Hz),loss (dB)", [1e9, 5e9], [-20, -20])
+    report = emission(tmp_path, spectrum=span)
+    assert report["peak_level"] == pytest.approx(level.max() - 20, abs=0.01)
+    assert "is negative and is read as a gain" in " ".join(warnings_of(report.attrs))
