@@ -51,9 +51,11 @@ def test_an_installed_copy_runs_the_examples(tmp_path, route):
 
     # The dependencies come from this environment; -S keeps its link to the checkout from loading.
     variables = os.environ | {"PYTHONPATH": os.pathsep.join([str(target), sysconfig.get_path("purelib")])}
-    for arguments in (["init", "examples"], ["run", "examples", "--out", "out"]):
+    # Both routes build the same package, so the second runs one example.
+    chosen = "examples" if route == "wheel" else "examples/radar"
+    for arguments in (["init", "examples"], ["run", chosen, "--out", "out"]):
         run(sys.executable, "-S", target / "bin" / "chirpproc", *arguments, cwd=tmp_path, env=variables)
-    examples = {folder.name for folder in (ROOT / "data").iterdir()}
+    examples = {folder.name for folder in (ROOT / "data").iterdir()} if route == "wheel" else {"radar"}
     expected = {f"{name}.{ending}" for name in examples for ending in ("nc", "html")} | {"index.html"}
     assert {path.name for path in (tmp_path / "out").iterdir()} >= expected
     assert not (target / "pipelines").exists()

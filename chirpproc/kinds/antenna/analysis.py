@@ -39,7 +39,7 @@ def process(manifest: AntennaManifest, measurement: Measurement) -> xr.Dataset:
     main, normalizations = find_normalizations(manifest, captures)
     gating = gate_captures(manifest, measurement.source, captures, main, warnings)
     response = solve(manifest, gating, cables.cable, main, normalizations, warnings, measurement)
-    response = plausible(manifest, response, measurement.uncorrected, warnings)
+    response = plausible(manifest, response, measurement, warnings)
     check_band(manifest, response, captures, cables, warnings)
 
     variables = frequency_results(response) | time_results(response, gating, main)

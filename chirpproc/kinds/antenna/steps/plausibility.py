@@ -1,12 +1,12 @@
 """Gains that cannot be true, however clean their records: a misplaced pad, swapped records, an uncalibrated VNA."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from chirpproc.arrays import Real
 from chirpproc.constants import COVERAGE_FACTOR, SPEED_OF_LIGHT
+from chirpproc.kinds.antenna.inputs.measurement import Measurement
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.antenna import decibels
@@ -23,16 +23,20 @@ _LARGEST_RIPPLE = 6.0
 _SMALL_ANTENNA = 3.0
 
 
-def plausible(
-    manifest: AntennaManifest, response: Response, uncorrected: Sequence[str], warnings: Warnings
-) -> Response:
-    """Return the response with nothing valid that cannot be true.
-
-    ``uncorrected`` names the files whose header says that the VNA's correction was off, unless a through or a standard
-    takes the VNA's own response out.
-    """
+def plausible(manifest: AntennaManifest, response: Response, measurement: Measurement, warnings: Warnings) -> Response:
+    """Return the response with nothing valid that cannot be true."""
     valid = response.valid
-    for name in uncorrected:
+    # A through or a standard may hold an amplifier.
+    if measurement.source and not (manifest.through or manifest.standard):
+        sent = np.ptp(measurement.source.waveform.values)
+        for record in (one.record for one in measurement.captures if np.ptp(one.record.waveform.values) > sent):
+            message = (
+                "it is larger than the source, which antennas cannot make it, so no gain is valid; check that the "
+                "two are not swapped, and give each pad or amplifier as `attenuation`"
+            )
+            warnings.add(message, record.name)
+            valid = np.zeros_like(valid)
+    for name in measurement.uncorrected:
         effect = "so the gain holds the VNA's own response" + ("" if manifest.cables else " and is not valid")
         warnings.add(f"its header says that the VNA's correction was off, {effect}; calibrate, or give `through`", name)
         valid = valid & bool(manifest.cables)
