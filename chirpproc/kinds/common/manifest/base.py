@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
 
@@ -68,7 +69,12 @@ class Manifest(Section):
 
     def to_yaml(self) -> str:
         """Return a manifest of the same meaning with every default and file spelled out, in SI units."""
-        return yaml.safe_dump(self.model_dump(mode="json", exclude_none=True), sort_keys=False, allow_unicode=True)
+        document = self.model_dump(mode="json", exclude_none=True)
+        # libyaml writes a scan's hundreds of entries several times as fast, but no name that is not valid Unicode.
+        dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+        with suppress(UnicodeEncodeError):
+            return str(yaml.dump(document, Dumper=dumper, sort_keys=False, allow_unicode=True))
+        return yaml.safe_dump(document, sort_keys=False, allow_unicode=True)
 
     def attributes(self) -> dict[str, Any]:
         """Return the attributes of the report that the manifest states outright."""
