@@ -112,7 +112,8 @@ def _read_whole_file(table: Table, block: Block, form: _Form) -> list[Real] | No
     options = {"skiprows": block.first.number - 1, "dtype": float, "compression": None, "chunksize": _CHUNK}
     if (frames := _frame(table.path.absolute(), table, form, **options)) is None:
         return None
-    values, done = [np.empty(block.size) for _ in form.positions], 0
+    values: list[Real] = [np.empty(block.size) for _ in form.positions]
+    done = 0
     with frames, suppress(ValueError, OverflowError):
         for frame in frames:
             rows = frame.to_numpy()
