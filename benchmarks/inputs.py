@@ -66,7 +66,7 @@ def write_vna_scan(folder: Path, angles: int, points: int = 201) -> Path:
     received = {"files": "turn_{angle}.s2p"}
     path = write_manifest(folder, "scan", kind="antenna", method="identical", distance="3 m", received=received)
     boresight = 0.02 * (2e9 / frequency) * delay_factor(frequency, 3 / SPEED_OF_LIGHT)
-    for angle in np.linspace(-180, 180, angles):
+    for angle in np.linspace(-180, 180, angles, endpoint=angles % 2 == 1):
         through = boresight * (0.03 + 0.97 * 0.5 ** (2 * (angle / 60) ** 2))
         through += random.normal(0, 1e-5, (points, 2)) @ [1, 1j]
         columns = [frequency, *(part for one in (0.1 + 0 * through, through) for part in (one.real, one.imag))]

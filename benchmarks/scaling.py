@@ -20,7 +20,7 @@ class _Case(NamedTuple):
 _CASES = {
     "samples a record": _Case(100_000, write_long_pair),
     "oscilloscope captures": _Case(20, lambda folder, size: write_measurements(folder, captures=size)),
-    "VNA sweeps": _Case(37, write_vna_scan),
+    "VNA sweeps": _Case(36, write_vna_scan),
     "points a VNA sweep": _Case(2001, lambda folder, size: write_vna_scan(folder, 3, size)),
     "measurements": _Case(10, write_measurements, 1),
     "grid points": _Case(200, lambda folder, size: write_array_sweep(folder, size // 50), 1),

@@ -109,24 +109,17 @@ def _read_whole_file(table: Table, block: Block, form: _Form) -> list[Real] | No
     # The mapped pages have been looked through, and would count as this process's memory beside the numbers.
     if hasattr(table.lines.content, "madvise"):
         table.lines.content.madvise(mapping.MADV_DONTNEED)
-    options = {"skiprows": block.first.number - 1, "dtype": float, "compression": None, "chunksize": _CHUNK}
-    if (frames := _frame(table.path.absolute(), table, form, **options)) is None:
+    frame = _frame(table.path.absolute(), table, form, skiprows=block.first.number - 1, dtype=float, compression=None)
+    if frame is None or len(frame) != block.size or frame.shape[1] <= max(form.positions):
         return None
-    values: list[Real] = [np.empty(block.size) for _ in form.positions]
-    done = 0
-    with frames, suppress(ValueError, OverflowError):
-        for frame in frames:
-            rows = frame.to_numpy()
-            if done + len(rows) > block.size or rows.shape[1] <= max(form.positions):
-                return None
-            if not np.isnan(np.delete(rows, form.positions, axis=1)).all():
-                return None
-            for column, place in zip(values, form.positions, strict=True):
-                column[done : done + len(rows)] = rows[:, place]
-            done += len(rows)
-        if done == block.size and not any(np.isnan(column.sum()) for column in values):
-            return values
-    return None
+    values = [frame.pop(place).to_numpy() for place in form.positions]
+    if any(np.isnan(column.sum()) for column in values) or frame.notna().to_numpy().any():
+        return None
+    # pandas locks the arrays that it hands out. Its frame is not used again, so they need no copy.
+    for column in values:
+        with suppress(ValueError):
+            column.flags.writeable = True
+    return [np.require(column, requirements="W") for column in values]
 
 
 def _frame(source: Path | io.BytesIO, table: Table, form: _Form, **options: Any) -> Any:
