@@ -15,7 +15,7 @@ from .code_pages import decode_legacy
 MAXIMUM_BYTES = 2**30
 
 _LONG = 2**21
-_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_CONTROL = bytes([*range(0x01, 0x09), *range(0x0E, 0x1A)])
 
 
 def read_text(path: Path, limit: int = MAXIMUM_BYTES) -> str:
@@ -63,6 +63,8 @@ def map_plain(path: Path) -> mmap.mmap | None:
 
 
 def _plain_line_ends(content: bytes) -> bytes:
+    if b"\r" not in content:
+        return content
     return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
@@ -94,7 +96,8 @@ def require_size(path: Path, limit: int = MAXIMUM_BYTES) -> None:
 def require_file(path: Path) -> None:
     """Refuse a path that is missing, or that is a folder, pipe or device."""
     try:
-        found, regular = path.exists(), path.is_file()
+        regular = path.is_file()
+        found = regular or path.exists()
     except OSError as error:
         raise InputError(
             path, f"the path cannot be read ({error.strerror})", "Check its name and permissions"
@@ -111,7 +114,8 @@ def unreadable(path: Path, error: OSError) -> InputError:
 
 def is_text(content: bytes) -> bool:
     start = content[:4096].rstrip(b"\0")
-    plain = len(_CONTROL.findall(start)) <= 2 + len(start) // 100 and start.count(0) <= 0.3 * len(start)
+    controls = len(start) - len(start.translate(None, _CONTROL))
+    plain = controls <= 2 + len(start) // 100 and start.count(0) <= 0.3 * len(start)
     return plain or _wide_encoding(content) is not None
 
 
@@ -139,8 +143,8 @@ def _wide_encoding(content: bytes) -> str | None:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     for encoding, high_bytes in (("utf-16-le", content[1:400:2]), ("utf-16-be", content[0:400:2])):
-        printable = len(re.findall(rb"[\t-\r -~]", content[:400]))
-        if high_bytes.count(0) > 0.7 * len(high_bytes) > 0 and printable > 0.9 * len(high_bytes):
+        mostly_zero = high_bytes.count(0) > 0.7 * len(high_bytes) > 0
+        if mostly_zero and len(re.findall(rb"[\t-\r -~]", content[:400])) > 0.9 * len(high_bytes):
             return encoding
     return None
 

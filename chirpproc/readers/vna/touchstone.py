@@ -7,6 +7,7 @@ length, and takes longer to import than a scan takes to read. It converts Z, Y, 
 import re
 import warnings
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate, chain
 from pathlib import Path
 from typing import Any
@@ -92,15 +93,24 @@ def read(path: Path) -> xr.Dataset:
         raise InputError(path, "the file holds NaN or infinite values", _MEND)
     order = -1 if frequency[0] > frequency[-1] and (np.diff(frequency) < 0).all() else 1
     check_rising(path, frequency[::order])
-    joint = "_" if ports > 9 else ""
+    dataset = _blank(frequency[::order].tobytes(), ports)
+    traces = parameters[::order].transpose(2, 1, 0).reshape(ports**2, -1)
+    dataset = dataset.copy(data=dict(zip(dataset.data_vars, traces, strict=True)))
+    dataset.attrs["notes"] = notes
+    return with_correction(dataset, "\n".join(re.findall(r"![^\n]*", text[:20000])))
+
+
+@lru_cache(1)
+def _blank(frequency: bytes, ports: int) -> xr.Dataset:
+    """Return the Dataset of a sweep without its values. A scan's files share it, and a copy costs less than another."""
+    joint, axis = "_" if ports > 9 else "", np.frombuffer(frequency).copy()
     traces = {
-        f"S{row + 1}{joint}{column + 1}": ("frequency", parameters[::order, row, column], {"units": "1"})
+        f"S{row + 1}{joint}{column + 1}": ("frequency", np.broadcast_to(0j, axis.shape), {"units": "1"})
         for column in range(ports)
         for row in range(ports)
     }
-    attributes = {"format": "touchstone", "kind": "network", "notes": notes}
-    dataset = xr.Dataset(traces, {"frequency": ("frequency", frequency[::order], {"units": "Hz"})}, attributes)
-    return with_correction(dataset, "\n".join(re.findall(r"![^\n]*", text[:20000])))
+    attributes = {"format": "touchstone", "kind": "network"}
+    return xr.Dataset(traces, {"frequency": ("frequency", axis, {"units": "Hz"})}, attributes)
 
 
 def _options(line: str) -> list[str] | None:
@@ -182,7 +192,7 @@ def _table(path: Path, header: _Header, rows: _Rows, ports: int, notes: list[str
     if count < (promised := int(header.word("number of frequencies") or 0)) or rest:
         raise cut_off(path, max(promised, count + 1), count)
     notes += filter(None, [surplus(promised, count)])
-    return np.array([*map(float, chain.from_iterable(rows))]).reshape(count, width)
+    return np.fromiter(map(float, chain.from_iterable(rows)), float).reshape(count, width)
 
 
 def _check_end(path: Path, rows: _Rows) -> None:
