@@ -16,6 +16,8 @@ from chirpproc.constants import FREE_SPACE_IMPEDANCE, PORT_IMPEDANCE, SPEED_OF_L
 from .fourier import Grid
 from .runs import runs
 
+_DISC_NODES = 64
+
 
 def path_factor(distance: float) -> float:
     """Return 1 / (2 pi r c) in s/m^2, for a distance r in m."""
@@ -92,6 +94,21 @@ def group_delay(frequency: Real, response: Complex) -> Real:
 def far_field_limit(distance: float, size: float) -> float:
     """Return the frequency in Hz above which ``distance`` is under 2 D^2 / wavelength, for an aperture D (m)."""
     return distance * SPEED_OF_LIGHT / (2 * size**2)
+
+
+def near_field_loss(nearness: Real) -> Real:
+    """Return in nepers how far S21 between two like, uniform discs falls short of the far field's law.
+
+    ``nearness`` is n = D^2 / (wavelength r). In Fresnel's approximation the loss is -ln|mean of exp(-j pi n x^2)|,
+    for x D the distance across the axis between any two points of the discs.
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(_DISC_NODES)
+    apart = (nodes + 1) / 2
+    density = weights * apart * (np.arccos(apart) - apart * np.sqrt(1 - apart**2))
+    # The nodes follow the phase up to this nearness, where 25 dB are lost.
+    known = np.linspace(0, _DISC_NODES / 3, 1025)
+    loss = -np.log(np.abs(np.exp(-1j * np.pi * np.outer(known, apart**2)) @ density) / density.sum())
+    return np.asarray(np.interp(nearness, known, loss))
 
 
 def decibels(amplitude: Real) -> Real:

@@ -1,5 +1,6 @@
 """Finding the direct pulse in a received record, with its prepulse, its tail and the first echo."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,10 +8,11 @@ from numpy.typing import NDArray
 
 from chirpproc.arrays import Mask, Real
 
-from .fourier import Grid, envelope, inverse, spectrum
+from .fourier import Grid, analytic_samples, envelope, spectrum
 from .gating import Gate
 from .noise import Noise, signal_share
 from .postpulse import ends_postpulse
+from .rows import in_blocks
 from .runs import moving_mean, moving_rms
 from .waveform import Waveform
 
@@ -81,32 +83,40 @@ class Arrival:
     reach: float = np.inf
 
 
-def find_bursts(record: Waveform, noise: Noise) -> Bursts:
-    """Return the bursts of a record that has no offset."""
-    size = record.values.size
-    grid = Grid.covering(1.25 * size * record.interval, record.interval)
-    edge = 0.01 * size * record.interval
-    whole = spectrum(Gate(record.start, record.stop, edge, edge).apply(record), grid)
-    power = np.abs(whole) ** 2
-    noise_power = noise.at(grid.frequency) * size * record.interval**2
+def find_bursts(records: Sequence[tuple[Waveform, Noise]]) -> list[Bursts]:
+    """Return the bursts of each record, which has no offset."""
+    longest = max(record.values.size for record, _ in records)
+    return in_blocks(_bursts_of, records, 2 * longest, alike=lambda one: (one[0].values.size, one[0].interval))
+
+
+def _bursts_of(records: list[tuple[Waveform, Noise]]) -> Iterator[Bursts]:
+    size, interval = records[0][0].values.size, records[0][0].interval
+    grid = Grid.covering(1.25 * size * interval, interval)
+    frequency, taper = grid.frequency, Gate(0, size - 1, 0.01 * size, 0.01 * size).weights(np.arange(size, dtype=float))
+    sums = np.fft.rfft(np.array([record.values for record, _ in records]) * taper, grid.count)
+    noise = np.array([own.at(frequency) for _, own in records])
+    power = sums.real**2 + sums.imag**2
+    signal = power * signal_share(power, noise * size, grid.count / size)
     # A short pulse in a long record may stand out in time and nowhere in frequency, so its surroundings are tried too.
-    share = signal_share(power, noise_power, grid.count / size)
-    if not share.any() and size > _SHORT:
+    for row in np.flatnonzero(~signal.any(axis=1) & (size > _SHORT)):
+        record = records[row][0]
         peak = record.time[np.argmax(np.abs(record.values))]
-        near = Gate(peak - _SHORT / 4 * record.interval, peak + _SHORT / 4 * record.interval).apply(record)
-        power = np.abs(spectrum(near, grid)) ** 2
-        share = signal_share(power, noise_power * near.values.size / size, grid.count / near.values.size)
-    if not share.any():
-        return Bursts(record.with_values(np.zeros(size)), np.inf, size * record.interval)
+        near = Gate(peak - _SHORT / 4 * interval, peak + _SHORT / 4 * interval).apply(record).values
+        own = np.abs(np.fft.rfft(near, grid.count)) ** 2
+        signal[row] = own * signal_share(own, noise[row] * near.size, grid.count / near.size)
     # Weighting by frequency keeps drift and hum from setting the time scale.
-    energy = np.cumsum(power * share * np.sqrt(grid.frequency))
-    middle = max(grid.frequency[np.searchsorted(energy, energy[-1] / 2)], 2 / (size * record.interval))
+    energy = np.cumsum(signal * np.sqrt(frequency), axis=1)
+    middle = np.maximum(frequency[np.argmax(energy >= energy[:, -1:] / 2, axis=1)], 2 / (size * interval))
     # A smooth band-pass: sharp edges would ring, and the ringing would pass for echoes.
-    weight = (grid.frequency / middle) ** 2 * np.exp(1 - (grid.frequency / middle) ** 2)
-    level = envelope(whole * weight, grid, record.start).values[:size]
-    deviation = np.sqrt(np.mean(weight**2 * noise.at(grid.frequency)))
-    fast = inverse(whole * weight, grid, record.start).values[:size]
-    return Bursts(record.with_values(level), float(_CLEAR * deviation), float(1 / middle), fast)
+    squared = (frequency / middle[:, None]) ** 2
+    weight = squared * np.exp(1 - squared)
+    analytic = analytic_samples(sums * weight, grid.count)[:, :size]
+    floors = _CLEAR * np.sqrt(np.mean(weight**2 * noise, axis=1))
+    for (record, _), total, row, floor, own in zip(records, energy[:, -1], analytic, floors, middle, strict=True):
+        if total:
+            yield Bursts(record.with_values(np.abs(row)), float(floor), float(1 / own), row.real.copy())
+        else:
+            yield Bursts(record.with_values(np.zeros(size)), np.inf, size * interval)
 
 
 def find_arrival(record: Waveform, noise: Noise, bursts: Bursts, flight: float = np.inf, hold: float = 0.0) -> Arrival:
@@ -246,7 +256,7 @@ def _ring_down(record: Waveform, noise: Noise, peak: int, span: float) -> float:
 
 
 def _peaks(level: Real, least: float) -> NDArray[np.intp]:
-    padded = np.pad(level, 1, constant_values=-np.inf)
+    padded = np.concatenate([[-np.inf], level, [-np.inf]])
     return np.flatnonzero((level >= least) & (level > padded[:-2]) & (level >= padded[2:]))
 
 

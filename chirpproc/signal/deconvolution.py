@@ -22,12 +22,11 @@ from .regularization import (
     warn_if_poor,
     weighting,
 )
+from .rows import blocks
 from .uncertainty import NoiseTerm, calibration_variance, noise_terms, variance_in_time
 from .waveform import Waveform
 
 Strength = float | Literal["auto"]
-
-_BLOCK = 2**17  # samples transformed at once, which stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +63,8 @@ class Deconvolution:
 
 def divide(numerator: Complex, denominator: Complex) -> Complex:
     """Return the ratio of two spectra, and zero where the denominator is lost in its own rounding."""
-    usable = np.abs(denominator) > 1e-15 * np.abs(denominator).max()
+    size = np.abs(denominator)
+    usable = size > 1e-15 * size.max(axis=-1, keepdims=True)
     ratio: Complex = np.divide(numerator, denominator, out=np.zeros(numerator.shape, complex), where=usable)
     return ratio
 
@@ -350,18 +350,18 @@ def deconvolve_many(
         reciprocal *= filter_gain(weightings, strength)
 
     values, strengths = np.empty(outputs.shape), np.full(len(outputs), np.nan if strength == "auto" else strength)
-    rows, worst = max(_BLOCK // count, 1), 0.0
-    for first in range(0, len(outputs), rows):
-        spectra = transform(outputs[first : first + rows])
+    worst = 0.0
+    for rows in blocks(len(outputs), count):
+        spectra = transform(outputs[rows])
         if not np.isfinite(spectra[:, 0]).all():
             raise ValueError("an output holds NaN or infinite samples")
-        for index, above in enumerate(spectra if strength == "auto" else (), first):
+        for index, above in enumerate(spectra if strength == "auto" else (), rows.start):
             record = without_padding(excitation.with_values(outputs[index]))
             noise_power = errors.of(record, output_noise(record, noise)) * to_sums
             curve = search.choose(above, noise_power, count / record.values.size)
             strengths[index], worst = curve.chosen, max(worst, curve.error.min())
             above *= filter_gain(weightings, curve.chosen)
         spectra *= reciprocal
-        values[first : first + rows] = fft.irfft(spectra, count, overwrite_x=True)
+        values[rows] = fft.irfft(spectra, count, overwrite_x=True)
     warn_if_poor(worst)
     return Deconvolutions(interval * np.arange(count), values, strengths)

@@ -1,13 +1,16 @@
 """What arrives after a gate has closed, relative to what the gate kept."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from chirpproc.arrays import Complex, Mask, Real
 
 from .fourier import Grid, delay_factor
-from .ripple import gaussian_sums, local_power
+from .local import gaussian_sums, local_power
+from .rows import stacked
 
 _LEAST_PULSE = 0.03  # of the direct pulse: a smaller one moves the gain of a like pair by under 0.1 dB rms
 _STANDS_OUT = 5  # times the median of the delay profile around it, which a diffuse tail passes once in 3e7
@@ -31,13 +34,12 @@ class Aftermath:
     first: float
     last: float
 
-    @property
+    @cached_property
     def weights(self) -> Real:
         return np.where(self.known, 1 / (self.noise + _TRUSTED**2), 0)
 
-    def power(self, values: Complex) -> Real:
-        """Return the usual power of these values near each frequency, beyond the noise."""
-        return 2 * local_power(self.frequency, values.real**2, self.noise / 2, self.known, self.last - self.first)
+    def without(self, pulses: Sequence["LatePulse"]) -> "Aftermath":
+        return replace(self, values=self.values - sum(one.spectrum for one in pulses))
 
     def profile(self, values: Complex, weights: Real) -> tuple[Real, Complex]:
         """Return delays in s, and the weighted mean of the values once each delay is taken out of them."""
@@ -64,10 +66,24 @@ class LatePulse:
     spectrum: Complex
 
 
+def usual_powers(aftermaths: Sequence[Aftermath]) -> list[Real]:
+    """Return the usual power of each one's values near each of its frequencies, beyond the noise."""
+    if not aftermaths:
+        return []
+    powers = 2 * local_power(
+        stacked([one.frequency for one in aftermaths]),
+        stacked([one.values.real for one in aftermaths]) ** 2,
+        stacked([one.noise for one in aftermaths]) / 2,
+        stacked([one.known for one in aftermaths]),
+        np.array([[one.last - one.first] for one in aftermaths]),
+    )
+    return [power[: one.frequency.size] for power, one in zip(powers, aftermaths, strict=True)]
+
+
 def find_late_pulses(after: Aftermath) -> list[LatePulse]:
     """Return the distinct pulses after a gate, strongest first. A dull one is sought in the low third of the band."""
     rest = after.values.copy()
-    places: list[tuple[float, float, float]] = []
+    places: list[tuple[LatePulse, float]] = []
     band = after.frequency[after.known]
     if band.size < 16:
         return []
@@ -79,14 +95,17 @@ def find_late_pulses(after: Aftermath) -> list[LatePulse]:
         size, delay, top = max(found)
         # The pulse's spectrum is what lies within a twelfth of its delay, or within the band's resolution.
         spread = max(delay / 12, 0.7 / (top - band[0]))
-        rest -= _around(after, rest, delay, spread)
-        if all(abs(delay - other) > spread for other, _, _ in places):
-            places.append((delay, size, spread))
+        pulse = LatePulse(delay, size, after.frequency, _around(after, rest, delay, spread))
+        rest -= pulse.spectrum
+        if all(abs(delay - other.delay) > spread for other, _ in places):
+            places.append((pulse, spread))
+    if len(places) == 1:
+        return [places[0][0]]
     rest, pulses = after.values.copy(), []
-    for delay, size, spread in places:
+    for pulse, spread in places:
         # A large pulse must not take a part of a small one beside it.
-        apart = min((abs(delay - other) for other, _, _ in places if other != delay), default=np.inf)
-        pulses.append(LatePulse(delay, size, after.frequency, _around(after, rest, delay, min(spread, apart / 3))))
+        apart = min(abs(pulse.delay - other.delay) for other, _ in places if other is not pulse)
+        pulses.append(replace(pulse, spectrum=_around(after, rest, pulse.delay, min(spread, apart / 3))))
         rest -= pulses[-1].spectrum
     return pulses
 
@@ -94,8 +113,10 @@ def find_late_pulses(after: Aftermath) -> list[LatePulse]:
 def _around(after: Aftermath, values: Complex, delay: float, spread: float) -> Complex:
     """Return the part of the values that lies in a Gaussian window about a ``delay``, of this ``spread`` (s)."""
     width = 1 / (2 * np.pi * spread * (after.frequency[1] - after.frequency[0]))
-    carrier, total = delay_factor(after.frequency, delay), gaussian_sums(after.weights, width)
-    part: Complex = carrier * gaussian_sums(values / carrier * after.weights, width) / (total + 1e-6 * total.max())
+    carrier = delay_factor(after.frequency, delay)
+    steady = values / carrier * after.weights
+    total, real, imaginary = gaussian_sums(np.array([after.weights, steady.real, steady.imag]), width)
+    part: Complex = carrier * (real + 1j * imaginary) / (total + 1e-6 * total.max())
     return part
 
 
@@ -111,18 +132,18 @@ def _strongest(after: Aftermath, values: Complex, low: float, high: float) -> tu
         return None
     peak = peaks[np.argmax(size[peaks])]
     around = np.abs(delay - delay[peak]) < max(delay[peak] / 2, 30 / (high - low))
-    if size[peak] < max(_LEAST_PULSE, _STANDS_OUT * float(np.median(size[around]))):
+    if size[peak] < _LEAST_PULSE or size[peak] < _STANDS_OUT * np.median(size[around]):
         return None
     return float(size[peak]), float(delay[peak]), high
 
 
-def narrow_remains(after: Aftermath, rest: Complex, usual: Real) -> tuple[Real, Mask]:
+def narrow_remains(rest: Aftermath, usual: Real) -> tuple[Real, Mask]:
     """Return the size of the ``rest`` of what follows a gate where it is clear of the noise, and where it rings.
 
     It rings where it stands out of its ``usual`` power, as a resonance does and a room's tail does not.
     """
-    power = np.abs(rest) ** 2
-    clear = after.known & (power > _RINGS * after.noise)
+    power = np.abs(rest.values) ** 2
+    clear = rest.known & (power > _RINGS * rest.noise)
     return np.sqrt(power) * clear, clear & (power > _RINGS * usual)
 
 

@@ -42,7 +42,7 @@ class Grid:
         return np.fft.rfftfreq(self.count, self.interval)
 
 
-def delay_factor(frequency: Real, delay: float) -> Complex:
+def delay_factor(frequency: Real, delay: Real | float) -> Complex:
     """Return exp(-j 2 pi f delay), which delays a signal by ``delay`` seconds."""
     return np.exp(-2j * np.pi * frequency * delay)
 
@@ -144,16 +144,25 @@ def inverse(values: Complex, grid: Grid, start: float, oversampling: int = 1) ->
     Waveform
         x(t).
     """
+    return Waveform(inverse_samples(values, grid, start, oversampling), grid.interval / oversampling, start)
+
+
+def inverse_samples(values: Complex, grid: Grid, start: float, oversampling: int = 1) -> Real:
+    """Return the samples of ``inverse``, for spectra along the last axis."""
     shifted = values * delay_factor(grid.frequency, -start)
     if oversampling > 1 and grid.count % 2 == 0:
-        shifted[-1] /= 2  # the Nyquist term gains a mirror image on the finer grid
-    interval = grid.interval / oversampling
-    return Waveform(np.fft.irfft(shifted, grid.count * oversampling) / interval, interval, start)
+        shifted[..., -1] /= 2  # the Nyquist term gains a mirror image on the finer grid
+    return np.fft.irfft(shifted, grid.count * oversampling) / (grid.interval / oversampling)
+
+
+def analytic_samples(sums: Complex, count: int) -> Complex:
+    """Return the analytic signal of ``count`` samples from their plain one-sided DFT, along the last axis."""
+    return 2 * np.fft.ifft(sums, count)
 
 
 def envelope(values: Complex, grid: Grid, start: float) -> Waveform:
     """Return the magnitude of the analytic signal over one period from ``start`` on."""
-    analytic = 2 * np.fft.ifft(values * delay_factor(grid.frequency, -start), grid.count) / grid.interval
+    analytic = analytic_samples(values * delay_factor(grid.frequency, -start), grid.count) / grid.interval
     return Waveform(np.abs(analytic), grid.interval, start)
 
 

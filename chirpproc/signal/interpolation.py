@@ -26,11 +26,16 @@ def upsample(values: Complex, factor: int, taps: int) -> Complex:
 
 
 def interpolate(values: NDArray[Any], index: Real, taps: int) -> NDArray[Any]:
-    """Return the values at fractional indices. Past either end, the last sample stands in."""
+    """Return the values at fractional indices of their last axis. Past either end, the last sample stands in."""
     whole = np.floor(index)
     first = whole.astype(int) - (taps // 2 - 1)
     weights = lagrange_weights(index - whole, taps)
-    return np.asarray(sum(weights[tap] * values.take(first + tap, mode="clip") for tap in range(taps)))
+    return np.asarray(sum(weights[tap] * values.take(first + tap, axis=-1, mode="clip") for tap in range(taps)))
+
+
+def linear(wanted: Real, given: Real, values: Real) -> Real:
+    """Return what ``numpy.interp`` does, for each row of the values."""
+    return interpolate(values, np.interp(wanted, given, np.arange(given.size)), taps=2)
 
 
 def spread(values: Complex, index: Real, taps: int) -> tuple[Complex, Real]:

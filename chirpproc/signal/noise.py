@@ -16,6 +16,7 @@ from .waveform import Waveform
 MINIMUM_SAMPLES = 32
 _LONG = 2**14  # samples, which make enough segments without overlap
 _SMOOTHING = 17  # independent bins that are averaged to tell signal from noise
+DETECTED = 1 + 7 / _SMOOTHING**0.5  # seven standard deviations of that average above noise alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,18 +56,24 @@ def estimate_noise(waveform: Waveform) -> Noise:
     quiet when it has at most four times the power of the lower quartile, so the signal may fill up to three
     quarters of the record. Beyond that the estimate is too high.
     """
-    return _from_quiet(waveform, _segment_power(waveform.values))
-
-
-def _from_quiet(waveform: Waveform, power: Real) -> Noise:
+    power = _segment_power(waveform.values)
     totals = power.sum(axis=1)
-    quartile = float(np.quantile(totals, 0.25))
-    power = power[totals <= 4 * quartile]
+    return _from_quiet(waveform, power, totals, _quantile(totals, 0.25))
+
+
+def _quantile(values: Real, part: float) -> float:
+    """Return what ``numpy.quantile`` does, whose checks take longer than a record's transform."""
+    return float(np.interp(part * (values.size - 1), np.arange(values.size), np.sort(values)))
+
+
+def _from_quiet(waveform: Waveform, power: Real, totals: Real, quartile: float) -> Noise:
+    kept = totals <= 4 * quartile
     # A prepulse or a tail adds little to a segment's total, and all of it to the lowest frequencies.
     slow = power[:, : max(power.shape[1] // 8, 4)].sum(axis=1)
-    quiet = power[slow <= 8 * np.quantile(slow, 0.5)].mean(axis=0)
+    kept &= slow <= 8 * _quantile(slow[kept], 0.5)
+    quiet = (kept / np.count_nonzero(kept)) @ power
     quiet[:2] = np.maximum(quiet[:2], quiet[2])  # removing each segment's trend drains these two bins
-    frequency = np.linspace(0, 0.5 / waveform.interval, quiet.size)
+    frequency = np.arange(quiet.size) * (0.5 / waveform.interval / (quiet.size - 1))
     return Noise(frequency, np.maximum(quiet, _rounding_power(waveform.values, quartile)))
 
 
@@ -74,12 +81,10 @@ def estimate_any_noise(waveform: Waveform) -> Noise:
     """Estimate noise as ``estimate_noise`` does or, if no part of the record is quiet, as its spectrum's floor."""
     power = _segment_power(waveform.values, overlapping=waveform.values.size < _LONG)
     totals = power.sum(axis=1)
-    quartile = float(np.quantile(totals, 0.25))
+    quartile = _quantile(totals, 0.25)
     if totals.max() > 50 * quartile:
-        return _from_quiet(waveform, power)
-    return Noise.white(
-        np.sqrt(max(float(np.quantile(power.mean(axis=0), 0.3)), _rounding_power(waveform.values, quartile)))
-    )
+        return _from_quiet(waveform, power, totals, quartile)
+    return Noise.white(np.sqrt(max(_quantile(power.mean(axis=0), 0.3), _rounding_power(waveform.values, quartile))))
 
 
 def signal_share(power: Real, noise_power: Real, oversampling: float = 1.0) -> Real:
@@ -87,19 +92,22 @@ def signal_share(power: Real, noise_power: Real, oversampling: float = 1.0) -> R
 
     ``oversampling`` is the number of bins per independent one: the padded length over the record's length.
     """
+    ratio = power_over_noise(power, noise_power, oversampling)
+    return 1 - np.divide(1, ratio, out=np.ones(ratio.shape), where=ratio > DETECTED)
+
+
+def power_over_noise(power: Real, noise_power: Real, oversampling: float = 1.0) -> Real:
+    """Return (S + N) / N, averaged over neighbouring bins. A signal shows where it is above ``DETECTED``."""
+    ratio = power / noise_power
     # The cap keeps the running sum precise; a share that near to one is one.
-    ratio = moving_mean(np.minimum(power / noise_power, 1e10), _SMOOTHING * oversampling)
-    detected = np.flatnonzero(ratio > 1 + 7 / np.sqrt(_SMOOTHING))  # seven standard deviations of noise alone
-    share = np.zeros(ratio.size)
-    share[detected] = 1 - 1 / ratio[detected]
-    return share
+    return moving_mean(np.minimum(ratio, 1e10, out=ratio), _SMOOTHING * oversampling)
 
 
 def _segment_power(values: Real, *, overlapping: bool = True) -> Real:
     """Return each segment's periodogram. ``scipy.signal.spectrogram`` would, but its import doubles a short run."""
     if values.size < MINIMUM_SAMPLES:
         raise ValueError(f"{values.size} samples are too few to estimate noise; {MINIMUM_SAMPLES} are needed")
-    length = 2 * int(np.clip(values.size // 32, 8, 128))
+    length = 2 * min(max(values.size // 32, 8), 128)
     if overlapping:
         segments = sliding_window_view(values, length)[:: length // 2]
     else:
@@ -172,7 +180,7 @@ class SpectrumNoise:
         power, size = noise.at(self._frequency), record.values.size
         if self._slope:
             return np.asarray(power * (size * self._per_sample + 2))
-        first, last = record.values[[0, -1]]
+        first, last = record.values[0], record.values[-1]
         # Without padding the two ends meet.
         jumps = (first - last) ** 2 if size == self._count else first**2 + last**2
         return np.asarray(power * (size * self._per_sample) + jumps * self._per_jump)

@@ -11,7 +11,7 @@ import numpy as np
 from chirpproc.arrays import Complex, Real
 from chirpproc.constants import SPEED_OF_LIGHT
 
-from .ripple import gaussian_sums
+from .local import gaussian_sums
 
 DELAY_TOLERANCE = 0.15  # of a ground echo's delay, which goes with the square of a height known to 5 % or so
 _KNOTS = 9  # of each smooth curve, evenly spaced in ln f

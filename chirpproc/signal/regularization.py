@@ -17,7 +17,7 @@ import numpy as np
 
 from chirpproc.arrays import Complex, Mask, Real
 
-from .noise import signal_share
+from .noise import DETECTED, power_over_noise
 
 FilterName = Literal["nahman", "riad", "riad-omega4", "butterworth"]
 
@@ -141,8 +141,8 @@ def choose_regularization(
     detail smaller than the error it causes is not worth the noise that comes with it. Bins that are
     not ``usable`` count as noise.
     """
-    search = RegularizationSearch(input_spectrum, weightings, input_noise, input_uncertainty, oversampling)
-    return search.choose(output_spectrum, output_noise, oversampling, usable)
+    search = RegularizationSearch(input_spectrum, weightings, input_noise, input_uncertainty, oversampling, usable)
+    return search.choose(output_spectrum, output_noise, oversampling)
 
 
 class RegularizationSearch:
@@ -159,12 +159,14 @@ class RegularizationSearch:
         input_noise: Real | float,
         input_uncertainty: Real | float = 0.0,
         oversampling: float = 1.0,
+        usable: Mask | bool = True,
     ) -> None:
         self._power = np.maximum(np.abs(input_spectrum) ** 2, 1e-30 * np.abs(input_spectrum).max() ** 2)
         self._driven = self._power > 1e-4 * self._power.max()
         self._noise = input_noise / self._power
         # Where the input is lost in its own noise, whatever the output holds there is not the response to it.
-        self._excited = signal_share(self._power, np.maximum(input_noise, _EXACT * self._power), oversampling) > 0
+        level = power_over_noise(self._power, np.maximum(input_noise, _EXACT * self._power), oversampling)
+        self._excited = (level > DETECTED) & usable
         self._variance = np.broadcast_to(input_uncertainty**2, self._power.shape)
         acting = weightings > 0
         steps = np.round(np.log10(weightings[acting]) * _STEPS_PER_DECADE).astype(int)
@@ -177,15 +179,13 @@ class RegularizationSearch:
         product = 10.0 ** (np.arange(-reach, reach) / _STEPS_PER_DECADE)
         self._removed, self._passed = (product / (1 + product)) ** 2, 1 / (1 + product) ** 2
 
-    def choose(
-        self, output_spectrum: Complex, output_noise: Real, oversampling: float = 1.0, usable: Mask | bool = True
-    ) -> StrengthCurve:
+    def choose(self, output_spectrum: Complex, output_noise: Real, oversampling: float = 1.0) -> StrengthCurve:
         output_power = output_spectrum.real**2 + output_spectrum.imag**2
         ratio_power = output_power / self._power
-        share = signal_share(output_power, output_noise, oversampling) * (usable & self._excited)
+        level = power_over_noise(output_power, output_noise, oversampling)
         # Only the bins that show a signal, often few, need more than pooling.
-        bins = np.flatnonzero(share > 0)
-        share, seen = share[bins], ratio_power[bins]
+        bins = np.flatnonzero((level > DETECTED) & self._excited)
+        share, seen = 1 - 1 / level[bins], ratio_power[bins]
         share /= 1 + share * self._noise[bins]
 
         # Interference where the input has nothing would pass for an enormous response.

@@ -5,109 +5,84 @@ the antennas' phase, so a dispersive pair needs no special case. Levels here are
 """
 
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 
-from chirpproc.arrays import Complex, Mask, Real
+from chirpproc.arrays import Mask, Real
 
-_Values = TypeVar("_Values", Real, Complex)
-_MEDIAN_SQUARE = 0.455  # of a normal variable with unit variance
-_NEIGHBOURHOOD = 1.4  # a local level is taken from f over this to f times this, which no one resonance fills
+from .local import GaussianWindow, local_power
+from .rows import quantiles
+
 _HALF_PASSED = 2.2  # 2 pi sigma t at which taking out a local parabola twice leaves half of a ripple
 _FEWEST_FITTED = 32
-_LEAST_CELLS = 12  # independent values in a local level
 
 
 @dataclass(frozen=True, eq=False)
-class Level:
-    """ln|S21| in ``nepers`` against ``frequency`` (Hz), with the ``variance`` of its noise.
+class Levels:
+    """ln|S21| in ``nepers`` on (capture, ``frequency`` in Hz), with the ``variance`` of its noise.
 
-    It holds only where it is ``known``, and shows no delay beyond ``duration`` (s), the length of its gate.
+    It holds only where it is ``known``, and shows no delay beyond ``duration`` (s), a column of the gates' lengths.
     """
 
     frequency: Real
     nepers: Real
     variance: Real
     known: Mask
-    duration: float
+    duration: Real
+
+    def of(self, rows: Mask | slice) -> "Levels":
+        return Levels(self.frequency, self.nepers[rows], self.variance[rows], self.known[rows], self.duration[rows])
 
     @property
     def step(self) -> float:
         return float(self.frequency[1] - self.frequency[0])
 
     @property
-    def bandwidth(self) -> float:
-        """The width in Hz over which the pair's gain is within 6 dB of its best, which is f/Q for a resonance."""
-        gain = (self.nepers + np.log(np.maximum(self.frequency, self.step)))[self.known]
-        return float(self.step * np.count_nonzero(gain > np.quantile(gain, 0.98) - np.log(2)))
+    def bandwidth(self) -> Real:
+        """The column of widths in Hz over which a pair's gain is within 6 dB of its best: f/Q for a resonance."""
+        gain = np.where(self.known, self.nepers + np.log(np.maximum(self.frequency, self.step)), np.inf)
+        best = quantiles(np.sort(gain), self.known.sum(axis=1), 0.98)[:, None]
+        return np.asarray(self.step * np.sum(self.known & (gain > best - np.log(2)), axis=1, keepdims=True))
 
 
-def gaussian_sums(values: _Values, width: float, power: int = 0) -> _Values:
-    """Return at each point the sum of values times x^power exp(-x^2 / 2), for x their offset over ``width`` points."""
-    size = values.shape[-1]
-    half = min(int(4 * width) + 1, size - 1)
-    offset = np.arange(half, -half - 1, -1) / width
-    count = 1 << (size + 2 * half).bit_length()
-    kernel = np.fft.fft(offset**power * np.exp(-(offset**2) / 2), count)
-    summed = np.fft.ifft(np.fft.fft(values, count) * kernel)[..., half : half + size]
-    return (summed if np.iscomplexobj(values) else summed.real).astype(values.dtype)
+def late_ripple(levels: Levels, delay: Real) -> Real:
+    """Return the variance of the ripple from later than ``delay`` (s, on capture and frequency), less noise."""
+    shortest = np.min(delay, axis=1, keepdims=True, where=levels.known, initial=np.inf)
+    longest = np.minimum(np.max(delay, axis=1, keepdims=True, where=levels.known, initial=0), levels.duration)
+    # It is found at delays that are at most an octave apart, and interpolated between them.
+    octaves = np.log2(np.maximum(longest / shortest, 1))
+    steps = np.ceil(octaves)
+    spacing = np.where(steps > 0, octaves, 1) / np.maximum(steps, 1)
+    place, total = np.clip(np.log2(delay / shortest) / spacing, 0, steps), np.zeros(delay.shape)
+    for index in range(int(steps.max()) + 1):
+        rung = np.minimum(shortest * 2 ** (index * spacing), longest)
+        width = _HALF_PASSED / (2 * np.pi * rung * levels.step)
+        if (rows := ((shortest < levels.duration) & (index <= steps) & (width >= 1))[:, 0]).any():
+            share = np.maximum(1 - abs(place[rows] - index), 0)
+            total[rows] += share * _ripple_after(levels.of(rows), rung[rows], width[rows])
+    return np.where(delay < levels.duration, total, 0)
 
 
-def local_power(frequency: Real, power: Real, noise: Real, known: Mask, duration: float) -> Real:
-    """Return the usual ``power`` of a normal variable near each frequency, beyond what its ``noise`` variance can give.
-
-    It is a median, so a resonance does not raise it. Values 1 / ``duration`` Hz apart are independent.
-    """
-    where, power, noise = frequency[known], power[known], noise[known]
-    if where.size < 2:
-        return np.zeros(frequency.size)
-    step = frequency[1] - frequency[0]
-    cell = max(1 / (duration * step), 1)
-    centres = np.geomspace(where[0], where[-1], int(np.log(where[-1] / where[0]) / np.log(_NEIGHBOURHOOD) * 2) + 2)
-    levels = []
-    for centre in centres:
-        first, end = np.searchsorted(where, [centre / _NEIGHBOURHOOD, centre * _NEIGHBOURHOOD])
-        lacking = max(int(_LEAST_CELLS * cell) - (end - first), 0) // 2 + 1
-        near = slice(max(first - lacking, 0), end + lacking)
-        levels.append(_usual_power(power[near], noise[near], power[near].size / cell))
-    return np.interp(frequency, centres, levels)
-
-
-def _usual_power(power: Real, noise: Real, independent: float) -> float:
-    """Return a weighted median less the noise, raised by its scatter of 2.3 / sqrt(n), or zero within 3 of those."""
-    weights = 1 / (noise + np.median(power) + 1e-30)
-    order = np.argsort(power)
-    total = np.cumsum(weights[order])
-    usual = power[order[np.searchsorted(total, total[-1] / 2)]] / _MEDIAN_SQUARE
-    floor, scatter = weights @ noise / total[-1], 2.3 / np.sqrt(independent)
-    return float((usual - floor) * (1 + scatter)) if usual > (1 + 3 * scatter) * floor else 0.0
-
-
-def late_ripple(level: Level, delay: Real) -> Real:
-    """Return the variance of the ripple from later than ``delay`` (s, one for each frequency), less noise."""
-    shortest, longest = delay[level.known].min(), min(delay[level.known].max(), level.duration)
-    if shortest >= level.duration:
-        return np.zeros(delay.size)
-    rungs = np.geomspace(shortest, longest, int(np.ceil(np.log2(longest / shortest))) + 1)
-    place = np.interp(np.log(delay), np.log(rungs), np.arange(rungs.size))
-    total = sum(np.maximum(1 - abs(place - index), 0) * _ripple_after(level, rung) for index, rung in enumerate(rungs))
-    return np.where(delay < level.duration, total, 0)
-
-
-def _ripple_after(level: Level, delay: float) -> Real:
-    width = _HALF_PASSED / (2 * np.pi * delay * level.step)
-    if width < 1:
-        return np.zeros(level.frequency.size)
-    weights = level.known * 1.0
-    moments = np.array([gaussian_sums(weights, width, power)[level.known] for power in range(5)]).T
-    normal = moments[:, np.add.outer(range(3), range(3))] + 1e-9 * np.eye(3)
-    centre = np.linalg.inv(normal)[:, 0].T
-    rest = np.where(level.known, level.nepers, 0)
+def _ripple_after(levels: Levels, delay: Real, width: Real) -> Real:
+    """Return the power that is left once a parabola, fitted over ``width`` points, is taken out twice."""
+    window = GaussianWindow(levels.frequency.size, width, powers=5)
+    moments = window.sums(levels.known * 1.0, 5)
+    # The fit's value at its centre needs only the first row of the inverse of its normal equations.
+    zeroth, second, fourth = moments[::2] + 1e-9
+    cofactors = np.array(
+        [
+            second * fourth - moments[3] ** 2,
+            moments[2] * moments[3] - moments[1] * fourth,
+            moments[1] * moments[3] - moments[2] * second,
+        ]
+    )
+    determinant = zeroth * cofactors[0] + moments[1] * cofactors[1] + moments[2] * cofactors[2]
+    centre = cofactors / np.where(levels.known, determinant, np.inf)
+    rest = np.where(levels.known, levels.nepers, 0)
     for _ in range(2):
-        rest[level.known] -= sum(centre[power] * gaussian_sums(rest, width, power)[level.known] for power in range(3))
-    noise = level.variance * (1 - delay / level.duration)
-    return local_power(level.frequency, rest**2, noise, level.known, level.duration)
+        rest -= np.sum(centre * window.sums(rest, 3), axis=0)
+    noise = levels.variance * (1 - delay / levels.duration)
+    return local_power(levels.frequency, rest**2, noise, levels.known, levels.duration)
 
 
 def follows_ripple(frequency: Real, delay: float) -> bool:
@@ -115,15 +90,15 @@ def follows_ripple(frequency: Real, delay: float) -> bool:
     return bool(frequency.size >= _FEWEST_FITTED and 3 * delay * np.median(np.diff(frequency)) < 1)
 
 
-def ripple_at(level: Level, delay: float, unseen: float) -> Real:
-    """Return the variance of the ripple of one echo near ``delay`` (s), with whatever of the antenna looks like it.
+def ripple_at(level: Levels, delay: float, unseen: float) -> Real:
+    """Return the variance of one capture's ripple from an echo near ``delay`` (s), or from what looks like one.
 
     A parabola and a sinusoid are fitted around each frequency. What the band is too narrow to show, or the antenna's
     own resonance hides, is taken to be an echo of the size ``unseen``.
     """
-    if delay * level.bandwidth < 1:
+    if delay * level.bandwidth.item() < 1:
         return np.full(level.frequency.size, unseen**2 / 2)
-    frequency = level.frequency[level.known]
+    frequency = level.frequency[level.known[0]]
     gain = level.nepers[level.known] + np.log(frequency)
     centres = np.linspace(frequency[0], frequency[-1], min(int(4 * delay * np.ptp(frequency)) + 2, 200))
     cycles = (frequency - centres[:, None]) * delay

@@ -7,11 +7,13 @@ from chirpproc.arrays import Mask, Real
 
 
 def moving_mean(values: Real, width: float) -> Real:
-    """Return the centred mean over about ``width`` samples, mirrored at the ends."""
+    """Return the centred mean over about ``width`` samples along the last axis, mirrored at the ends."""
     # scipy.ndimage.uniform_filter1d gives the same, and its import shows in the start-up of every run.
-    half = min(int(width) // 2, values.size - 1)
-    total: Real = np.cumsum(np.concatenate([[0.0], values[half:0:-1], values, values[-2 : -half - 2 : -1]]))
-    return (total[2 * half + 1 :] - total[: values.size]) / (2 * half + 1)
+    size = values.shape[-1]
+    half = min(int(width) // 2, size - 1)
+    parts = np.zeros((*values.shape[:-1], 1)), values[..., half:0:-1], values, values[..., -2 : -half - 2 : -1]
+    total: Real = np.cumsum(np.concatenate(parts, axis=-1), axis=-1)
+    return (total[..., 2 * half + 1 :] - total[..., :size]) / (2 * half + 1)
 
 
 def moving_rms(values: Real, width: float) -> Real:
@@ -21,7 +23,8 @@ def moving_rms(values: Real, width: float) -> Real:
 
 def runs(mask: Mask) -> list[tuple[int, int]]:
     """Return each run of true values as (first index, last index + 1)."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    bounded = np.concatenate([[False], mask, [False]])
+    edges = np.flatnonzero(bounded[1:] != bounded[:-1])
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 

@@ -16,20 +16,22 @@ _MEDIAN_OF_NORMAL, _QUARTILE_OF_NORMAL = 0.6745, 0.3186
 
 
 def scatter_noise(magnitude: Real) -> Real:
-    """Return the expected |noise|^2 at each point of a sweep, which is twice the variance of its magnitude.
+    """Return the expected |noise|^2 at each point of sweeps along the last axis: twice the variance of a magnitude.
 
     It needs no phase and no even steps, and is zero for too few points to judge by.
     """
-    if magnitude.size <= 2 * _ORDER - 1:
-        return np.zeros(magnitude.size)
-    floored = np.maximum(magnitude, 1e-12 * magnitude.max() + 1e-300)
-    middle = floored[_ORDER // 2 : -_ORDER // 2]
+    points = magnitude.shape[-1]
+    if points <= 2 * _ORDER - 1:
+        return np.zeros(magnitude.shape)
+    floored = np.maximum(magnitude, 1e-12 * magnitude.max(axis=-1, keepdims=True) + 1e-300)
+    middle = floored[..., _ORDER // 2 : -_ORDER // 2]
     size = np.abs(np.diff(np.log(floored), _ORDER)) * middle
-    if size.size < _WINDOW:
-        return np.full(magnitude.size, 2 * (np.quantile(size, 0.25) / _QUARTILE_OF_NORMAL) ** 2 / _GAIN)
-    usual, level = (np.median(sliding_window_view(one, _WINDOW), axis=1) for one in (size, middle**2))
+    if size.shape[-1] < _WINDOW:
+        quartile = np.quantile(size, 0.25, axis=-1, keepdims=True)
+        return np.full(magnitude.shape, 2 * (quartile / _QUARTILE_OF_NORMAL) ** 2 / _GAIN)
+    # For windows this short, a sort is quicker than numpy.median.
+    usual, level = np.sort(sliding_window_view(np.array([size, middle**2]), _WINDOW, axis=-1))[..., _WINDOW // 2]
     power = 2 * (usual / _MEDIAN_OF_NORMAL) ** 2 / _GAIN
     # The magnitude of noise alone scatters less than that of a signal in it, and its median power is ln 2 of the mean.
     power = np.where(power > _SWAMPED * level, np.maximum(power, level / np.log(2)), power)
-    centres = np.arange(power.size) + (_WINDOW - 1 + _ORDER) / 2
-    return np.asarray(np.interp(np.arange(magnitude.size), centres, power))
+    return np.asarray(power.take(np.arange(points) - (_WINDOW - 1 + _ORDER) // 2, axis=-1, mode="clip"))

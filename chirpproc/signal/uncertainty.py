@@ -45,12 +45,13 @@ def variance_in_time(terms: Iterable[NoiseTerm], grid: Grid, start: float = 0.0)
     """Return the variance of the terms' inverse transform over one period from ``start``; shapes are on the grid.
 
     With g(t) the transform of a shape, it is the sum of variance_k g(t - t_k)^2, which is one convolution.
+    Shapes in rows give a row each.
     """
     total = np.zeros(grid.count // 2 + 1, complex)
     for term in terms:
         place = np.round((term.time - start) / grid.interval).astype(int) % grid.count
         kernel = np.fft.irfft(term.shape, grid.count) / grid.interval
-        total += np.fft.rfft(kernel**2) * np.fft.rfft(np.bincount(place, term.variance, grid.count))
+        total = total + np.fft.rfft(kernel**2) * np.fft.rfft(np.bincount(place, term.variance, grid.count))
     return np.maximum(np.fft.irfft(total, grid.count), 0)
 
 

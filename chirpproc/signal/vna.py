@@ -1,6 +1,7 @@
-"""A network analyser's sweep: complex values over a band that has two edges and no DC."""
+"""A network analyser's sweep: complex values over a band that has two edges and no DC.
 
-from functools import lru_cache
+The values may be one sweep, or several as rows.
+"""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -26,12 +27,6 @@ _EXTENDED_CELLS = 12  # beyond each edge, past which a gate's smoothing has died
 _LEAST_HISTORY, _HIGHEST_ORDER = 96, 48  # points that the predictor learns from, and its most weights
 
 
-@lru_cache(8)
-def _kaiser(size: int, beta: float) -> Real:
-    """Every sweep of a scan needs the same window, which is slow to make."""
-    return np.kaiser(size, beta)
-
-
 def frequency_step(frequency: Real) -> float:
     """Return the step of an even sweep, and the usual step of another."""
     if frequency.size == 1:
@@ -49,23 +44,24 @@ def is_even(frequency: Real) -> bool:
     return bool(np.abs(frequency - even).max() < _UNEVEN * step)
 
 
-def bulk_delay(frequency: Real, values: Complex, expected: float) -> float:
-    """Return the delay in s of the strongest path.
+def bulk_delay(frequency: Real, values: Complex, expected: float) -> Real:
+    """Return each sweep's delay in s of the strongest path.
 
     An even sweep shows it only modulo one over its step, and the one taken is at most a quarter of that before
     the ``expected`` delay. An uneven sweep is followed from its finest steps to its coarsest.
     """
     if is_even(frequency):
-        advanced = values * delay_factor(frequency, -expected) * _kaiser(values.size, 3)
-        profile = np.abs(np.fft.ifft(advanced, Grid.covering(8 * values.size, 1.0).count))
-        return expected + float((np.argmax(profile) / profile.size + _EARLY) % 1 - _EARLY) / frequency_step(frequency)
-    steps, delay = np.diff(frequency), expected
+        advanced = values * (delay_factor(frequency, -expected) * np.kaiser(frequency.size, 3))
+        count = Grid.covering(8 * frequency.size, 1.0).count
+        place = np.argmax(np.abs(np.fft.ifft(advanced, count)), axis=-1) / count
+        return np.asarray(expected + ((place + _EARLY) % 1 - _EARLY) / frequency_step(frequency))
+    steps, delay = np.diff(frequency), np.full(values.shape[:-1], expected)
     for widest in np.quantile(steps, [0.25, 0.5, 0.75, 1, 1]):
-        advanced = values * delay_factor(frequency, -delay)
-        turns = (advanced[1:] * advanced[:-1].conj())[steps <= widest]
+        advanced = values * delay_factor(frequency, -delay[..., None])
+        turns = (advanced[..., 1:] * advanced[..., :-1].conj())[..., steps <= widest]
         used = steps[steps <= widest]
         weights = np.abs(turns) * used
-        delay -= float(weights @ np.angle(turns) / (2 * np.pi * weights @ used + 1e-300))
+        delay -= np.vecdot(weights, np.angle(turns)) / (2 * np.pi * weights @ used + 1e-300)
     return delay
 
 
@@ -75,16 +71,19 @@ def sweep_noise(values: Complex) -> Real:
     Stretches of it are transformed to delay, and noise is what lies at the delays that are quiet in all of them.
     So it may vary with frequency, and echoes count as noise only where they fill three quarters of the delays.
     """
-    length = min(values.size, _SEGMENT)
-    count = 1 + 4 * (values.size - length) // length + (values.size > length)
-    starts = np.linspace(0, values.size - length, count).round().astype(int)
-    window = _kaiser(length + 2, min(length / 2.5, 12))[1:-1]
-    power = np.abs(np.fft.fft(sliding_window_view(values, length)[starts] * window)) ** 2 / (window @ window)
-    power = np.maximum(power, 1e-20 * np.abs(values).max() ** 2)
-    typical = np.mean(power / np.median(power, axis=1, keepdims=True), axis=0)
+    points = values.shape[-1]
+    length = min(points, _SEGMENT)
+    count = 1 + 4 * (points - length) // length + (points > length)
+    starts = np.linspace(0, points - length, count).round().astype(int)
+    window = np.kaiser(length + 2, min(length / 2.5, 12))[1:-1]
+    stretches = sliding_window_view(values, length, axis=-1)[..., starts, :]
+    power = np.abs(np.fft.fft(stretches * window)) ** 2 / (window @ window)
+    power = np.maximum(power, 1e-20 * np.abs(values).max(axis=-1)[..., None, None] ** 2)
+    typical = np.mean(power / np.median(power, axis=-1, keepdims=True), axis=-2, keepdims=True)
     # The fewer the stretches, the more noise alone scatters.
-    quiet = typical <= (_QUIET + _QUIET_SCATTER / np.sqrt(starts.size)) * np.quantile(typical, 0.25)
-    return np.interp(np.arange(values.size), starts + length / 2, moving_mean(power[:, quiet].mean(axis=1), 5))
+    quiet = typical <= (_QUIET + _QUIET_SCATTER / np.sqrt(count)) * np.quantile(typical, 0.25, axis=-1, keepdims=True)
+    levels = moving_mean(power.mean(axis=-1, where=quiet), 5)
+    return lagrange.linear(np.arange(points, dtype=float), starts + length / 2, levels)
 
 
 def band_window(frequency: Real) -> Real:
@@ -106,11 +105,11 @@ def interpolate(frequency: Real, values: Complex, wanted: Real) -> Complex:
         return np.where(inside, lagrange.interpolate(values, index, taps=6), 0j)
     from scipy.interpolate import CubicSpline  # slow to import
 
-    return np.nan_to_num(CubicSpline(frequency, values, extrapolate=False)(wanted)).astype(complex)
+    return np.nan_to_num(CubicSpline(frequency, values, axis=-1, extrapolate=False)(wanted)).astype(complex)
 
 
-def pulse_record(frequency: Real, values: Complex, noise_power: Real, delay: float) -> tuple[Waveform, Noise]:
-    """Return what an oscilloscope would show of a smooth pulse that fills the band, and its noise.
+def pulse_records(frequency: Real, values: Complex, noise_power: Real, delay: float) -> list[tuple[Waveform, Noise]]:
+    """Return for each row what an oscilloscope would show of a smooth pulse that fills the band, and its noise.
 
     The record spans one over the frequency step, with ``delay`` a third of the way in. A narrow band is first moved
     down to an octave, which leaves its envelope as it is. The envelope of a constant S21 peaks at |S21|.
@@ -125,32 +124,47 @@ def pulse_record(frequency: Real, values: Complex, noise_power: Real, delay: flo
     rising = np.minimum(place / min(max(2 * first, size / 10), size / 2), 1)
     window = (np.sin(np.pi / 2 * rising) * np.sin(np.pi / 2 * np.minimum(2 * (size + 1 - place) / size, 1))) ** 3
     window *= count / (2 * window.sum())
-    summed, power = np.zeros(count // 2 + 1, complex), np.zeros(count // 2 + 1)
-    summed[first : first + size] = window * interpolate(frequency, values * delay_factor(frequency, -delay), even)
-    power[first : first + size] = window**2 * np.interp(even, frequency, noise_power) / count
-    record = Waveform(np.roll(np.fft.irfft(summed), count // 3), grid.interval, delay - count // 3 * grid.interval)
-    return record, Noise(grid.frequency, np.maximum(power, 1e-6 * power.max()))
+    summed, power = np.zeros((len(values), count // 2 + 1), complex), np.zeros((len(values), count // 2 + 1))
+    summed[:, first : first + size] = window * interpolate(frequency, values * delay_factor(frequency, -delay), even)
+    power[:, first : first + size] = window**2 * lagrange.linear(even, frequency, noise_power) / count
+    records, power = np.roll(np.fft.irfft(summed), count // 3, axis=1), np.maximum(power, 1e-6 * power.max(1)[:, None])
+    start, bins = delay - count // 3 * grid.interval, grid.frequency
+    return [(Waveform(row, grid.interval, start), Noise(bins, own)) for row, own in zip(records, power, strict=True)]
 
 
-def gate_sweep(frequency: Real, values: Complex, gate: Gate, withheld: int = 0) -> Complex:
-    """Return even sweeps, along the last axis, gated in delay. Without bulk delay, the ``gate`` lies around zero.
+def gate_sweep(frequency: Real, values: Complex, gate: Gate) -> Complex:
+    """Return even sweeps gated in delay. Without bulk delay, the ``gate`` lies around zero."""
+    return ContinuedSweep(frequency, values, gate.duration).gated(gate)
+
+
+class ContinuedSweep:
+    """Even sweeps, made ready for gates of one ``duration`` (s).
 
     A gate smooths across frequency, so at a band edge it would average with nothing and lose 6 dB. The sweep is
     therefore first continued past both edges by linear prediction. With points ``withheld`` at each end and
     predicted instead, the change in the result shows how far that can be trusted.
     """
-    step, points = frequency_step(frequency), frequency.size
-    cell = 1 / (step * gate.duration)
-    known = values.reshape(-1, points)[:, withheld : points - withheld]
-    count = int(_EXTENDED_CELLS * min(cell, points)) + 8
-    fading = np.sin(np.pi / 2 * np.minimum(np.linspace(1.5, 0, count), 1)) ** 2
-    taper = np.concatenate([np.ones(withheld), fading])
-    below, above = np.split(_continued(np.concatenate([known[:, ::-1], known]), taper.size, cell) * taper, 2)
-    extended = np.concatenate([below[:, ::-1], known, above], axis=1)
-    size = Grid.covering(2 * extended.shape[1], 1.0).count
-    delay = gate.start + (np.arange(size) / (size * step) - gate.start) % (1 / step)
-    gated = np.fft.fft(np.fft.ifft(extended, size) * gate.weights(delay))
-    return np.ascontiguousarray(gated[:, count : count + points]).reshape(values.shape)
+
+    def __init__(self, frequency: Real, values: Complex, duration: float, withheld: int = 0) -> None:
+        step, points = frequency_step(frequency), frequency.size
+        cell = 1 / (step * duration)
+        known = values.reshape(-1, points)[:, withheld : points - withheld]
+        count = int(_EXTENDED_CELLS * min(cell, points)) + 8
+        fading = np.sin(np.pi / 2 * np.minimum(np.linspace(1.5, 0, count), 1)) ** 2
+        taper = np.concatenate([np.ones(withheld), fading])
+        below, above = np.split(_continued(np.concatenate([known[:, ::-1], known]), taper.size, cell) * taper, 2)
+        extended = np.concatenate([below[:, ::-1], known, above], axis=1)
+        self._profile = np.fft.ifft(extended, Grid.covering(2 * extended.shape[1], 1.0).count)
+        self._period, self._band, self._shape = 1 / step, slice(count, count + points), values.shape
+
+    def gated(self, gate: Gate) -> Complex:
+        values = np.fft.fft(self._profile * folded_weights(gate, self._profile.shape[1], self._period))
+        return np.ascontiguousarray(values[:, self._band]).reshape(self._shape)
+
+
+def folded_weights(gate: Gate, count: int, period: float) -> Real:
+    """Return a gate's weights at ``count`` delays from zero, which a sweep shows only modulo its ``period`` (s)."""
+    return gate.weights(gate.start + (np.arange(count) * period / count - gate.start) % period)
 
 
 def _continued(values: Complex, count: int, cell: float) -> Complex:
@@ -167,7 +181,7 @@ def _continued(values: Complex, count: int, cell: float) -> Complex:
     if block == 1:
         return series[:, used : used + count]
     place = block * (np.arange(series.shape[1]) - used) + (block - 1) / 2
-    return np.array([interpolate(place.astype(float), row, np.arange(count, dtype=float)) for row in series])
+    return interpolate(place.astype(float), series, np.arange(count, dtype=float))
 
 
 def _predictor(values: Complex, order: int) -> Complex:

@@ -17,6 +17,7 @@ from .steps.budget import uncertainty_results
 from .steps.clutter import check_clutter, check_explaining_echo
 from .steps.comparison import compare
 from .steps.concluding import conclude
+from .steps.near_field import with_near_field
 from .steps.patterns import pattern_results
 from .steps.plausibility import plausible
 from .steps.range_gates import gate_captures
@@ -40,7 +41,8 @@ def process(manifest: AntennaManifest, measurement: Measurement) -> xr.Dataset:
     gating = gate_captures(manifest, measurement.source, captures, main, warnings)
     response = solve(manifest, gating, cables.cable, main, normalizations, warnings, measurement)
     response = plausible(manifest, response, measurement, warnings)
-    check_band(manifest, response, captures, cables, warnings)
+    response = with_near_field(manifest, response, warnings)
+    check_band(response, captures, cables, warnings)
 
     variables = frequency_results(response) | time_results(response, gating, main)
     variables |= transmission_results(response, gating, cables.cable, manifest.distance)

@@ -338,8 +338,10 @@ class AntennaManifest(RangeKeys, TabulatedManifest):
         return list(dict.fromkeys(name for pair in self._pairs() for name in pair))
 
     def _pairs(self) -> list[tuple[str, str]]:
+        if self.method != "three-antenna":
+            return []
         pairs = [entry.pair for entry in self.received if entry.pair]
-        return pairs or list(_USUAL_PAIRS if self.method == "three-antenna" and len(self.received) == 3 else ())
+        return pairs or list(_USUAL_PAIRS if len(self.received) == 3 else ())
 
     def resolved(self, path: Path) -> Self:
         notes: list[str] = []

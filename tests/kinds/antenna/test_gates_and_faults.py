@@ -235,3 +235,23 @@ def test_the_result_does_not_depend_on_how_much_baseline_was_recorded(tmp_path):
         assert worst_error(report) < 0.5
         gains.append(report["realized_gain"][0].interp(frequency=np.linspace(1e9, 8e9, 50)))
     assert np.abs(gains[0] - gains[1]).max() < 0.1
+
+
+@pytest.mark.parametrize("bursts", [False, True])
+def test_a_long_record_without_a_gate_gives_a_small_useful_report_or_is_refused(tmp_path, bursts):
+    random, entries = np.random.default_rng(0), {}
+    for key, values in (("source", RANGE.source()[1]), ("received", RANGE.clean())):
+        padded = np.pad(values, 200_000, mode="edge")
+        place = np.arange(padded.size)
+        radio = 0.05 * np.sin(0.06 * place) * (place % 12_000 < 600) * (bursts and key == "received")
+        np.save(tmp_path / f"{key}.npy", padded + np.ptp(values) * (radio + random.normal(0, 3e-4, padded.size)))
+        entries[key] = {"file": f"{key}.npy", "sample_interval": "4 ps"}
+    path = RANGE.write(tmp_path, gate="none", **entries)
+    if bursts:
+        with pytest.raises(InputError, match=r"received\.npy: .* the limit is 131,072\. Remove `gate`"):
+            analyse(path)
+    else:
+        report = analyse(path)
+        assert report.nbytes < 20e6
+        assert report["valid"].sel(frequency=slice(1e9, 8e9)).all()
+        assert worst_error(report) < 0.5

@@ -44,9 +44,12 @@ def test_swapped_records_are_named(tmp_path, step):
     assert not report["valid"].any()
 
 
+@pytest.mark.parametrize(
+    "keys", [{}, {"cables": [{"length": "1 m", "inner_radius": "0.5 mm", "conductivity": "6e7 S/m"}]}]
+)
 @pytest.mark.parametrize(("state", "trusted"), [("Off", False), ("Full 2 Port(1,2)", True)])
-def test_a_sweep_without_correction_is_not_valid(tmp_path, state, trusted):
-    path = Analyser().write(tmp_path)
+def test_a_sweep_without_correction_is_not_valid(tmp_path, state, trusted, keys):
+    path = Analyser().write(tmp_path, **keys)
     sweep = tmp_path / "e_0.s2p"
     sweep.write_text(f"!Correction: S11({state})\n!S21({state})\n!S12({state})\n!S22({state})\n" + sweep.read_text())
     report = analyse(path)

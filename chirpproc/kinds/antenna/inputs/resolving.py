@@ -62,12 +62,12 @@ def _varies(frequency: Real, size: Real, scatter: Real) -> bool:
 
 
 def noise_of(advanced: Complex, has_phase: bool, obstacle: Obstacle | None, *, filtered: bool = False) -> Real:
-    """Return the expected |noise|^2 of a sweep whose bulk delay is removed.
+    """Return the expected |noise|^2 of a sweep, or of rows of them, whose bulk delay is removed.
 
     The steep edges of a sweep that may be ``filtered`` fill every delay too, and are no noise.
     """
     if obstacle and obstacle.hides_noise:
-        return np.zeros(advanced.size)
+        return np.zeros(advanced.shape)
     # A magnitude shows the half of the noise that is in phase with the signal.
     by_delay = sweep_noise(advanced) if has_phase else 2 * sweep_noise(np.abs(advanced).astype(complex))
     if not (obstacle or filtered):

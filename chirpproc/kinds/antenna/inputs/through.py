@@ -55,7 +55,7 @@ def advanced(sweep: Sweep) -> Sweep:
     """Return a sweep without its bulk delay, which no result depends on."""
     if not sweep.has_phase or sweep.frequency.size < MINIMUM_POINTS:
         return replace(sweep, values=np.abs(sweep.values) + 0j, has_phase=False)
-    delay = bulk_delay(sweep.frequency, sweep.values, 0.0)
+    delay = float(bulk_delay(sweep.frequency, sweep.values, 0.0))
     return replace(sweep, values=sweep.values * delay_factor(sweep.frequency, -delay))
 
 

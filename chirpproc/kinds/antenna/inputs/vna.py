@@ -1,7 +1,8 @@
 """A VNA's sweeps as captures: divided by the measured path, and averaged over repeats."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,8 +14,9 @@ from chirpproc.kinds.antenna.recordings import Received
 from chirpproc.kinds.common.networks import check_frequencies
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.fourier import delay_factor
+from chirpproc.signal.rows import in_blocks
 from chirpproc.signal.runs import runs
-from chirpproc.signal.vna import MINIMUM_POINTS, bulk_delay, pulse_record
+from chirpproc.signal.vna import MINIMUM_POINTS, bulk_delay, pulse_records
 
 from .captures import Capture, Record, check_repeat
 from .resolving import FEWEST_GATED, Obstacle, find_obstacle, noise_of
@@ -86,7 +88,7 @@ class VnaSweeps:
         self._obstacle = self._find_obstacle(strongest.values * inverse)
         if self._obstacle:
             _report(self._obstacle, (phaseless or [strongest])[0], manifest, warnings)
-        self._delay = self._delay_of(strongest.values * inverse, self._expected)
+        self._delay = float(self._delay_of(strongest.values * inverse, self._expected))
 
     def captures(self, manifest: AntennaManifest) -> list[Capture]:
         """Return the captures of a manifest's entries, which share one position, in their order."""
@@ -95,10 +97,11 @@ class VnaSweeps:
             for sweep in self._sweeps[entry]:
                 place = frozenset(entry.pair) if entry.pair else _place(entry, sweep)
                 groups.setdefault(place, []).append((entry, sweep))
-        inverse = self._inverse_at(manifest)
+        repeats = [[sweep for _, sweep in group] for group in groups.values()]
+        records = in_blocks(partial(self._records, self._inverse_at(manifest)), repeats, 8 * self.frequency.size)
         return [
-            Capture(self._record([sweep for _, sweep in group], inverse), *_place(*group[0]), group[0][0].pair)
-            for group in groups.values()
+            Capture(record, *_place(*group[0]), group[0][0].pair)
+            for record, group in zip(records, groups.values(), strict=True)
         ]
 
     def _find_obstacle(self, values: Complex) -> Obstacle | None:
@@ -139,9 +142,9 @@ class VnaSweeps:
             paths[position] = resampled(mean, noise_power(mean), self.frequency)
         return paths
 
-    def _delay_of(self, values: Complex, expected: float) -> float:
+    def _delay_of(self, values: Complex, expected: float) -> Real:
         known = self._has_phase and self.frequency.size >= MINIMUM_POINTS
-        return bulk_delay(self.frequency, values, expected) if known else 0.0
+        return bulk_delay(self.frequency, values, expected) if known else np.zeros(values.shape[:-1])
 
     def _repeats(self, sweeps: list[Sweep], advance: Complex | Real, obstacle: Obstacle | None) -> Complex:
         """Return the sweeps on (repeat, frequency), once each is seen to be a repeat of the first."""
@@ -156,40 +159,41 @@ class VnaSweeps:
             check_repeat(sweep.path, sweep.name, sweeps[0].name, float(np.sqrt(max(excess, 0) / total)), self._warnings)
         return values
 
-    def _record(self, sweeps: list[Sweep], inverse: Complex) -> VnaSweep:
-        first, frequency, advance = sweeps[0], self.frequency, delay_factor(self.frequency, -self._delay)
-        repeated = self._repeats(sweeps, advance, self._obstacle)
-        measured = repeated.mean(axis=0)
-        power = (
-            noise_of(measured * advance, self._has_phase, self._obstacle, filtered=bool(self.path))
-            * np.abs(inverse) ** 2
-        )
+    def _records(self, inverse: Complex, repeats: list[list[Sweep]]) -> Iterator[VnaSweep]:
+        frequency, advance = self.frequency, delay_factor(self.frequency, -self._delay)
+        repeated = [self._repeats(sweeps, advance, self._obstacle) for sweeps in repeats]
+        measured = np.array([own.mean(axis=0) for own in repeated])
         values = measured * inverse
+        power = noise_of(measured * advance, self._has_phase, self._obstacle, filtered=bool(self.path))
+        power = power * np.abs(inverse) ** 2
         # Where a simulated path passes nothing at all, the steps that follow still divide by the noise.
-        power = np.maximum(power, 1e-20 * power.max())
+        power = np.maximum(power, 1e-20 * power.max(axis=1, keepdims=True))
         if frequency.size < MINIMUM_POINTS:
             # No pulse can be formed, but the captures are ranked by the size of one.
-            band, flat = np.linspace(1, 2, MINIMUM_POINTS) * frequency[-1], np.ones(MINIMUM_POINTS)
-            waveform, noise = pulse_record(band, flat * np.abs(values).mean() + 0j, 0 * flat, 0.0)
+            band = np.linspace(1, 2, MINIMUM_POINTS) * frequency[-1]
+            flat = np.outer(np.abs(values).mean(axis=1), np.ones(MINIMUM_POINTS))
+            pulses = pulse_records(band, flat + 0j, 0 * flat, 0.0)
         else:
             of_path = 2 * (np.minimum(self.path.noise, 1) * np.abs(values)) ** 2 if self.path else 0
-            waveform, noise = pulse_record(frequency, values, power + of_path, self._delay)
-        return VnaSweep(
-            name=first.name,
-            path=first.path,
-            waveform=waveform,
-            noise=noise,
-            repeats=len(sweeps),
-            clipped=False,
-            frequency=frequency,
-            transmission=values,
-            noise_power=power,
-            delay=self._delay_of(values, self._delay),
-            reflections=first.reflections,
-            repeated=repeated * inverse,
-            obstacle=self._obstacle.cause if self._obstacle else None,
-            has_phase=self._has_phase,
-        )
+            pulses = pulse_records(frequency, values, power + of_path, self._delay)
+        delays = self._delay_of(values, self._delay)
+        for row, ((first, *others), (waveform, noise)) in enumerate(zip(repeats, pulses, strict=True)):
+            yield VnaSweep(
+                name=first.name,
+                path=first.path,
+                waveform=waveform,
+                noise=noise,
+                repeats=1 + len(others),
+                clipped=False,
+                frequency=frequency,
+                transmission=values[row],
+                noise_power=power[row],
+                delay=float(delays[row]),
+                reflections=first.reflections,
+                repeated=repeated[row] * inverse,
+                obstacle=self._obstacle.cause if self._obstacle else None,
+                has_phase=self._has_phase,
+            )
 
 
 def _position(entry: Received, manifest: AntennaManifest) -> Position:

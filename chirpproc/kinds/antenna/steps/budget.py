@@ -4,8 +4,8 @@ Each h_N is a product of powers of the received spectra, over the source and the
 So an error of x dB in the path is one of s x dB in the gain: s is 1 against a reference, and 1/2 where a root is taken.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,13 @@ from chirpproc.constants import DECIBELS_PER_NEPER
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.signal.cable import Cable
 from chirpproc.signal.deconvolution import divide
+from chirpproc.signal.interpolation import interpolate
+from chirpproc.signal.rows import in_blocks
 from chirpproc.signal.uncertainty import NoiseTerm, variance_in_time
 
 from .response import Response
 from .results import Variables, to_time
+from .spectra import MeasuredSpectrum
 from .stated import stated_errors
 from .validity import gain_errors, terms_of
 
@@ -33,7 +36,7 @@ def uncertainty_results(manifest: AntennaManifest, response: Response, cable: Ca
         )
     budget |= _named_errors(response)
     time = results["time"]
-    variance = np.array([_noise_variance(response, index, time) for index in range(len(factors))])
+    variance = _noise_variance(response, factors, time)
 
     share = response.powers.sum(axis=1, keepdims=True)
     for name, nepers in stated_errors(manifest, cable, axis.frequency).items():
@@ -42,7 +45,7 @@ def uncertainty_results(manifest: AntennaManifest, response: Response, cable: Ca
         if isinstance(nepers, float):
             variance += (share * nepers * results["impulse_response"]) ** 2
         else:
-            variance += np.array([to_time(axis, values, time) for values in share * nepers * response.filtered]) ** 2
+            variance += to_time(axis, share * nepers * response.filtered, time) ** 2
 
     parts = np.array([part[:, axis.reported] for part in budget.values()])
     parts[..., ~response.covered[axis.reported]] = np.nan
@@ -66,18 +69,37 @@ def _named_errors(response: Response) -> dict[str, Real]:
     }
 
 
-def _noise_variance(response: Response, index: int, time: Real) -> Real:
-    """Return the variance of one capture's filtered h_N: dh = power h dY / Y for each spectrum Y."""
-    axis = response.axis
+class _Carried(NamedTuple):
+    """A noise ``term`` of a ``spectrum`` that is raised to a ``power`` in the h_N of one ``capture``."""
 
-    def carried() -> Iterator[NoiseTerm]:
-        for spectrum, power in terms_of(response.powers[index], response.received, response.source):
-            # A root is not linear in a spectrum that is lost in its noise, and does not grow without bound there.
-            floor = np.maximum(spectrum.relative_noise, 1) if power != 1 else 1
-            sensitivity = power * divide(response.filtered[index], spectrum.values * floor)
-            for term in spectrum.terms:
-                yield replace(term, shape=axis.on_grid(sensitivity * term.shape))
+    capture: int
+    spectrum: MeasuredSpectrum
+    power: float
+    term: NoiseTerm
 
-    variance = variance_in_time(carried(), axis.grid, time[0])
-    sampled: Real = np.interp((time - time[0]) / axis.grid.interval, np.arange(variance.size), variance)
-    return sampled
+
+def _noise_variance(response: Response, factors: list[list[tuple[MeasuredSpectrum, float]]], time: Real) -> Real:
+    """Return the variance of each filtered h_N: dh = power h dY / Y for each spectrum Y among its ``factors``."""
+    axis, place = response.axis, (time - time[0]) / response.axis.interval
+
+    def variances(block: list[_Carried]) -> Real:
+        values = np.array([one.spectrum.values for one in block])
+        power = np.array([[one.power] for one in block])
+        # A root is not linear in a spectrum that is lost in its noise, and does not grow without bound there.
+        floor = np.where(power == 1, 1, np.maximum([one.spectrum.relative_noise for one in block], 1))
+        sensitivity = power * divide(response.filtered[[one.capture for one in block]], values * floor)
+        shapes = axis.on_grid(sensitivity * np.array([one.term.shape for one in block]))
+        return interpolate(variance_in_time([replace(block[0].term, shape=shapes)], axis.grid, time[0]), place, taps=2)
+
+    carried = [
+        _Carried(capture, spectrum, power, term)
+        for capture, own in enumerate(factors)
+        for spectrum, power in own
+        for term in spectrum.terms
+    ]
+    # Sweeps under one gate share the very arrays that say where in time their noise lies.
+    parts = in_blocks(variances, carried, axis.grid.count, alike=lambda one: (id(one.term.time), id(one.term.variance)))
+    variance = np.zeros((len(factors), time.size))
+    for one, part in zip(carried, parts, strict=True):
+        variance[one.capture] += part
+    return variance

@@ -64,7 +64,7 @@ def _modelled(
     shaping = response.shaping * centring(antenna.response(axis.frequency) * response.shaping, axis)
     for index in np.flatnonzero(modelled):
         theory[index] = _response(antenna, axis.frequency, captures[index].angle, captures[index].plane)
-        pulses[index] = to_time(axis, theory[index] * shaping, results["time"])
+        pulses[index] = to_time(axis, theory[[index]] * shaping, results["time"])[0]
         if response.has_phase and response.valid[index].any():
             pair = response.filtered[index], theory[index] * shaping
             likeness[index] = fidelity(*(axis.on_grid(one * response.valid[index]) for one in pair))

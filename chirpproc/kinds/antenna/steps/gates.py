@@ -19,6 +19,9 @@ from chirpproc.signal.noise import Noise
 from chirpproc.signal.waveform import Waveform
 from chirpproc.units import format_quantity
 
+# A report takes about 400 bytes for each sample in the gate, and the noise of so many leaves little valid.
+_MOST_UNGATED = 2**17
+
 
 class Origin(Enum):
     """Whose a dropped pulse is, and how that is known."""
@@ -108,6 +111,8 @@ def choose_gates(
     An automatic gate also holds any copy of the pulse that is up to ``hold`` seconds late.
     """
     records = [capture.record for capture in captures]
+    if manifest.gate.mode == "none":
+        _require_short([source, *records, *(one.record for capture in captures for one in capture.positions)])
     placed = place_gates(
         manifest, records, [remove_offset(record.waveform) for record in records], main, warnings, hold
     )
@@ -121,6 +126,17 @@ def choose_gates(
     return Gating(_gate_source(source, gate, direct.time - delay, warnings), received, delay)
 
 
+def _require_short(records: list[Record]) -> None:
+    longest = max(records, key=lambda record: record.waveform.values.size)
+    if (count := longest.waveform.values.size) > _MOST_UNGATED:
+        cause = f"no quiet baseline bounds its pulse, so `gate: none` would keep {count:,} samples"
+        raise InputError(
+            longest.path,
+            f"{cause}, and the limit is {_MOST_UNGATED:,}",
+            "Remove `gate`, or give its `start` and `stop`",
+        )
+
+
 def place_gates(
     manifest: AntennaManifest,
     records: Sequence[Record],
@@ -130,7 +146,7 @@ def place_gates(
     hold: float,
 ) -> list[Placed]:
     """Return the gate of each record, whose waveform without offset is in ``levelled``."""
-    bursts = [find_bursts(waveform, record.noise) for waveform, record in zip(levelled, records, strict=True)]
+    bursts = find_bursts([(waveform, record.noise) for waveform, record in zip(levelled, records, strict=True)])
     if manifest.antennas:
         pairings = _alike([_direct(manifest, *one, hold) for one in zip(records, levelled, bursts, strict=True)])
         direct, arrivals = pairings[main], [(arrival, False) for arrival in pairings]

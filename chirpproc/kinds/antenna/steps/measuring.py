@@ -1,28 +1,31 @@
 """From gated records to one spectrum for each capture, with every error that the range adds."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from chirpproc.arrays import Real
+from chirpproc.arrays import Complex, Real
 from chirpproc.kinds.antenna.inputs.vna import VnaSweep
 from chirpproc.kinds.antenna.manifest import AntennaManifest
 from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.fourier import delay_factor
 from chirpproc.signal.gating import gated_slope_spectrum, gated_spectrum, remove_offset
+from chirpproc.signal.rows import in_blocks
 
-from .aftermath import aftermath, shows_delay
+from .aftermath import after_sweeps, aftermath, shows_delay
 from .echo_errors import (
     DROPPED,
     GROUND,
     REFLECTIVITY,
     ROOM,
-    Remains,
     dropped_error,
     ground_error,
-    level_of,
+    levels_of,
     remains_of,
-    room_error,
+    room_errors,
 )
 from .gates import Gated, Gating
 from .positions import FIT, SCATTER, combine
@@ -44,20 +47,17 @@ def measure_spectra(manifest: AntennaManifest, gating: Gating, warnings: Warning
     # What only a turned antenna hears is the room's, but a reflection inside it is there at every angle.
     inside = max((dropped_error(gated.dropped, axis.frequency) for gated in gating.received), key=np.sum)
 
-    received, combinations = [], {}
+    captures, combinations = [], {}
     for index, group in enumerate(groups):
-        own = [next(singles) for _ in group]
-        first = group[0]
-        kept = None if gating.source else own[0].values * delay_factor(axis.frequency, gating.delay + first.shift)
+        own, first = [next(singles) for _ in group], group[0]
         spectra = [_at_position(manifest, *both, axis) for both in zip(own, group, strict=True)]
         spectrum = spectra[0]
         if first.others:
             spectrum, combinations[index] = combine(spectra, group, axis)
-        spectrum = spectrum.with_error(
-            DROPPED, dropped_error(first.dropped, axis.frequency) if manifest.antennas else inside
-        )
-        remains = remains_of(aftermath(first, gating.source, kept), axis.frequency, spectrum.duration)
-        received.append(_with_range(manifest, spectrum, source, first, remains, axis.frequency))
+        dropped = dropped_error(first.dropped, axis.frequency) if manifest.antennas else inside
+        captures.append(_Capture(first, own[0].values, spectrum.with_error(DROPPED, dropped)))
+    work = partial(_with_range, manifest, gating, source, axis.frequency)
+    received = in_blocks(work, captures, 2 * axis.frequency.size)
     if not manifest.antennas:
         received = _from_phase_center(received, gating, combinations)
     if manifest.reflectivity:
@@ -66,23 +66,38 @@ def measure_spectra(manifest: AntennaManifest, gating: Gating, warnings: Warning
     return Spectra(axis, source, received, combinations, own_reflection, manifest.reflectivity)
 
 
+class _Capture(NamedTuple):
+    """The ``gated`` first position, what that gate has ``kept``, and the ``spectrum`` of all positions."""
+
+    gated: Gated
+    kept: Complex
+    spectrum: MeasuredSpectrum
+
+
 def _with_range(
-    manifest: AntennaManifest,
-    spectrum: MeasuredSpectrum,
-    source: MeasuredSpectrum,
-    gated: Gated,
-    remains: Remains,
-    frequency: Real,
-) -> MeasuredSpectrum:
-    """Add the echoes that are still in a capture, and what its gate has cut."""
-    level = level_of(spectrum, source, gated, frequency)
-    delays = {one.position.ground_delay for one in (gated, *gated.others) if one.position}
-    if len(delays) == 1 and not manifest.reflectivity:
-        spectrum = _with_echoes(spectrum, GROUND, ground_error(level, gated, frequency))
-    if level and shows_delay(gated):
-        spectrum = _with_echoes(spectrum, ROOM, room_error(level, remains.heard))
-    unexplained = manifest.gate.mode == "auto" and not (manifest.reflectivity or gated.others)
-    return replace(spectrum.with_error("gate", remains.ringing / 2), hidden=remains.tail if unexplained else 0.0)
+    manifest: AntennaManifest, gating: Gating, source: MeasuredSpectrum, frequency: Real, captures: list[_Capture]
+) -> Iterator[MeasuredSpectrum]:
+    """Add the echoes that are still in each capture, and what its gate has cut."""
+    if gating.source:
+        aftermaths = [aftermath(one.gated, gating.source) for one in captures]
+    else:
+        delays = {
+            shift: delay_factor(frequency, gating.delay + shift) for shift in {one.gated.shift for one in captures}
+        }
+        aftermaths = after_sweeps([(one.gated, one.kept * delays[one.gated.shift]) for one in captures])
+    remains = remains_of(aftermaths, frequency, [one.spectrum.duration for one in captures])
+    levels = levels_of([one.spectrum for one in captures], source, [one.gated for one in captures], frequency)
+    room = np.zeros(levels.known.shape)
+    if (rows := np.asarray(levels.known.any(axis=1)) & shows_delay(captures[0].gated)).any():
+        room[rows] = room_errors(levels.of(rows), np.array([one.heard for one in remains])[rows])
+
+    for row, (gated, _, spectrum) in enumerate(captures):
+        ground_delays = {one.position.ground_delay for one in (gated, *gated.others) if one.position}
+        if len(ground_delays) == 1 and not manifest.reflectivity:
+            spectrum = _with_echoes(spectrum, GROUND, ground_error(levels.of(slice(row, row + 1)), gated))
+        spectrum = _with_echoes(spectrum, ROOM, room[row]).with_error("gate", remains[row].ringing / 2)
+        unexplained = manifest.gate.mode == "auto" and not (manifest.reflectivity or gated.others)
+        yield replace(spectrum, hidden=remains[row].tail if unexplained else 0.0)
 
 
 def _at_position(

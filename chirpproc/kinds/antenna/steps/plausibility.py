@@ -37,9 +37,9 @@ def plausible(manifest: AntennaManifest, response: Response, measurement: Measur
             warnings.add(message, record.name)
             valid = np.zeros_like(valid)
     for name in measurement.uncorrected:
-        effect = "so the gain holds the VNA's own response" + ("" if manifest.cables else " and is not valid")
+        effect = "so the gain holds the VNA's own response and is not valid"
         warnings.add(f"its header says that the VNA's correction was off, {effect}; calibrate, or give `through`", name)
-        valid = valid & bool(manifest.cables)
+        valid = np.zeros_like(valid)
 
     wavelength = SPEED_OF_LIGHT / np.maximum(response.axis.frequency, 1e-9)
     limits = {}

@@ -6,8 +6,9 @@ import numpy as np
 
 from chirpproc.arrays import Complex, Real
 from chirpproc.signal.fourier import Grid, delay_factor
+from chirpproc.signal.local import gaussian_sums
 from chirpproc.signal.positions import fit_positions
-from chirpproc.signal.ripple import follows_ripple, gaussian_sums
+from chirpproc.signal.ripple import follows_ripple
 
 from .gates import Gated
 from .spectra import Combination, FrequencyAxis, MeasuredSpectrum

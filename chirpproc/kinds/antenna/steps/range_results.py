@@ -7,6 +7,7 @@ from chirpproc.kinds.antenna.uncertainty import StatedUncertainty
 from chirpproc.signal.antenna import decibels
 
 from .gates import Gating
+from .near_field import NEAR_FIELD
 from .response import Response
 from .results import Variables
 
@@ -88,10 +89,11 @@ def budget_excludes(manifest: AntennaManifest, response: Response, gating: Gatin
     else:
         echoes = "range reflections that arrive too early to tell from the antenna, such as the ground's"
     by_scope, substituted = gating.source is not None, manifest.method == "substitution"
+    accepted = "'s loss at 2 D^2 / wavelength" if NEAR_FIELD in response.source.errors else ""
     candidates = {
         echoes: True,
         "mismatch between antennas, cables and instrument": True,
-        "alignment and the near field": True,
+        f"alignment and the near field{accepted}": True,
         "the phase centre's offset": not (combination and combination.has_distances),
         "the distance": not (stated.distance or substituted),
         "the calibration of pads and instrument": not (stated.attenuation or substituted),

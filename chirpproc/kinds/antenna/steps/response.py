@@ -94,7 +94,7 @@ def solve(
     axis, received = spectra.axis if has_pulse else _WithoutTime(**vars(spectra.axis)), spectra.received
     gated = gating.received[main], received[main]
     divisor = find_divisor(manifest, measurement, spectra, gated, cable, warnings, has_pulse=has_pulse)
-    quotients = np.array([divide(spectrum.values, divisor.source.values * divisor.path) for spectrum in received])
+    quotients = divide(np.array([spectrum.values for spectrum in received]), divisor.source.values * divisor.path)
     powers = _powers(manifest, normalizations)
     if has_pulse:
         shape = _shape(manifest, spectra, divisor, gating.received[main], main, normalizations)
@@ -134,7 +134,7 @@ class _WithoutTime(FrequencyAxis):
     """The axis of a sweep that shows no pulse. Nothing on it leads to time."""
 
     def on_grid(self, values: Complex | Real) -> Complex:
-        return np.zeros(self.grid.frequency.size, complex)
+        return np.zeros((*values.shape[:-1], self.grid.frequency.size), complex)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,9 @@ import numpy as np
 from chirpproc.arrays import Complex, Real
 from chirpproc.kinds.antenna.inputs.captures import Capture
 from chirpproc.signal.antenna import antenna_factor, decibels, group_delay, realized_gain
-from chirpproc.signal.fourier import Grid, envelope, inverse, spectrum
+from chirpproc.signal.fourier import analytic_samples, inverse_samples
 from chirpproc.signal.metrics import pulse_figures
+from chirpproc.signal.rows import blocks, in_blocks, stacked
 from chirpproc.signal.runs import extremes, runs
 from chirpproc.signal.waveform import Waveform
 from chirpproc.units import format_quantity
@@ -73,7 +74,7 @@ def time_results(response: Response, gating: Gating, main: int) -> Variables:
     before = int(min(gated.arrival - gated.gate.start + margin, most) / interval)
     count = before + int(min(gated.gate.stop - gated.arrival + margin, most) / interval) + 2
     time = interval * (np.arange(count) - before)
-    pulses = np.array([to_time(axis, values, time) for values in response.filtered])
+    pulses = to_time(axis, response.filtered, time)
     figures = [pulse_figures(Waveform(pulse, interval)) for pulse in pulses]
     return {
         "time": time,
@@ -85,17 +86,21 @@ def time_results(response: Response, gating: Gating, main: int) -> Variables:
 
 
 def to_time(axis: FrequencyAxis, values: Complex, time: Real) -> Real:
-    """Return the transform of values on the axis at the report's times, which are a whole part of the grid's apart."""
+    """Return the transform of each row at the report's times, whose step is a whole part of the grid's."""
     oversampling = round(axis.interval / (time[1] - time[0]))
-    return inverse(axis.on_grid(values), axis.grid, time[0], oversampling).values[: time.size].copy()
+    pulses = np.empty((len(values), time.size))
+    for rows in blocks(len(values), axis.grid.count * oversampling):
+        pulses[rows] = inverse_samples(axis.on_grid(values[rows]), axis.grid, time[0], oversampling)[:, : time.size]
+    return pulses
 
 
 def record_results(gating: Gating, captures: list[Capture]) -> Variables:
     """Return each capture's place and gate, and an outline of the records around their gates."""
-    outlines = [_outline(gated, as_envelope=gating.source is None) for gated in gating.received]
-    stacked = np.full((2, len(outlines), max(outline.shape[1] for outline in outlines)), np.nan)
-    for index, outline in enumerate(outlines):
-        stacked[:, index, : outline.shape[1]] = outline
+    if gating.source:
+        outlines = [_outline(gated, gated.waveform.values) for gated in gating.received]
+    else:
+        outlines = in_blocks(_envelope_outlines, gating.received, gating.received[0].waveform.values.size)
+    time, values = (stacked(rows, np.nan) for rows in zip(*outlines, strict=True))
     variables = {
         "angle": [capture.angle for capture in captures],
         "plane": [capture.plane for capture in captures],
@@ -104,13 +109,13 @@ def record_results(gating: Gating, captures: list[Capture]) -> Variables:
         "repeats": np.array([capture.record.repeats for capture in captures], np.int32),
         "gate_start": [gated.gate.start for gated in gating.received],
         "gate_stop": [gated.gate.stop for gated in gating.received],
-        "received_time": stacked[0],
+        "received_time": time,
     }
     if gating.source is None:
-        return variables | {"received_envelope": decibels(stacked[1])}
-    source_time, source_voltage = _outline(gating.source)
+        return variables | {"received_envelope": decibels(values)}
+    source_time, source_voltage = _outline(gating.source, gating.source.waveform.values)
     return variables | {
-        "received_voltage": stacked[1],
+        "received_voltage": values,
         "source_gate_start": gating.source.gate.start,
         "source_gate_stop": gating.source.gate.stop,
         "source_time": source_time,
@@ -135,12 +140,13 @@ def summary(results: Variables, main: int) -> str:
     return f"{place} gain is valid from {low} to {high}{gaps}, and reaches {reach}."
 
 
-def _outline(gated: Gated, *, as_envelope: bool = False) -> Real:
-    waveform, gate = gated.waveform, gated.gate
-    if as_envelope:
-        grid = Grid(waveform.values.size, waveform.interval)
-        waveform = envelope(spectrum(waveform, grid), grid, waveform.start)
-    time = waveform.time
+def _envelope_outlines(sweeps: list[Gated]) -> list[tuple[Real, Real]]:
+    records = np.array([gated.waveform.values for gated in sweeps])
+    return list(map(_outline, sweeps, np.abs(analytic_samples(np.fft.rfft(records), records.shape[1]))))
+
+
+def _outline(gated: Gated, values: Real) -> tuple[Real, Real]:
+    gate, time = gated.gate, gated.waveform.time
     near = np.flatnonzero((time >= gate.start - gate.duration / 2) & (time <= gate.stop + 1.5 * gate.duration))
-    kept = near[extremes(waveform.values[near], _MOST_SAMPLES)]
-    return np.array([time[kept], waveform.values[kept]])
+    kept = near[extremes(values[near], _MOST_SAMPLES)]
+    return time[kept], values[kept]

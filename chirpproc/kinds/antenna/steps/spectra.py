@@ -46,7 +46,7 @@ class FrequencyAxis:
         return slice(int(self.frequency[0] == 0), None)
 
     def on_grid(self, values: Complex | Real) -> Complex:
-        """Return values on the grid. They must have no bulk delay."""
+        """Return values, or rows of them, on the grid. They must have no bulk delay."""
         spectrum = np.asarray(values, dtype=complex)
         if self.window is None:
             return spectrum

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +17,10 @@ from chirpproc.kinds.common.warnings import Warnings
 from chirpproc.signal.arrival import Arrival
 from chirpproc.signal.fourier import Grid, delay_factor
 from chirpproc.signal.gating import Gate
+from chirpproc.signal.rows import in_blocks
 from chirpproc.signal.runs import moving_mean, moving_rms
 from chirpproc.signal.uncertainty import NoiseTerm
-from chirpproc.signal.vna import band_window, frequency_step, gate_sweep, is_even
+from chirpproc.signal.vna import ContinuedSweep, band_window, frequency_step, gate_sweep, is_even
 from chirpproc.units import format_quantity
 
 from .gates import Gated, Gating, Placed, narrowed, place_gates, warn_of_overlap
@@ -85,23 +88,14 @@ def _ungated(manifest: AntennaManifest, sweeps: list[VnaSweep], main: int) -> Ga
 
 def network_spectra(gating: Gating) -> Spectra:
     """Return the sweeps on their own frequencies, advanced by the delay."""
-    sweeps = [gated.record for gated in gating.received if isinstance(gated.record, VnaSweep)]
-    frequency = sweeps[0].frequency
+    advanced = [_advanced(gated, gating.delay + gated.shift) for gated in gating.received]
+    frequency = advanced[0].sweep.frequency
     step = frequency_step(frequency)
     period = min(1 / step, _MOST_CYCLES / frequency[-1])
     count = Grid.covering(max(3 * frequency[-1] * period, 256), 1.0).count
     axis = FrequencyAxis(Grid(count, period / count), frequency, 1 / step, band_window(frequency))
     nothing = np.zeros(frequency.size)
-    # The sweeps that share a gate are gated as one array.
-    alike: dict[tuple[Gate, Gate], list[int]] = {}
-    for index, gated in enumerate(gating.received):
-        delay = gating.delay + gated.shift
-        alike.setdefault((gated.gate.shifted(-delay), gated.trial.shifted(-delay)), []).append(index)
-    found: dict[int, MeasuredSpectrum] = {}
-    for (gate, trial), members in alike.items():
-        delays = [gating.delay + gating.received[index].shift for index in members]
-        found |= zip(members, _measure([sweeps[index] for index in members], delays, gate, trial, axis), strict=True)
-    received = [found[index] for index in range(len(sweeps))]
+    received = in_blocks(partial(_measure, axis), advanced, frequency.size, alike=lambda one: (one.gate, one.trial))
     return Spectra(axis, MeasuredSpectrum(2j * np.pi * frequency, nothing, nothing), received)
 
 
@@ -126,13 +120,26 @@ def _gated(sweep: VnaSweep, placed: Placed) -> Gated:
     return Gated(sweep, sweep.waveform, placed.gate, trial, time, True, placed.shift, placed.arrival.reach)
 
 
-def _measure(
-    sweeps: list[VnaSweep], delays: list[float], gate: Gate, trial: Gate, axis: FrequencyAxis
-) -> Iterator[MeasuredSpectrum]:
-    """Yield the spectra of sweeps that have one ``gate`` and ``trial`` once each is advanced by its delay."""
-    frequency, is_gated = axis.frequency, trial != gate
-    advances = {delay: delay_factor(frequency, -delay) for delay in set(delays)}
-    values = np.array([sweep.transmission * advances[delay] for sweep, delay in zip(sweeps, delays, strict=True)])
+class _Advanced(NamedTuple):
+    """A ``sweep``, with its gates as they lie once its ``delay`` (s) is taken out."""
+
+    sweep: VnaSweep
+    delay: float
+    gate: Gate
+    trial: Gate
+
+
+def _advanced(gated: Gated, delay: float) -> _Advanced:
+    assert isinstance(gated.record, VnaSweep)
+    return _Advanced(gated.record, delay, gated.gate.shifted(-delay), gated.trial.shifted(-delay))
+
+
+def _measure(axis: FrequencyAxis, alike: list[_Advanced]) -> Iterator[MeasuredSpectrum]:
+    """Yield the spectra of sweeps that have the same gates."""
+    frequency, gate, trial = axis.frequency, alike[0].gate, alike[0].trial
+    sweeps, is_gated = [one.sweep for one in alike], trial != gate
+    advances = {delay: delay_factor(frequency, -delay) for delay in {one.delay for one in alike}}
+    values = np.array([one.sweep.transmission * advances[one.delay] for one in alike])
     # The analyser's noise is spread evenly over the delays that its frequency step shows.
     time = axis.grid.interval * (np.arange(axis.grid.count) - axis.grid.count // 2)
     share = (gate.weights(time) ** 2 if is_gated else np.ones(time.size)) * axis.grid.interval / axis.period
@@ -148,13 +155,15 @@ def _measure(
     # In that half cell the trial itself is mostly prediction, so more is asked of it.
     from_edge = np.minimum(np.arange(frequency.size), np.arange(frequency.size)[::-1])
     allowed = _EDGE_ERROR * np.where(from_edge < cell / 2, 0.5, 1)
-    trials = (gate, 0), (trial, 0), (gate, withheld), (gate.steeper(), 0)
-    gated = [gate_sweep(frequency, values, *one) for one in trials]
-    for sweep, own, kept, tried, predicted, steeper in zip(sweeps, terms, *gated, strict=True):
-        noise_power = passed * moving_mean(sweep.noise_power, cell)
-        edge_error = moving_rms(np.abs(predicted - kept), cell / 2)
-        usable = edge_error <= np.maximum(allowed * np.abs(kept), np.sqrt(noise_power))
-        # The trial at the edges overstates, so it is the limit of a rectangular distribution.
-        gate_error = np.hypot(edge_error / np.sqrt(3), edge_and_cut(kept, steeper, tried, noise_power, cell))
-        spectrum = MeasuredSpectrum(kept, noise_power, np.abs(kept - tried), own, usable, gate.duration)
-        yield spectrum.with_complex_error("gate", gate_error)
+    kept, steeper = map(ContinuedSweep(frequency, values, gate.duration).gated, (gate, gate.steeper()))
+    tried = gate_sweep(frequency, values, trial)
+    predicted = ContinuedSweep(frequency, values, gate.duration, withheld).gated(gate)
+    noise_power = passed * moving_mean(np.array([sweep.noise_power for sweep in sweeps]), cell)
+    edge_error = moving_rms(np.abs(predicted - kept), cell / 2)
+    usable = edge_error <= np.maximum(allowed * np.abs(kept), np.sqrt(noise_power))
+    # The trial at the edges overstates, so it is the limit of a rectangular distribution.
+    gate_error = np.hypot(edge_error / np.sqrt(3), edge_and_cut(kept, steeper, tried, noise_power, cell))
+    bias = np.abs(kept - tried)
+    for row, own in enumerate(terms):
+        spectrum = MeasuredSpectrum(kept[row], noise_power[row], bias[row], own, usable[row], gate.duration)
+        yield spectrum.with_complex_error("gate", gate_error[row])
