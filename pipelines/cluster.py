@@ -6,6 +6,7 @@ import uuid
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -63,7 +64,7 @@ class Spreader:
         futures = self._submit(work, [manifest.at(manifest.path.absolute()) for manifest in left])
         for manifest, future in zip(left, futures, strict=True):
             try:
-                yield future.result()
+                yield _as_given(future.result(), manifest.path)
             except Exception as error:  # a measurement that kills its workers must not stop the others
                 yield Outcome.failed(manifest.path, manifest.name, _lost(manifest.path, error))
 
@@ -100,6 +101,13 @@ class Spreader:
             client = remote_client(self._scheduler) if self._scheduler else local_client(min(self._workers, count))
             self._client = self._stack.enter_context(client)
         return self._client
+
+
+def _as_given(outcome: Outcome, path: Path) -> Outcome:
+    """Spell a worker's paths as the user did, since a message must not depend on where the work was done."""
+    if outcome.state == "error" and not path.is_absolute() and outcome.message.startswith(str(path.absolute().parent)):
+        outcome = replace(outcome, message=outcome.message.removeprefix(str(Path.cwd())).lstrip(os.sep))
+    return replace(outcome, manifest=path)
 
 
 def _lost(place: Path | str, error: Exception) -> SetupError:

@@ -145,8 +145,8 @@ def _are_served(client: SyncPrefectClient, deployments: Sequence[DeploymentRespo
 
 
 def _clash(name: str, found: Sequence[DeploymentResponse]) -> InputError:
-    other = f"the work pool {found[0].work_pool_name}" if found and found[0].work_pool_name else "another `serve`"
-    inbox = f", for {found[0].parameters.get('path')}" if found else ""
+    other = next((f"the work pool {one.work_pool_name}" for one in found if one.work_pool_name), "another `serve`")
+    inbox = next((f", for {one.parameters['path']}" for one in found if "path" in one.parameters), "")
     cause = f"{other} already serves this deployment{inbox}"
     return InputError(name, cause, "Stop that one, or give this inbox deployments of its own with --name")
 

@@ -35,7 +35,14 @@ def register(scheduled: RunnerDeployment, manual: Sequence[RunnerDeployment]) ->
             runner.add_deployment(deployment)
     # Prefect would say this at every poll during a long pass.
     logging.getLogger("prefect.runner").addFilter(lambda record: "(at capacity)" not in str(record.msg))
+    logging.getLogger("prefect.FlowRunCancellingObserver").addFilter(_without_traceback)
     return runners
+
+
+def _without_traceback(record: logging.LogRecord) -> bool:
+    """A connection that breaks with its server is no fault of the code, and ``serve`` says what to do."""
+    record.exc_info = None
+    return True
 
 
 def run(runners: Sequence[Runner], server: Server) -> None:

@@ -9,7 +9,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from .runtime import take_standard_input
+from .runtime import collect_seldom, take_standard_input
 
 # A service manager signals all processes at once. The server stays while `serve` ends its runs, which is sooner.
 _LINGER_SECONDS = 40
@@ -33,4 +33,5 @@ if __name__ == "__main__":
         signal.pthread_sigmask(signal.SIG_BLOCK, signals)
         _stop_after(lambda: signal.sigwait(signals), _LINGER_SECONDS)
     _stop_after(take_standard_input().read)
+    collect_seldom()
     runpy.run_module("prefect", run_name="__main__")

@@ -70,7 +70,7 @@ def environment(home):
 
 
 @contextmanager
-def serving(folder, arguments, stop, *, to_all=False, **variables):
+def serving(folder, arguments, stop, *, to_all=False, status=0, **variables):
     """Run ``chirpproc serve``, stop it by a signal, and require that no process of its family is left.
 
     SIGINT goes to its process group, as a terminal sends it. ``to_all`` signals each process, as systemd does.
@@ -98,12 +98,12 @@ def serving(folder, arguments, stop, *, to_all=False, **variables):
             with suppress(psutil.NoSuchProcess):
                 child.send_signal(stop)
         try:
-            status = process.wait(60)
+            ended = process.wait(60)
             wait_for(lambda: not any(map(_lives, children)), lambda: list(filter(_lives, children)), seconds=30)
         finally:
             for left in filter(_lives, [parent, *children]):
                 left.kill()
-    assert status == (-stop if stop == signal.SIGKILL else 0)
+    assert ended == (-stop if stop == signal.SIGKILL else status)
     assert "Traceback" not in said(), said()
 
 

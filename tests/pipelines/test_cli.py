@@ -95,7 +95,11 @@ def test_text_from_files_cannot_steer_the_terminal(processed):
     assert r"\x1b[31m" in output
 
 
-def test_inspect(processed):
+def test_inspect(processed, capsys):
+    def shown(*arguments):
+        app(["inspect", *map(str, arguments)])
+        return capsys.readouterr().out
+
     source = processed / "inbox" / "against-reference" / "source.csv"
     millivolts = np.loadtxt(source, delimiter=",", skiprows=2)[:, 1]
     seen = json.loads(chirpproc("inspect", source, "--json").stdout)
@@ -105,11 +109,11 @@ def test_inspect(processed):
     expected = {"points": 1000, "x_first": 0, "x_last": 7.992e-9}
     expected |= {"y_min": millivolts.min() / 1e3, "y_max": millivolts.max() / 1e3}
     assert trace == pytest.approx(expected, rel=1e-9, abs=1e-20)
-    assert "7.992e-09" in chirpproc("inspect", source).stdout
+    assert "7.992e-09" in shown(source)
 
     report = processed / "out" / "reflector-pair.nc"
-    assert json.loads(chirpproc("inspect", report, "--json").stdout)["kind"] == "antenna"
-    assert "Half-power beamwidths" in chirpproc("inspect", report).stdout
+    assert json.loads(shown(report, "--json"))["kind"] == "antenna"
+    assert "Half-power beamwidths" in shown(report)
 
 
 def test_inspect_checks_a_reports_inputs(tmp_path, capsys):

@@ -44,11 +44,13 @@ def stored(out):
 
 def test_local_workers_give_the_same_numbers_and_listen_on_loopback_alone(sweep, tmp_path, monkeypatch):
     manifests = [Range(seed=seed).write(tmp_path / "inbox" / f"pair-{seed}") for seed in range(3)]
+    Range().write(tmp_path / "inbox" / "bad").with_name("e_0.csv").unlink()
     monkeypatch.setattr(cluster, "_WORTH_BYTES", 0)
     monkeypatch.chdir(tmp_path)
     others = set(psutil.Process().children())
     with cluster.spread(2) as mapper:
-        batch.run("inbox", "out", mapper=mapper)
+        (bad,) = (one for one in batch.run("inbox", "out", mapper=mapper) if one.state == "error")
+        assert bad.message.startswith("inbox/bad/e_0.csv: there is no such file")
         workers = [one for one in set(psutil.Process().children()) - others if "spawn_main" in " ".join(one.cmdline())]
         assert len(workers) == 2
         sockets = [one for process in (psutil.Process(), *workers) for one in process.net_connections()]

@@ -7,6 +7,7 @@ import subprocess
 from datetime import UTC, datetime, timedelta
 
 import httpx
+import psutil
 import pytest
 from processes import Api, environment, free_port, holder, serving, wait_for
 
@@ -54,6 +55,7 @@ def test_the_next_pass_works_after_a_kill_in_mid_pass(tmp_path, proxy):
         assert "the inbox inbox is away" in log.read_text("cp1252")
         (tmp_path / "share").rename(tmp_path / "inbox")
         assert api.read(killed)["state_type"] == "CRASHED"
+        assert api.deployment(SCHEDULE)["global_concurrency_limit"] is None
         overdue = [fall_due(hours)["id"] for hours in (4, 3, 2, 1)]
         assert api.ended({"id": overdue[0]})["state_type"] == "COMPLETED"
         assert (out / "Jürgen-50Ω.nc").exists()
@@ -72,3 +74,12 @@ def test_the_next_pass_works_after_a_kill_in_mid_pass(tmp_path, proxy):
         holder(parent, out)
     assert log.read_text("cp1252").count("All deployments have been paused") == 2
     assert r"Jürgen-50\u03a9 (written)" in log.read_text("cp1252")
+
+
+def test_serve_ends_with_its_server_for_the_system_to_start_it_again(tmp_path):
+    arguments = ["--inbox", tmp_path, "--out", "out", "--port", (api := Api(free_port())).port]
+    with serving(tmp_path, arguments, signal.SIGTERM, status=2) as (log, parent):
+        wait_for(lambda: all(api.deployment(name)["last_polled"] for name in (SCHEDULE, "parameter-sweep/manual")))
+        next(child for child in parent.children() if "server" in child.cmdline()).kill()
+        wait_for(lambda: parent.status() == psutil.STATUS_ZOMBIE, log.read_text)
+    assert "the Prefect server has stopped" in log.read_text()

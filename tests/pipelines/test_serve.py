@@ -136,6 +136,24 @@ def test_a_second_serve_with_the_same_names_is_refused(server, tmp_path, home):
     assert (first["paused"], first["parameters"]["path"]) == (False, str(server.folder / "inbox"))
 
 
+def in_a_work_pool(server, name):
+    """Register a schedule as configs/prefect.yaml does, in a pool of the same name."""
+    server.ask("work_pools/", name=name, type="process")
+    flow = server.deployment("process-lab-data/manual")["flow_id"]
+    server.ask("deployments/", name=f"{name}-scheduled", flow_id=flow, work_pool_name=name)
+
+
+def test_deployments_that_a_work_pool_serves_are_refused(server, tmp_path):
+    in_a_work_pool(server, "hall")
+    server.ask("work_pools/hall/get_scheduled_flow_runs")  # as a worker polls
+    wait_for(lambda: server.deployment("process-lab-data/hall-scheduled")["status"] == "READY")
+    variables = environment(tmp_path) | {"PREFECT_API_URL": server.address}
+    result = chirpproc("serve", "--inbox", tmp_path, "--out", tmp_path, "--name", "hall", env=variables)
+    assert result.returncode == 2
+    assert "the work pool hall already serves this deployment. Stop" in result.stderr
+    assert server.deployment("process-lab-data/hall-scheduled")["work_pool_name"] == "hall"
+
+
 def test_a_second_inbox_on_a_schedule(server, tmp_path):
     """Its passes pick up a folder once, fail once, leave little when idle, and outlast an inbox that is away."""
     inbox, out, schedule = tmp_path / "inbox", tmp_path / "out", "process-lab-data/roof-scheduled"
@@ -149,7 +167,9 @@ def test_a_second_inbox_on_a_schedule(server, tmp_path):
         artifacts = server.ask("artifacts/count", flow_runs={"id": {"any_": [run["id"]]}})
         return run["state_name"], run["state"]["message"], artifacts
 
+    in_a_work_pool(server, "roof")  # no worker polls it, so it is taken over
     with serving(tmp_path, ["--site", site], signal.SIGINT, PREFECT_API_URL=server.address) as (log, parent):
+        assert server.deployment(schedule)["work_pool_name"] is None
         assert not any("server" in child.cmdline() for child in parent.children())
         assert "process-lab-data/roof-manual" in log.read_text()
         assert next_pass()[::2] == ("Failed", 2)

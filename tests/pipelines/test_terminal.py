@@ -1,4 +1,7 @@
+import importlib
+import inspect
 import os
+import re
 import subprocess
 import sys
 
@@ -33,6 +36,11 @@ def test_a_command_line_for_powershell(words, expected):
 def test_on_windows_the_server_is_in_a_process_group_that_ctrl_c_does_not_reach():
     create_new_process_group = 0x00000200
     assert apart_from_terminal("win32")["creationflags"] & create_new_process_group
+
+
+def test_on_windows_prefect_still_installs_the_handler_of_ctrl_c_that_we_replace():
+    source = inspect.getsource(importlib.import_module("prefect.utilities.processutils"))
+    assert re.search(r"SetConsoleCtrlHandler\(\s*_win32_ctrl_handler\b", source)
 
 
 def test_warnings_and_log_lines_cannot_steer_the_terminal():
