@@ -11,9 +11,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# The third process of the tests has work to do while another waits for a server.
 TASKS = {
     "examples": ("run.txt", ["-m", "chirpproc_pipelines", "run", "data", "--out", "reports"]),
-    "test": ("test.txt", ["-m", "pytest", "--numprocesses", "2", "--dist", "loadfile", "--no-loadscope-reorder"]),
+    "test": ("test.txt", ["-m", "pytest", "--numprocesses", "3", "--dist", "loadfile", "--no-loadscope-reorder"]),
 }
 
 
@@ -26,9 +27,12 @@ def set_up(pins: Path) -> None:
     print(f"Installing requirements/{pins.name} into .venv; this takes a few minutes, once.", flush=True)
     venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
     install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps"]
-    subprocess.run([*install, "--requirement", str(pins)], check=True)
+    subprocess.run([*install, "--no-compile", "--requirement", str(pins)], check=True)
+    # pip would compile on one core, and the libraries' own tests too. What cannot be compiled is never imported.
+    compile_all = [str(PYTHON), "-W", "ignore", "-m", "compileall", "-qq", "-j", "0"]
+    subprocess.run([*compile_all, "-x", r"[/\\]tests[/\\]", "Lib" if os.name == "nt" else "lib"], cwd=ENVIRONMENT)
     subprocess.run([*install, "--no-build-isolation", "--editable", str(ROOT)], check=True)
-    subprocess.run([str(PYTHON), "-m", "compileall", "-q", "chirpproc", "pipelines"], cwd=ROOT, check=True)
+    subprocess.run([*compile_all, "chirpproc", "pipelines"], cwd=ROOT, check=True)
     stamp.write_text(digest)
 
 
@@ -45,7 +49,8 @@ def main() -> int:
     except subprocess.CalledProcessError:
         print("The set-up failed; the messages above say why.", file=sys.stderr)
         return 2
-    return subprocess.run([str(PYTHON), *command, *arguments.options], cwd=ROOT).returncode
+    variables = {"OMP_NUM_THREADS": "1"} | os.environ  # further BLAS threads only spin on our small matrices
+    return subprocess.run([str(PYTHON), *command, *arguments.options], cwd=ROOT, env=variables).returncode
 
 
 if __name__ == "__main__":

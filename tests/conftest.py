@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -13,6 +14,11 @@ MARKUP_NAME = "&lt;b&gt;.csv" if os.name == "nt" else "<b>.csv"  # Windows allow
 def pytest_collection_modifyitems(items):
     """The files with servers and browsers take longest, so that no worker should be left with one at the end."""
     items.sort(key=lambda item: {"pipelines": 0, "reports": 1}.get(item.path.parent.name, 2))
+
+
+def pytest_collection_finish():
+    """The collector would otherwise go through the objects of every library again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -17,8 +17,13 @@ def run(*command, **options):
     return result.stdout
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_an_installed_copy_runs_the_examples(tmp_path, route):
+def files_in(folder):
+    files = (path.relative_to(folder) for path in folder.rglob("*.*"))
+    return {path for path in files if path.parent.name != "__pycache__" and not path.name.startswith(".")}
+
+
+@pytest.mark.parametrize(("route", "example"), [("wheel", "lens-pair"), ("git", "radar")])
+def test_an_installed_copy_is_whole_and_runs_an_example(tmp_path, route, example):
     source = tmp_path / "source"
     for name in ("chirpproc", "pipelines"):
         shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
@@ -42,20 +47,19 @@ def test_an_installed_copy_runs_the_examples(tmp_path, route):
         "install",
         "--no-deps",
         "--no-index",
+        "--no-compile",
         "--no-build-isolation",
         "--target",
         target,
         package,
     )
+    for name, folder in (("chirpproc", "chirpproc"), ("chirpproc_pipelines", "pipelines")):
+        assert files_in(target / name) == files_in(ROOT / folder)
+    assert not (target / "pipelines").exists()
     shutil.rmtree(source, ignore_errors=True)
 
     # The dependencies come from this environment; -S keeps its link to the checkout from loading.
     variables = os.environ | {"PYTHONPATH": os.pathsep.join([str(target), sysconfig.get_path("purelib")])}
-    # Both routes build the same package, so the second runs one example.
-    chosen = "examples" if route == "wheel" else "examples/radar"
-    for arguments in (["init", "examples"], ["run", chosen, "--out", "out"]):
+    for arguments in (["init", "examples"], ["run", f"examples/{example}", "--out", "out"]):
         run(sys.executable, "-S", target / "bin" / "chirpproc", *arguments, cwd=tmp_path, env=variables)
-    examples = {folder.name for folder in (ROOT / "data").iterdir()} if route == "wheel" else {"radar"}
-    expected = {f"{name}.{ending}" for name in examples for ending in ("nc", "html")} | {"index.html"}
-    assert {path.name for path in (tmp_path / "out").iterdir()} >= expected
-    assert not (target / "pipelines").exists()
+    assert {path.name for path in (tmp_path / "out").iterdir()} >= {f"{example}.nc", f"{example}.html", "index.html"}

@@ -22,9 +22,7 @@ def test_only_what_changed_is_done_again_and_a_broken_measurement_keeps_its_repo
     time, values = Range().received()
     write_waveform(path.with_name("e_0.csv"), time, 2 * values)
     assert states(batch.run(path, out)) == ["written"]
-    change = (open_report(out / "pair.nc") - before.drop_vars(["plane", "polarization", "file", "valid"]))[
-        "realized_gain"
-    ]
+    change = open_report(out / "pair.nc")["realized_gain"] - before["realized_gain"]
     np.testing.assert_allclose(change.sel(frequency=slice(1e9, 10e9)), 3.0103, atol=1e-3)
 
     kept = (out / "pair.nc").read_bytes()

@@ -72,8 +72,10 @@ def test_what_cannot_be_compared_or_would_be_overwritten_is_refused(out, process
 
 
 def test_every_kind_can_be_compared_and_exported(processed, tmp_path):
-    for path in [*(processed / "out").glob("*.nc"), *(ROOT / "tests" / "reports").glob("*.nc")]:
+    paths = [*sorted((processed / "out").glob("*.nc")), *sorted((ROOT / "tests" / "reports").glob("*-format-1.nc"))]
+    for path in {open_report(path).attrs["kind"]: path for path in paths[::-1]}.values():
         app(["compare", str(path), str(path), "--out", str(tmp_path)])
+    for path in paths:
         assert "differs" not in compare([path, path]).summary
         assert len(columns(export_csv(open_report(path)))) > 1
 

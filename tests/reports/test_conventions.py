@@ -15,22 +15,28 @@ DECIBELS = re.compile(r'"dB[^"]*" are not recognized by UDUNITS')
 TIME_AS_A_DATE = "Coordinate variable 'time' should have standard_name='time', found: 'None'"
 
 
-def with_a_variable_of_their_own(paths):
-    """The checker takes ten seconds for an antenna, and a report whose variables it has all seen adds nothing."""
-    reports, seen = {path: open_report(path) for path in sorted(paths)}, set()
-    for path, report in sorted(reports.items(), key=lambda item: -len(item[1].variables)):
-        own = {(report.attrs["kind"], name, variable.dims) for name, variable in report.variables.items()}
-        if not own <= seen:
-            seen |= own
-            yield path
+def parts_not_yet_seen(reports):
+    """Yield each report's new variables with those that they name, since the checker's time grows as their square."""
+    seen = set()
+    for name, report in reports.items():
+        own = {(report.attrs["kind"], key, variable.dims) for key, variable in report.variables.items()}
+        new = sorted({key for _, key, _ in own - seen})
+        seen |= own
+        for first in range(0, len(new), 12):
+            chosen = new[first : first + 12]
+            named = " ".join(report[key].attrs.get("ancillary_variables", "") for key in chosen).split()
+            yield f"{name}-{first}.nc", report[list(dict.fromkeys(chosen + named))]
 
 
 def test_every_report_follows_cf_apart_from_decibels_and_the_name_of_a_delay(processed, tmp_path):
+    stored = {path.stem: open_report(path) for path in sorted((processed / "out").glob("*.nc"))}
+    assert not any("instrument" in variable.attrs for variable in stored["lens-pair"].variables.values())
     # Under another name the same axis needs no exception.
-    renamed = open_report(processed / "out" / "lens-pair.nc").rename(time="delay")
-    assert not any("instrument" in variable.attrs for variable in renamed.variables.values())
-    write_report(renamed, tmp_path / "renamed.nc")
-    reports = [*with_a_variable_of_their_own((processed / "out").glob("*.nc")), tmp_path / "renamed.nc"]
+    renamed = stored["lens-pair"][["impulse_response", "impulse_response_uncertainty"]].rename(time="delay")
+    parts = dict(parts_not_yet_seen(stored)) | {"renamed.nc": renamed}
+    for name, part in parts.items():
+        write_report(part, tmp_path / name)
+    reports = [processed / "out" / "steering-sweep.nc", *(tmp_path / name for name in parts)]
     command = [script("compliance-checker"), "-t", "cf:1.11", "-f", "json_new", "-o", tmp_path / "cf.json", *reports]
     subprocess.run(command, capture_output=True, timeout=600)
     results = json.loads((tmp_path / "cf.json").read_text())

@@ -77,7 +77,7 @@ def test_each_page_loads_offline_leads_with_its_verdict_and_fits_on_paper(proces
 
 def test_a_reviewer_reads_values_switches_captures_and_zooms(processed, page, tmp_path):
     report = open_report(processed / "out" / "reflector-pair.nc")
-    report["realized_gain_expanded_uncertainty"] = 3 * report["realized_gain_uncertainty"].assign_attrs(units="dB")
+    report["realized_gain_expanded_uncertainty"] = (3 * report["realized_gain_uncertainty"]).assign_attrs(units="dB")
     show(page, report, tmp_path)
     page.get_by_role("button", name="None").click()
     page.get_by_label("H, co, 5 deg").check()
