@@ -32,7 +32,11 @@ def rows(folder: Path) -> Iterator[Row]:
     row = Row("`run` on a pair of 10-million-sample records", "pandas reading the two files", ours, theirs, ())
     yield row.also("{} MB", ours.megabytes, 800)
 
-    scan = write_vna_scan(folder / "scan", 361)
+    yield _scan("Analysing a scan of 361 VNA sweeps of 201 points", write_vna_scan(folder / "scan", 361))
+    yield _scan("The same with an echo, off the turntable's axis", write_vna_scan(folder / "room", 361, imperfect=True))
+
+
+def _scan(work: str, scan: Path) -> Row:
     files = sorted(scan.parent.glob("*.s2p"))
     agree("the beamwidth", abs(float(analyse(scan)["beamwidth"].median()) - 61.2), 1)
     ours, theirs = race(
@@ -40,7 +44,7 @@ def rows(folder: Path) -> Iterator[Row]:
         lambda: [pd.read_csv(file, sep=" ", comment="#", header=None) for file in files],
         rounds=5,
     )
-    yield slower("Analysing a scan of 361 VNA sweeps of 201 points", "pandas reading the files", ours, theirs, 10)
+    return slower(work, "pandas reading the files", ours, theirs, 10)
 
 
 def _check_gain(report: xr.Dataset) -> None:

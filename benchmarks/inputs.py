@@ -60,14 +60,20 @@ def write_long_pair(folder: Path, samples: int) -> Path:
     return short / "pair-0.yaml"
 
 
-def write_vna_scan(folder: Path, angles: int, points: int = 201) -> Path:
-    """Write a Touchstone file for each angle of a full turn of an antenna with a 60 degree beam and a back lobe."""
+def write_vna_scan(folder: Path, angles: int, points: int = 201, *, imperfect: bool = False) -> Path:
+    """Write a Touchstone file for each angle of a full turn of an antenna with a 60 degree beam and a back lobe.
+
+    On an ``imperfect`` range the antenna stands 15 cm off the axis, and a wall sends an echo of up to 10 %.
+    """
     frequency, random = np.linspace(2e9, 6e9, points), np.random.default_rng(0)
     received = {"files": "turn_{angle}.s2p"}
     path = write_manifest(folder, "scan", kind="antenna", method="identical", distance="3 m", received=received)
     boresight = 0.02 * (2e9 / frequency) * delay_factor(frequency, 3 / SPEED_OF_LIGHT)
     for angle in np.linspace(-180, 180, angles, endpoint=angles % 2 == 1):
         through = boresight * (0.03 + 0.97 * 0.5 ** (2 * (angle / 60) ** 2))
+        if imperfect:
+            through *= delay_factor(frequency, 0.15 * (1 - np.cos(np.radians(angle))) / SPEED_OF_LIGHT)
+            through += boresight * (0.03 + 0.07 * np.cos(np.radians(angle - 35)) ** 2) * delay_factor(frequency, 8e-9)
         through += random.normal(0, 1e-5, (points, 2)) @ [1, 1j]
         columns = [frequency, *(part for one in (0.1 + 0 * through, through) for part in (one.real, one.imag))]
         rows = np.transpose([*columns, *columns[3:], *columns[1:3]])

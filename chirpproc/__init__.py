@@ -2,5 +2,5 @@
 
 from .errors import InputError
 
-__version__ = "0.3.0"
+__version__ = "0.3.1"
 __all__ = ["InputError", "__version__"]
