@@ -4,6 +4,8 @@ import json
 import re
 import shutil
 import subprocess
+import sys
+from urllib.parse import quote
 
 import pytest
 
@@ -25,7 +27,8 @@ def parts_not_yet_seen(reports):
         for first in range(0, len(new), 12):
             chosen = new[first : first + 12]
             named = " ".join(report[key].attrs.get("ancillary_variables", "") for key in chosen).split()
-            yield f"{name}-{first}.nc", report[list(dict.fromkeys(chosen + named))]
+            # On Windows the checker opens no path outside ASCII.
+            yield f"{quote(name)}-{first}.nc", report[list(dict.fromkeys(chosen + named))]
 
 
 def test_every_report_follows_cf_apart_from_decibels_and_the_name_of_a_delay(processed, tmp_path):
@@ -37,8 +40,10 @@ def test_every_report_follows_cf_apart_from_decibels_and_the_name_of_a_delay(pro
     for name, part in parts.items():
         write_report(part, tmp_path / name)
     reports = [processed / "out" / "steering-sweep.nc", *(tmp_path / name for name in parts)]
-    command = [script("compliance-checker"), "-t", "cf:1.11", "-f", "json_new", "-o", tmp_path / "cf.json", *reports]
-    subprocess.run(command, capture_output=True, timeout=600)
+    # On Windows the launcher `compliance-checker` cannot import this script, which lies beside it.
+    command = [sys.executable, script("cchecker.py"), "-t", "cf:1.11", "-f", "json_new", "-o", tmp_path / "cf.json"]
+    checked = subprocess.run([*command, *reports], capture_output=True, timeout=600)
+    assert (tmp_path / "cf.json").exists(), checked.stderr
     results = json.loads((tmp_path / "cf.json").read_text())
     assert len(results) == len(reports)
     # The checker's own test passes a file with no fault of high or medium priority.

@@ -61,11 +61,13 @@ def test_a_failed_write_leaves_the_old_report_and_nothing_else(processed, tmp_pa
 
 def test_a_report_that_another_process_has_open_is_replaced(processed, tmp_path):
     path = shutil.copy(processed / "out" / "against-reference.nc", tmp_path)
-    code = "import netCDF4, sys; file = netCDF4.Dataset(sys.argv[1]); print(flush=True); input(); print(file.title)"
+    # `input` would end a reader that has no standard error, as under a pytest worker on Windows.
+    code = "import netCDF4, sys; file = netCDF4.Dataset(sys.argv[1]); print(flush=True); sys.stdin.read()"
+    code += "; print(file.title)"
     with subprocess.Popen([sys.executable, "-c", code, path], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as reader:
-        reader.stdout.readline()
+        assert reader.stdout.readline()
         windows = sys.platform == "win32"  # which replaces no open file, and must leave it whole
         with pytest.raises(PermissionError, match="open in another program") if windows else nullcontext():
             write_report(open_report(path).assign_attrs(title="new"), path)
-        assert reader.communicate(b"\n")[0].strip() == b"against-reference"
+        assert reader.communicate()[0].strip() == b"against-reference"
     assert open_report(path).attrs["title"] == ("against-reference" if windows else "new")
