@@ -357,8 +357,9 @@ def deconvolve_many(
             raise ValueError("an output holds NaN or infinite samples")
         for index, above in enumerate(spectra if strength == "auto" else (), rows.start):
             record = without_padding(excitation.with_values(outputs[index]))
-            noise_power = errors.of(record, output_noise(record, noise)) * to_sums
-            curve = search.choose(above, noise_power, count / record.values.size)
+            band = search.band(oversampling := count / record.values.size)
+            noise_power = errors.of(record, output_noise(record, noise), band) * to_sums[band]
+            curve = search.choose(above, noise_power, oversampling)
             strengths[index], worst = curve.chosen, max(worst, curve.error.min())
             above *= filter_gain(weightings, curve.chosen)
         spectra *= reciprocal

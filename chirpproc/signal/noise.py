@@ -1,5 +1,6 @@
 """A record's noise, estimated from the record itself."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -15,8 +16,8 @@ from .waveform import Waveform
 
 MINIMUM_SAMPLES = 32
 _LONG = 2**14  # samples, which make enough segments without overlap
-_SMOOTHING = 17  # independent bins that are averaged to tell signal from noise
-DETECTED = 1 + 7 / _SMOOTHING**0.5  # seven standard deviations of that average above noise alone
+SMOOTHING = 17  # independent bins that are averaged to tell signal from noise
+DETECTED = 1 + 7 / SMOOTHING**0.5  # seven standard deviations of that average above noise alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,9 @@ def estimate_noise(waveform: Waveform) -> Noise:
 
 def _quantile(values: Real, part: float) -> float:
     """Return what ``numpy.quantile`` does, whose checks take longer than a record's transform."""
-    return float(np.interp(part * (values.size - 1), np.arange(values.size), np.sort(values)))
+    ordered, place = np.sort(values), part * (values.size - 1)
+    below, above = float(ordered[math.floor(place)]), float(ordered[math.ceil(place)])
+    return below + (above - below) * (place % 1)
 
 
 def _from_quiet(waveform: Waveform, power: Real, totals: Real, quartile: float) -> Noise:
@@ -100,7 +103,7 @@ def power_over_noise(power: Real, noise_power: Real, oversampling: float = 1.0) 
     """Return (S + N) / N, averaged over neighbouring bins. A signal shows where it is above ``DETECTED``."""
     ratio = power / noise_power
     # The cap keeps the running sum precise; a share that near to one is one.
-    return moving_mean(np.minimum(ratio, 1e10, out=ratio), _SMOOTHING * oversampling)
+    return moving_mean(np.minimum(ratio, 1e10, out=ratio), SMOOTHING * oversampling)
 
 
 def _segment_power(values: Real, *, overlapping: bool = True) -> Real:
@@ -173,17 +176,17 @@ class SpectrumNoise:
     def __init__(self, grid: Grid, interval: float, slope: bool) -> None:
         self._frequency, self._count, self._slope = grid.frequency, grid.count, slope
         angular = 2 * np.pi * np.maximum(self._frequency, 1 / grid.period)
-        self._per_sample = (interval * (angular if slope else 1)) ** 2
+        self._per_sample = (interval * (angular if slope else np.ones(angular.size))) ** 2
         self._per_jump = (angular * np.sinc(self._frequency * interval)) ** -2
 
-    def of(self, record: Waveform, noise: Noise) -> Real:
-        power, size = noise.at(self._frequency), record.values.size
+    def of(self, record: Waveform, noise: Noise, band: slice = slice(None)) -> Real:
+        power, size = noise.at(self._frequency[band]), record.values.size
         if self._slope:
-            return np.asarray(power * (size * self._per_sample + 2))
+            return np.asarray(power * (size * self._per_sample[band] + 2))
         first, last = record.values[0], record.values[-1]
         # Without padding the two ends meet.
         jumps = (first - last) ** 2 if size == self._count else first**2 + last**2
-        return np.asarray(power * (size * self._per_sample) + jumps * self._per_jump)
+        return np.asarray(power * (size * self._per_sample[band]) + jumps * self._per_jump[band])
 
 
 def spectrum_noise(record: Waveform, noise: Noise, grid: Grid, slope: bool) -> Real:

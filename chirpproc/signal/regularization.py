@@ -17,7 +17,7 @@ import numpy as np
 
 from chirpproc.arrays import Complex, Mask, Real
 
-from .noise import DETECTED, power_over_noise
+from .noise import DETECTED, SMOOTHING, power_over_noise
 
 FilterName = Literal["nahman", "riad", "riad-omega4", "butterworth"]
 
@@ -167,6 +167,7 @@ class RegularizationSearch:
         # Where the input is lost in its own noise, whatever the output holds there is not the response to it.
         level = power_over_noise(self._power, np.maximum(input_noise, _EXACT * self._power), oversampling)
         self._excited = (level > DETECTED) & usable
+        self._end = int(np.flatnonzero(self._excited).max(initial=0)) + 1
         self._variance = np.broadcast_to(input_uncertainty**2, self._power.shape)
         acting = weightings > 0
         steps = np.round(np.log10(weightings[acting]) * _STEPS_PER_DECADE).astype(int)
@@ -179,12 +180,18 @@ class RegularizationSearch:
         product = 10.0 ** (np.arange(-reach, reach) / _STEPS_PER_DECADE)
         self._removed, self._passed = (product / (1 + product)) ** 2, 1 / (1 + product) ** 2
 
+    def band(self, oversampling: float) -> slice:
+        """Return the bins in which the output's noise matters: up to the last excited one, and its neighbours."""
+        return slice(self._end + int(SMOOTHING * oversampling))
+
     def choose(self, output_spectrum: Complex, output_noise: Real, oversampling: float = 1.0) -> StrengthCurve:
+        """``output_noise`` may end with the ``band``."""
+        band = self.band(oversampling)
         output_power = output_spectrum.real**2 + output_spectrum.imag**2
         ratio_power = output_power / self._power
-        level = power_over_noise(output_power, output_noise, oversampling)
+        level = power_over_noise(output_power[band], output_noise[band], oversampling)
         # Only the bins that show a signal, often few, need more than pooling.
-        bins = np.flatnonzero((level > DETECTED) & self._excited)
+        bins = np.flatnonzero((level > DETECTED) & self._excited[band])
         share, seen = 1 - 1 / level[bins], ratio_power[bins]
         share /= 1 + share * self._noise[bins]
 
