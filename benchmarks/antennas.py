@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from chirpproc.analyses import analyse
 from chirpproc.models import Reflector
 from chirpproc.signal import realized_gain
 
-from .inputs import write_long_pair, write_vna_scan
+from .inputs import as_csv_files, write_long_pair, write_vna_scan
 from .timing import Row, agree, race, race_commands, run, slower
 
 _SAMPLES = 10**6
@@ -34,16 +35,14 @@ def rows(folder: Path) -> Iterator[Row]:
 
     yield _scan("Analysing a scan of 361 VNA sweeps of 201 points", write_vna_scan(folder / "scan", 361))
     yield _scan("The same with an echo, off the turntable's axis", write_vna_scan(folder / "room", 361, imperfect=True))
+    yield _scan("The first scan as CSV files", as_csv_files(write_vna_scan(folder / "tables", 361)))
 
 
 def _scan(work: str, scan: Path) -> Row:
-    files = sorted(scan.parent.glob("*.s2p"))
+    files = sorted(scan.parent.glob("turn_*"))
+    layout: dict[str, Any] = {"sep": " ", "comment": "#", "header": None} if files[0].suffix == ".s2p" else {}
     agree("the beamwidth", abs(float(analyse(scan)["beamwidth"].median()) - 61.2), 1)
-    ours, theirs = race(
-        lambda: analyse(scan),
-        lambda: [pd.read_csv(file, sep=" ", comment="#", header=None) for file in files],
-        rounds=5,
-    )
+    ours, theirs = race(lambda: analyse(scan), lambda: [pd.read_csv(file, **layout) for file in files], rounds=5)
     return slower(work, "pandas reading the files", ours, theirs, 10)
 
 

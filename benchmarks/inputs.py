@@ -81,6 +81,19 @@ def write_vna_scan(folder: Path, angles: int, points: int = 201, *, imperfect: b
     return path
 
 
+def as_csv_files(scan: Path) -> Path:
+    """Replace each Touchstone file of a ``scan`` by a table of its S21, as magnitude and phase."""
+    for file in list(scan.parent.glob("*.s2p")):
+        frequency, real, imaginary = np.loadtxt(file, usecols=(0, 3, 4), unpack=True)
+        rows = np.transpose(
+            [frequency, 20 * np.log10(np.hypot(real, imaginary)), np.angle(real + 1j * imaginary, True)]
+        )
+        np.savetxt(file.with_suffix(".csv"), rows, "%.9g", ",", header="frequency (Hz),S21 (dB),S21 (deg)", comments="")
+        file.unlink()
+    scan.write_text(scan.read_text().replace(".s2p", ".csv"))
+    return scan
+
+
 def write_capture(folder: Path, megabytes: int) -> Path:
     """Write 16-bit IQ of a chirp radar at 100 MS/s, with a pulse each millisecond."""
     time = np.arange(100_000) / 100e6 - 1e-4

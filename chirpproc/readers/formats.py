@@ -124,10 +124,10 @@ def read_format(path: Path, format: str | None, units: Units, sheet: str | None)
     if found == "xlsx":
         from .text.workbook import read_sheet
 
-        dataset = _read_table(read_sheet(path, sheet), format, units)
+        dataset = read_dialect(read_sheet(path, sheet), format, units)
         return dataset.assign_attrs(format="xlsx") if dataset.attrs["format"] == PLAIN.name else dataset
     if found is None or format in _DIALECTS:
-        return _read_table(Table.read(path), format, units)
+        return read_dialect(Table.read(path), format, units)
     if found in _NETWORKS:
         return _NETWORKS[found](path)
     if found in _SCOPES:
@@ -143,7 +143,8 @@ def _dialect(table: Table) -> Dialect:
     return next(dialect for dialect in _DIALECTS.values() if dialect.recognises(table))
 
 
-def _read_table(table: Table, format: str | None, units: Units) -> xr.Dataset:
+def read_dialect(table: Table, format: str | None, units: Units) -> xr.Dataset:
+    """Read text in the dialect that ``format`` names, or else in the one that it shows."""
     dialect = _DIALECTS[format] if format in _DIALECTS else _dialect(table)
     dataset = dialect.read(table, units)
     return with_correction(dataset, table.head) if dataset.attrs["kind"] == "network" or dialect.vna else dataset

@@ -85,5 +85,4 @@ def is_data(cells: Sequence[str]) -> bool:
     first, *others = (cell for cell in cells if cell)
     if not (split_quantity(first) or (is_error_value(first) and others)):
         return False
-    others = [cell for cell in others[:20] if not is_unit(cell)]
-    return len(others) < 2 or any(map(split_quantity, others))
+    return any(map(split_quantity, others[:20])) or sum(not is_unit(cell) for cell in others[:20]) < 2

@@ -12,7 +12,8 @@ from chirpproc.readers import read
 from chirpproc.readers.common.files import require_file
 from chirpproc.readers.common.packing import unpacked
 from chirpproc.readers.common.traces import Units
-from chirpproc.readers.formats import recognise
+from chirpproc.readers.formats import read_dialect, recognise
+from chirpproc.readers.iq.captures import find_capture
 from chirpproc.readers.text.table import Table
 
 from .scan import Scan, ScanKeys
@@ -36,6 +37,7 @@ def read_sweeps(path: Path, keys: ScanKeys, **options: Any) -> list[Scan] | xr.D
         return read(path, **options)
     require_file(path)
     format, sheet = options.get("format"), options.get("sheet")
+    units = Units(**{key: value for key, value in options.items() if key not in ("format", "sheet")})
     with np.errstate(all="ignore"), unpacked(path) as plain:
         found = format if format in _OF_ARRAYS else recognise(plain)
         if found in _OF_ARRAYS and sheet is None:
@@ -45,10 +47,12 @@ def read_sweeps(path: Path, keys: ScanKeys, **options: Any) -> list[Scan] | xr.D
             from .matrices import array_scans
 
             name, entries, notes = list_arrays(plain, found)
-            units = Units(**{key: value for key, value in options.items() if key not in ("format", "sheet")})
             return array_scans(plain, entries, keys) or from_entries(plain, name, entries, units, notes)
-        if found in (None, "xlsx") and (scans := table_scans(_table(plain, found, sheet), keys)):
+        if found in (None, "xlsx") and (scans := table_scans(table := _table(plain, found, sheet), keys)):
             return scans
+        # Where `read` would only parse the same text again, a scan of many such files is spared that.
+        if not (found or format or sheet is not None or keys.angles or keys.rows or find_capture(path, None, units)):
+            return read_dialect(table, None, units)
     if keys.angles or keys.rows:
         cause = f"`{'angles' if keys.angles else 'rows'}` is for a scan, and no scan is found in the file"
         raise InputError(path, cause, "Remove the key, or head the columns like `angle (deg)` and `frequency (Hz)`")

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import count, islice
 from pathlib import Path
 
 import numpy as np
@@ -25,8 +25,13 @@ _COMPLEX = re.compile(r"\(?[-+]?[\d.,]+(e[-+]?\d+)? ?[-+] ?[\d.,]+(e[-+]?\d+)?[i
 
 def table_scans(table: Table, keys: ScanKeys) -> list[Scan]:
     """Return the scans of a table, or none if it is another kind of table."""
-    top = list(islice(table.rows(), _MOST_ROWS_ABOVE))
-    for index, (row, below) in enumerate(pairwise(top)):
+    rows, top = islice(table.rows(), _MOST_ROWS_ABOVE), list[Row]()
+    for index in count():
+        # Most files are settled by their first rows, so no more are split than the next step looks at.
+        top += islice(rows, index + 4 - len(top))
+        if index + 1 >= len(top):
+            break
+        row, below = top[index : index + 2]
         units = len(below.cells) > 1 and all(is_unit(cell.strip("()[]")) for cell in below.cells if cell)
         first = top[index + 2] if units and index + 2 < len(top) else below
         if len(row.cells) < 3 or len(first.cells) < len(row.cells) or not _is_data(first):
